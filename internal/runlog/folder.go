@@ -1,0 +1,169 @@
+// Package runlog keeps a run folder: the settings that replay a run, copies of
+// its inputs, and a log from which no trigger is missing, however the run ends.
+package runlog
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// The files of every run folder.
+const (
+	SettingsName = "run.toml"
+	LogName      = "frames.csv"
+
+	// The lock has a file to itself because Windows bars readers from a locked one.
+	lockName = ".lock"
+)
+
+// A Folder is a run folder that this process holds. The operating system lets
+// go of it when the process dies.
+type Folder struct {
+	dir  string
+	lock *flock.Flock
+}
+
+// CheckUnused fails unless dir is missing or empty. It writes nothing.
+func CheckUnused(dir string) error {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return fmt.Errorf("cannot use %s as a run folder: %w", dir, err)
+	}
+	if _, err := os.Stat(filepath.Join(dir, SettingsName)); err == nil {
+		return fmt.Errorf("%s already holds a run, and a run is never overwritten; go on with it by --resume %s, or name a new folder", dir, dir)
+	}
+	for _, entry := range entries {
+		if entry.Name() != lockName {
+			return fmt.Errorf("%s is not empty (it holds %s), and nothing is ever overwritten; name a new folder", dir, entry.Name())
+		}
+	}
+	return nil
+}
+
+// Create takes dir, which must be missing or empty, for a new run.
+func Create(dir string) (*Folder, error) {
+	if err := CheckUnused(dir); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, fmt.Errorf("cannot make the run folder: %w", err)
+	}
+	f, err := take(dir)
+	if err != nil {
+		return nil, err
+	}
+	// Another process may have come and gone between the first look and the lock.
+	if err := CheckUnused(dir); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// Open takes the folder of an earlier run, to go on with it.
+func Open(dir string) (*Folder, error) {
+	for _, name := range []string{SettingsName, LogName} {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			return nil, fmt.Errorf("%s is not the folder of a run that began: %w", dir, err)
+		}
+	}
+	return take(dir)
+}
+
+func take(dir string) (*Folder, error) {
+	lock := flock.New(filepath.Join(dir, lockName), flock.SetPermissions(0o666))
+	held, err := lock.TryLock()
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock the run folder %s: %w", dir, err)
+	}
+	if !held {
+		return nil, fmt.Errorf("the run folder %s is in use by another slmrun; stop that one first", dir)
+	}
+	return &Folder{dir: dir, lock: lock}, nil
+}
+
+// Dir returns the folder's path as it was given.
+func (f *Folder) Dir() string { return f.dir }
+
+// Path returns the path of a file in the folder.
+func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
+
+// Close lets other processes have the folder.
+func (f *Folder) Close() error { return f.lock.Unlock() }
+
+// WriteSettings replaces run.toml in one step: a crash leaves the old text or the new.
+func (f *Folder) WriteSettings(toml []byte) error { return f.replace(SettingsName, toml) }
+
+// Store keeps data in the folder and returns the file's name: the one wanted,
+// or that with a number added if other contents already have it.
+func (f *Folder) Store(wanted string, data []byte) (string, error) {
+	wanted = filepath.Base(wanted)
+	extension := filepath.Ext(wanted)
+	for n, name := 2, wanted; ; n++ {
+		if !reserved(name) {
+			existing, err := os.ReadFile(f.Path(name))
+			switch {
+			case errors.Is(err, fs.ErrNotExist):
+				return name, f.replace(name, data)
+			case err != nil:
+				return "", err
+			case bytes.Equal(existing, data):
+				return name, nil
+			}
+		}
+		name = fmt.Sprintf("%s-%d%s", strings.TrimSuffix(wanted, extension), n, extension)
+	}
+}
+
+// reserved ignores case, as the file systems of Windows do.
+func reserved(name string) bool {
+	name = strings.ToLower(name)
+	return name == SettingsName || name == LogName || name == lockName
+}
+
+func (f *Folder) replace(name string, data []byte) error {
+	partial := f.Path("." + name + ".partial")
+	err := writeDurably(partial, data)
+	if err == nil {
+		err = renamePatiently(partial, f.Path(name))
+	}
+	if err != nil {
+		_ = os.Remove(partial) // the first failure is the one to report
+		return fmt.Errorf("cannot write %s: %w", f.Path(name), err)
+	}
+	return nil
+}
+
+// writeDurably closes the file, because Windows cannot rename an open one.
+func writeDurably(path string, data []byte) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	if _, err = file.Write(data); err == nil {
+		err = file.Sync()
+	}
+	return errors.Join(err, file.Close())
+}
+
+// renamePatiently outwaits the virus scanners and indexers that hold a new
+// file open for a moment on Windows.
+func renamePatiently(from, to string) error {
+	for wait := time.Millisecond; ; wait *= 2 {
+		err := os.Rename(from, to)
+		if err == nil || wait > 300*time.Millisecond {
+			return err
+		}
+		time.Sleep(wait)
+	}
+}
