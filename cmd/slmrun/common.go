@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// settingsFlags are --profile, --bench and --set.
+type settingsFlags struct{ profiles.Sources }
+
+func addSettingsFlags(cmd *cobra.Command) *settingsFlags {
+	f := &settingsFlags{}
+	cmd.Flags().StringVarP(&f.Profile, "profile", "p", "", "what turbulence: a built-in `name` (see \"slmrun profiles\") or a TOML file")
+	cmd.Flags().StringVar(&f.Bench, "bench", "", "what hardware: a TOML `file` (default $SLMRUN_BENCH, ./bench.toml, then the user's own)")
+	cmd.Flags().StringArrayVar(&f.Sets, "set", nil, "override a setting, as `key=value`; may be repeated")
+	return f
+}
+
+// load layers the settings and prints their warnings.
+func (f *settingsFlags) load() (*profiles.Settings, error) {
+	settings, warnings, err := profiles.Load(f.Sources)
+	warn(warnings...)
+	return settings, badInput(err)
+}
+
+// noteSeed tells the user a seed that was drawn rather than given.
+func noteSeed(settings *profiles.Settings) {
+	if !settings.IsSet("seed") {
+		fmt.Fprintf(os.Stderr, "seed %d (drawn; repeat with --set seed=%[1]d)\n", settings.Seed)
+	}
+}
+
+func warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", warning)
+	}
+}
+
+// progress is a bar on standard error. Where that is a log rather than a
+// terminal, it is a line now and then. It is not for concurrent use.
+type progress struct {
+	label    string
+	total    int64
+	bar      *progressbar.ProgressBar
+	lastLine time.Time
+}
+
+func newProgress(label string, total int64) *progress {
+	p := &progress{label: label, total: total, lastLine: time.Now()}
+	if total > 0 && term.IsTerminal(int(os.Stderr.Fd())) {
+		p.bar = progressbar.NewOptions64(total,
+			progressbar.OptionSetDescription(label),
+			progressbar.OptionSetWriter(os.Stderr),
+			progressbar.OptionShowCount(),
+			progressbar.OptionSetWidth(30),
+			progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish())
+	}
+	return p
+}
+
+// set reports how many of the total are done.
+func (p *progress) set(done int64) {
+	if p.bar != nil {
+		_ = p.bar.Set64(done)
+	} else if time.Since(p.lastLine) > 10*time.Second {
+		p.lastLine = time.Now()
+		fmt.Fprintf(os.Stderr, "%s: %d of %d\n", p.label, done, p.total)
+	}
+}
+
+// close takes the bar off the terminal.
+func (p *progress) close() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

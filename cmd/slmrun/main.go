@@ -1,0 +1,136 @@
+// Slmrun shows optical turbulence on a spatial light modulator and triggers a camera.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// version is set by the linker in a release: -ldflags "-X main.version=1.0.0".
+var version string
+
+// root is the command to which each of the others adds itself.
+var root = &cobra.Command{
+	Use:   "slmrun",
+	Short: "Put optical turbulence on a lab table",
+	Long: `slmrun shows turbulent phase screens on a spatial light modulator and triggers a camera.
+With flags but no command it does "run".
+
+Exit status: 0 done, 1 failed while running, 2 bad input, 130 interrupted.`,
+	Example: `  slmrun --profile kolmogorov_r0_5cm
+  slmrun export --profile kolmogorov_r0_5cm --frames 100 --data phase --out phase.npy`,
+	SilenceErrors: true,
+	SilenceUsage:  true,
+}
+
+// GLFW may be called from the process's first thread only, and commands run on
+// the main goroutine.
+func init() { runtime.LockOSThread() }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	os.Exit(execute(ctx, os.Args[1:]))
+}
+
+func execute(ctx context.Context, args []string) int {
+	cobra.MousetrapHelpText = "" // a Windows shortcut may start a run
+	root.Version = buildVersion()
+	root.SetVersionTemplate("slmrun {{.Version}}\n")
+	root.SetArgs(withDefaultCommand(args))
+	started := false
+	noteStart(root, &started)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if !started {
+		fmt.Fprintf(os.Stderr, "slmrun: %s\nSee \"%s --help\".\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		return exitBadInput
+	}
+	status := exitStatus(err)
+	if status == exitInterrupted {
+		err = errors.New("interrupted")
+	}
+	fmt.Fprintln(os.Stderr, "slmrun:", err)
+	return status
+}
+
+func withDefaultCommand(args []string) []string {
+	rootFlags := []string{"-h", "--help", "-v", "--version"}
+	if len(args) == 0 || !strings.HasPrefix(args[0], "-") || slices.Contains(rootFlags, args[0]) {
+		return args
+	}
+	if cmd, _, err := root.Find(args); err == nil && cmd != root {
+		return args
+	}
+	return append([]string{"run"}, args...)
+}
+
+// noteStart has every command set *started, which tells its own errors from
+// those that cobra finds in the command line.
+func noteStart(cmd *cobra.Command, started *bool) {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			*started = true
+			return run(cmd, args)
+		}
+	}
+	for _, child := range cmd.Commands() {
+		noteStart(child, started)
+	}
+}
+
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// inputError is a fault found before anything was shown or written.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput gives err, unless it is nil, the exit status 2.
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
+
+func badInputf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+
+func exitStatus(err error) int {
+	switch {
+	case errors.Is(err, context.Canceled):
+		return exitInterrupted
+	case errors.As(err, new(inputError)), errors.As(err, new(*profiles.Error)):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version[1:]
+	}
+	return "devel"
+}

@@ -1,0 +1,172 @@
+// Package safefile writes files and folders that appear only once they are
+// whole, and never in the place of something else.
+package safefile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// File is written under a name that ends in ".partial" until Commit.
+type File struct {
+	*os.File
+	path string
+}
+
+// Create starts the file at path, making its folder if need be. If the name is
+// taken the error matches fs.ErrExist. Defer Discard, and Commit on success.
+func Create(path string) (*File, error) {
+	if err := CheckAbsent(path); err != nil {
+		return nil, err
+	}
+	return createBeside(path)
+}
+
+func createBeside(path string) (*File, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, cannot("write", path, err)
+	}
+	file, err := os.OpenFile(partialName(path), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, cannot("write", path, err)
+	}
+	return &File{file, path}, nil
+}
+
+// Commit flushes the file to the disk, closes it and gives it its name.
+func (f *File) Commit() error {
+	if err := errors.Join(f.Sync(), f.Close()); err != nil {
+		return cannot("write", f.path, err)
+	}
+	// A link, unlike a rename, fails if the name was taken meanwhile. FAT and
+	// some network shares have no links.
+	if os.Link(f.Name(), f.path) == nil {
+		return os.Remove(f.Name())
+	}
+	return renameIfAbsent(f.Name(), f.path)
+}
+
+// Discard removes the file unless it was committed.
+func (f *File) Discard() {
+	_ = f.Close()
+	_ = os.Remove(f.Name())
+}
+
+// WriteFile writes a new file at once.
+func WriteFile(path string, data []byte) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if _, err := file.Write(data); err != nil {
+		return cannot("write", path, err)
+	}
+	return file.Commit()
+}
+
+// Replace writes the file whether or not it exists. After a crash it holds
+// either the old contents or the new. It keeps permissions and symbolic links.
+func Replace(path string, data []byte) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	file, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if old, err := os.Stat(path); err == nil {
+		_ = file.Chmod(old.Mode().Perm()) // not every file system has permissions
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	return cannot("write", path, err)
+}
+
+// Dir is a folder that has a name ending in ".partial" until Commit.
+type Dir struct{ partial, path string }
+
+// CreateDir starts the folder at path, which must be absent or empty.
+func CreateDir(path string) (*Dir, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if !isEmptyDir(path) {
+		if err := CheckAbsent(path); err != nil {
+			return nil, err
+		}
+	}
+	dir := &Dir{partialName(path), path}
+	if err := os.MkdirAll(dir.partial, 0o777); err != nil {
+		return nil, cannot("write", path, err)
+	}
+	return dir, nil
+}
+
+// Join returns the path at which to write the folder's file of that name.
+func (d *Dir) Join(name string) string { return filepath.Join(d.partial, name) }
+
+// Commit gives the folder its name.
+func (d *Dir) Commit() error {
+	if isEmptyDir(d.path) {
+		if err := os.Remove(d.path); err != nil {
+			return cannot("write", d.path, err)
+		}
+	}
+	return renameIfAbsent(d.partial, d.path)
+}
+
+// Discard removes the folder unless it was committed.
+func (d *Dir) Discard() { _ = os.RemoveAll(d.partial) }
+
+// CheckAbsent returns an error that matches fs.ErrExist if the name is taken.
+func CheckAbsent(path string) error {
+	if _, err := os.Lstat(path); err == nil {
+		return existsError(path)
+	}
+	return nil
+}
+
+type existsError string
+
+func (e existsError) Error() string {
+	return string(e) + " already exists and is never overwritten; choose another name or remove it"
+}
+
+func (existsError) Unwrap() error { return fs.ErrExist }
+
+func isEmptyDir(path string) bool {
+	if info, err := os.Lstat(path); err != nil || !info.IsDir() {
+		return false
+	}
+	entries, err := os.ReadDir(path)
+	return err == nil && len(entries) == 0
+}
+
+func renameIfAbsent(from, to string) error {
+	if err := CheckAbsent(to); err != nil {
+		return err
+	}
+	return cannot("write", to, os.Rename(from, to))
+}
+
+func partialName(path string) string { return path + "." + rand.Text()[:6] + ".partial" }
+
+// cannot names the user's path in place of the temporary one.
+func cannot(verb, path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
+}

@@ -1,0 +1,22 @@
+package profiles
+
+// Acquisition orders the frames of a measurement.
+type Acquisition struct {
+	// Exposures is the number of triggers on each pattern.
+	Exposures int `key:"exposures" range:"[1,1e6]"`
+	// FlatEvery puts a frame without turbulence before every so many
+	// realisations; 0 is never.
+	FlatEvery int64 `key:"flat_every" range:"[0,1e9]"`
+	// Realisations is the number of screens, at each point of a sweep; 0 is no end.
+	Realisations int64 `key:"realisations" range:"[1,1e9]"`
+	// SweepKey names a numeric setting that takes each of SweepValues in turn.
+	SweepKey    string    `key:"sweep_key"`
+	SweepValues []float64 `key:"sweep_values" most:"10000"`
+}
+
+var defaultAcquisition = Acquisition{Exposures: 1}
+
+// Used reports whether frames are anything but one realisation each, without end.
+func (a Acquisition) Used() bool {
+	return a.Exposures > 1 || a.FlatEvery > 0 || a.Realisations > 0 || a.SweepKey != ""
+}

@@ -1,0 +1,64 @@
+// Package profiles holds slmrun's settings: their schema, units, layering, and
+// the built-in profiles and SLM models.
+//
+// Every quantity in [Settings] is in SI units unless its name says otherwise.
+// A number that must be positive is 0 when it was left out.
+package profiles
+
+// The schema is read from these struct tags:
+//
+//	key      the name in a TOML file
+//	unit     the dimension of a quantity (see units.go), or "file" for a path
+//	range    the interval allowed, such as "(0,2]" or "[0,inf]"
+//	choices  the strings allowed, separated by "|"
+//	most     the greatest length of a list
+
+// Version is the version of the settings format that this package writes.
+const Version = 1
+
+// MaxFrame is the greatest frame number: 500 years at 60 Hz.
+const MaxFrame = 1_000_000_000_000
+
+// Settings is everything that decides what a run shows and how it triggers.
+type Settings struct {
+	Version     int    `key:"version"`
+	Description string `key:"description"`
+	// Seed is drawn by Load when no layer gives one.
+	Seed uint64 `key:"seed"`
+	// Replay marks the complete record of a run. A bench file applies to it
+	// only when named outright.
+	Replay bool `key:"replay"`
+
+	Turbulence  Turbulence  `key:"turbulence"`
+	Screens     Screens     `key:"screens"`
+	Flow        Flow        `key:"flow"`
+	SLM         SLM         `key:"slm"`
+	Aperture    Aperture    `key:"aperture"`
+	Carrier     Carrier     `key:"carrier"`
+	Trigger     Trigger     `key:"trigger"`
+	Acquisition Acquisition `key:"acquisition"`
+	Beam        Beam        `key:"beam"`
+	Path        Path        `key:"path"`
+	Virtual     Virtual     `key:"virtual"`
+	Planes      []Plane     `key:"planes" most:"64"`
+	Changes     []Change    `key:"changes" most:"1000000"`
+
+	origins map[string]origin
+}
+
+// Defaults returns the lowest layer of settings.
+func Defaults() *Settings {
+	return &Settings{
+		Version:     Version,
+		Turbulence:  defaultTurbulence,
+		Screens:     defaultScreens,
+		Flow:        defaultFlow,
+		SLM:         defaultSLM,
+		Aperture:    defaultAperture,
+		Trigger:     defaultTrigger,
+		Acquisition: defaultAcquisition,
+		Beam:        defaultBeam,
+		Path:        defaultPath,
+		Virtual:     defaultVirtual,
+	}
+}
