@@ -1,0 +1,139 @@
+package link
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// MaxPlanes is the most planes that a link is split into.
+const MaxPlanes = 64
+
+// A Plane is a thin screen that stands for a stretch of the path.
+type Plane struct {
+	Position float64 // from the transmitter, m
+	R0       float64 // its own Fried parameter, m; +Inf in vacuum
+}
+
+// A Stack is a path whose turbulence lies in thin planes.
+type Stack struct {
+	Wavelength, Length float64
+	Planes             []Plane
+}
+
+// Figures returns those of the planes together.
+func (s Stack) Figures() Figures {
+	k := 2 * math.Pi / s.Wavelength
+	path := make([]slice, len(s.Planes))
+	for i, p := range s.Planes {
+		path[i] = slice{s: s.Length - p.Position, strength: math.Pow(p.R0, -5.0/3) / (friedConstant * k * k)}
+	}
+	return figures(s.Wavelength, path)
+}
+
+// Planes returns n planes in order from the transmitter. One has the link's r0
+// and Rytov variance; two or more have its isoplanatic angle as well.
+//
+// Those three figures are the moments 0, 1 and 2 of Cn² in t = s^(5/6), and
+// Gaussian quadrature is what keeps moments, with positive weights and with its
+// nodes inside the path. A single rule of order n would waste planes on the
+// faintest air, so the path is cut into slabs, and each gets a rule of order 2.
+func (l *Link) Planes(n int) ([]Plane, error) {
+	if n < 1 || n > MaxPlanes {
+		return nil, fmt.Errorf("%d planes were asked for; a path takes from 1 to %d", n, MaxPlanes)
+	}
+	if len(l.slices) == 0 {
+		planes := make([]Plane, n)
+		for i := range planes {
+			planes[i] = Plane{Position: l.Length * (float64(i) + 0.5) / float64(n), R0: math.Inf(1)}
+		}
+		return planes, nil
+	}
+
+	// Slabs hold equal shares of ∫√Cn² ds for each plane: equal lengths of a
+	// uniform path, and thin slabs where the turbulence is strong.
+	share := func(p slice) float64 { return math.Sqrt(p.strength * p.thickness) }
+	var total, passed float64
+	for _, p := range l.slices {
+		total += share(p)
+	}
+	k := 2 * math.Pi / l.Wavelength
+	var planes []Plane
+	for rest := l.slices; len(planes) < n; {
+		order, end := n-len(planes), len(rest)
+		if order > 3 {
+			order = 2
+			goal := total * float64(len(planes)+order) / float64(n)
+			for end = 0; end < len(rest) && passed+share(rest[end])/2 < goal; end++ {
+				passed += share(rest[end])
+			}
+		}
+		rule := gaussRule(rest[:end], order)
+		if rule == nil {
+			return nil, fmt.Errorf("the turbulence lies in layers too thin to split into %d planes; ask for fewer", n)
+		}
+		for _, p := range rule {
+			planes = append(planes, Plane{Position: l.Length - p.s, R0: math.Pow(friedConstant*k*k*p.strength, -0.6)})
+		}
+		rest = rest[end:]
+	}
+	slices.SortFunc(planes, func(a, b Plane) int { return cmp.Compare(a.Position, b.Position) })
+	return planes, nil
+}
+
+// gaussRule returns the slices, order of them, that have the slab's moments in t
+// up to 2·order − 1, or nil if the slab has too few. Stieltjes' recurrence gives
+// the Jacobi matrix, whose eigenvalues are the nodes (Golub and Welsch).
+func gaussRule(slab []slice, order int) []slice {
+	if len(slab) < order {
+		return nil
+	}
+	var total float64
+	for _, p := range slab {
+		total += p.strength
+	}
+	t := make([]float64, len(slab))
+	// Orthonormal polynomials at each t, times the root of its weight.
+	previous, current := make([]float64, len(slab)), make([]float64, len(slab))
+	for i, p := range slab {
+		t[i], current[i] = math.Pow(p.s, 5.0/6), math.Sqrt(p.strength/total)
+	}
+	jacobi := mat.NewSymDense(order, nil)
+	var beta float64
+	for j := 0; ; j++ {
+		var alpha, norm float64
+		for i, q := range current {
+			alpha += t[i] * q * q
+		}
+		jacobi.SetSym(j, j, alpha)
+		if j == order-1 {
+			break
+		}
+		for i, q := range current {
+			previous[i], current[i] = q, (t[i]-alpha)*q-beta*previous[i]
+			norm += current[i] * current[i]
+		}
+		if beta = math.Sqrt(norm); !(beta > 0) {
+			return nil
+		}
+		for i := range current {
+			current[i] /= beta
+		}
+		jacobi.SetSym(j, j+1, beta)
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(jacobi, true) {
+		return nil
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	rule := make([]slice, order)
+	for j, node := range eigen.Values(nil) {
+		s := math.Pow(max(node, 0), 1.2)
+		rule[j] = slice{s: min(s, slab[len(slab)-1].s), strength: total * math.Pow(vectors.At(0, j), 2)}
+	}
+	return rule
+}

@@ -1,0 +1,119 @@
+package link
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+)
+
+const (
+	// maxCn2, in m^(-2/3), is far above any air, and below a forgotten exponent.
+	maxCn2 = 1e-6
+	// maxZenithDeg is where the flat-Earth path length, h·sec ζ, stops being usable.
+	maxZenithDeg = 80
+	// maxRows bounds a table: a balloon sounding has a few thousand.
+	maxRows = 100_000
+	// atmosphereTop is the altitude in m where the Hufnagel-Valley model is cut off.
+	atmosphereTop = 30e3
+)
+
+// A Profile gives the structure constant Cn², in m^(-2/3), along a path.
+type Profile struct {
+	at    func(x float64) float64
+	knots []float64 // the x at which the profile has a corner or a step
+	// extent is the last x described, or 0 for a profile without an end.
+	extent float64
+	// slant says that x runs up from a receiver on the ground, with vacuum past
+	// the extent. Otherwise it runs from the transmitter.
+	slant bool
+}
+
+// Constant returns the profile of a horizontal path. Zero is vacuum.
+func Constant(cn2 float64) (Profile, error) {
+	return Profile{at: func(float64) float64 { return cn2 }}, checkCn2(cn2)
+}
+
+// HufnagelValley returns the profile met by light that comes down to the ground
+// at a zenith angle. With h the altitude in m,
+//
+//	Cn² = 0.00594 (wind/27)² (h/10⁵)¹⁰ e^(−h/1000) + 2.7·10⁻¹⁶ e^(−h/1500) + ground·e^(−h/100).
+//
+// The 5/7 model has ground = 1.7e-14 m^(-2/3) and wind = 21 m/s.
+func HufnagelValley(ground, wind, zenithDeg float64) (Profile, error) {
+	if err := checkCn2(ground); err != nil {
+		return Profile{}, fmt.Errorf("at the ground, %w", err)
+	}
+	if !(wind >= 0 && wind <= 200) {
+		return Profile{}, fmt.Errorf("the high-altitude wind is %g m/s; it must be from 0 to 200", wind)
+	}
+	at := func(h float64) float64 {
+		return 0.00594*math.Pow(wind/27, 2)*math.Pow(h/1e5, 10)*math.Exp(-h/1000) +
+			2.7e-16*math.Exp(-h/1500) + ground*math.Exp(-h/100)
+	}
+	return Profile{at: at, extent: atmosphereTop}.tilted(zenithDeg)
+}
+
+// NewTable returns the profile that joins rows of distance from the transmitter,
+// in m, and Cn² with straight lines. A distance given twice makes a step, and
+// the first value holds from distance 0.
+func NewTable(distance, cn2 []float64) (Profile, error) {
+	if n := len(distance); n < 2 || n > maxRows || n != len(cn2) {
+		return Profile{}, fmt.Errorf("a Cn² table needs from 2 to %d rows of two numbers; found %d", maxRows, min(n, len(cn2)))
+	}
+	distance, cn2 = slices.Clone(distance), slices.Clone(cn2)
+	for i, x := range distance {
+		if !(x >= 0 && x <= maxLength) {
+			return Profile{}, fmt.Errorf("row %d: %g m is not between 0 and %g m", i+1, x, maxLength)
+		}
+		if i > 0 && x < distance[i-1] {
+			return Profile{}, fmt.Errorf("row %d: %g m comes after %g m; sort the rows in rising order", i+1, x, distance[i-1])
+		}
+		if err := checkCn2(cn2[i]); err != nil {
+			return Profile{}, fmt.Errorf("row %d: %w", i+1, err)
+		}
+	}
+	last := len(distance) - 1
+	if distance[last] == 0 {
+		return Profile{}, errors.New("every row is at 0 m; the table must span the path")
+	}
+	at := func(x float64) float64 {
+		i := sort.SearchFloat64s(distance, x)
+		if i == 0 || i > last {
+			return cn2[min(i, last)]
+		}
+		return cn2[i-1] + (cn2[i]-cn2[i-1])*(x-distance[i-1])/(distance[i]-distance[i-1])
+	}
+	return Profile{at: at, knots: distance, extent: distance[last]}, nil
+}
+
+// NewAltitudeTable is NewTable for rows of altitude above the receiver, seen at
+// a zenith angle. Above the last row is vacuum.
+func NewAltitudeTable(altitude, cn2 []float64, zenithDeg float64) (Profile, error) {
+	p, err := NewTable(altitude, cn2)
+	if err != nil {
+		return Profile{}, err
+	}
+	return p.tilted(zenithDeg)
+}
+
+// tilted turns a function of altitude into one of distance from the receiver.
+func (p Profile) tilted(zenithDeg float64) (Profile, error) {
+	if !(zenithDeg >= 0 && zenithDeg <= maxZenithDeg) {
+		return Profile{}, fmt.Errorf("the zenith angle is %g°; it must be from 0 to %d°, beyond which the Earth's curvature matters", zenithDeg, maxZenithDeg)
+	}
+	cos := math.Cos(zenithDeg * math.Pi / 180)
+	slant := Profile{at: func(x float64) float64 { return p.at(x * cos) }, extent: p.extent / cos, slant: true}
+	for _, h := range p.knots {
+		slant.knots = append(slant.knots, h/cos)
+	}
+	return slant, nil
+}
+
+func checkCn2(cn2 float64) error {
+	if !(cn2 >= 0 && cn2 <= maxCn2) {
+		return fmt.Errorf("the structure constant Cn² is %g m^(-2/3); it must be from 0 to %g, and air has about 1e-17 to 1e-12", cn2, maxCn2)
+	}
+	return nil
+}
