@@ -1,0 +1,163 @@
+package calibration
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/text"
+)
+
+// A Flatness is a map that corrects a panel's curvature when it is added to
+// every hologram.
+type Flatness struct {
+	Phase  []float32 // rad, row by row from the top; wrapped if the file is
+	Period float64   // the file's value for one wave
+	// Warning is not empty if the period could be neither seen nor taken from
+	// the format, and says what was assumed.
+	Warning string
+}
+
+// ReadFlatness reads a map for a panel of width × height pixels from an image
+// (Hamamatsu's BMP, PNG, TIFF), a text table (Santec's CSV) or a .npy file.
+//
+// The period is the file's value for one wave. If it is 0, it is found from the
+// height of the map's wraps. A map without wraps is taken as radians if it holds
+// fractions, and else as filling its format: 256, 1024 or 65536 counts a wave.
+func ReadFlatness(path string, width, height int, period float64) (*Flatness, error) {
+	data, err := text.ReadFile(path, maxImageBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parseFlatness(path, data, width, height, period)
+}
+
+func parseFlatness(name string, data []byte, width, height int, period float64) (*Flatness, error) {
+	if !(period >= 0) || math.IsInf(period, 0) {
+		return nil, fmt.Errorf("%s: the period %g must be positive, or 0 to detect it", name, period)
+	}
+	fits := func(w, h int) error {
+		if w != width || h != height {
+			return fmt.Errorf("%s: the map is %d×%d, but the panel is %d×%d; use this panel's own map, or correct slm.width and slm.height", name, w, h, width, height)
+		}
+		return nil
+	}
+	var r *raster
+	var err error
+	if isImageName(name) {
+		r, err = decodeImage(name, data, fits)
+	} else {
+		r, err = decodeGrid(name, data, fits)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if r.coloured {
+		return nil, fmt.Errorf("%s: the image is in colour; a flatness map must be gray", name)
+	}
+	f := &Flatness{Phase: r.values, Period: period}
+	if period == 0 {
+		if f.Period, f.Warning, err = r.period(); err != nil {
+			return nil, fmt.Errorf("%s: %w; set slm.flatness_period to the file's value for one wave", name, err)
+		}
+		if f.Warning != "" {
+			f.Warning = fmt.Sprintf("%s: %s; set slm.flatness_period to confirm or change that", name, f.Warning)
+		}
+	}
+	for i, v := range f.Phase {
+		f.Phase[i] = float32(float64(v) * 2 * math.Pi / f.Period)
+		if !(math.Abs(float64(f.Phase[i])) < 1e4) {
+			return nil, fmt.Errorf("%s: the value %g at row %d, column %d is not a plausible phase", name, v, i/width, i%width)
+		}
+	}
+	return f, nil
+}
+
+func isImageName(name string) bool {
+	return slices.Contains([]string{".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name)))
+}
+
+// decodeGrid reads a table as a raster, without the column of row numbers that
+// Santec's files begin with.
+func decodeGrid(name string, data []byte, accept func(width, height int) error) (*raster, error) {
+	t, err := table.Parse(name, data)
+	if err != nil {
+		return nil, err
+	}
+	r := &raster{width: t.Width(), height: t.Rows()}
+	if first, err := t.Column(0); err == nil && t.Header != nil && slices.Equal(first, counting(t.Rows())) {
+		r.width--
+		if slices.Equal(table.Words(t.Header[0]), []string{"y", "x"}) {
+			r.levels = 1024
+		}
+	}
+	if err := accept(r.width, r.height); err != nil {
+		return nil, err
+	}
+	r.values = make([]float32, r.width*r.height)
+	for x := range r.width {
+		column, err := t.Column(x + t.Width() - r.width)
+		if err != nil {
+			return nil, err
+		}
+		for y, v := range column {
+			r.values[y*r.width+x] = float32(v)
+		}
+	}
+	return r, nil
+}
+
+// period returns the value for one wave, and a warning if it is assumed.
+func (r *raster) period() (float64, string, error) {
+	low, high := slices.Min(r.values), slices.Max(r.values)
+	span, whole := float64(high-low), allWhole(r.values)
+	wraps, steps := r.countJumps(high - low)
+	wrapped := wraps > 0 && steps <= wraps/4 && (!whole || span >= 32)
+	switch {
+	case span == 0 && low == 0:
+		return 2 * math.Pi, "", nil
+	case wrapped && whole:
+		// The extreme counts may be missing by chance from a steep or small map.
+		if float64(high) >= 0.99*r.levels-1 && float64(high) < r.levels {
+			return r.levels, "", nil
+		}
+		return span + 1, "", nil
+	case wrapped:
+		for _, p := range []float64{2 * math.Pi, 1, 2, 360, 256, 1024} {
+			if math.Abs(span/p-1) < 0.02 {
+				return p, "", nil
+			}
+		}
+		return 0, "", fmt.Errorf("the map wraps at about %.4g, which is not one wave in any usual unit", span)
+	case r.levels > 0 && float64(high) < r.levels:
+		return r.levels, fmt.Sprintf("no clear wraps show its period, so %g counts are taken as one wave", r.levels), nil
+	case !whole:
+		return 2 * math.Pi, "no clear wraps show its unit, so it is taken as radians", nil
+	}
+	return 0, "", errors.New("the map holds whole numbers, and no clear wraps show how many make a wave")
+}
+
+// countJumps counts the differences between neighbours that cross nearly the
+// whole span, as a wrap does, and those of middling size, as at a mask's edge.
+func (r *raster) countJumps(span float32) (wraps, steps int) {
+	count := func(a, b float32) {
+		if d := max(a-b, b-a); d > 0.75*span {
+			wraps++
+		} else if d > 0.25*span {
+			steps++
+		}
+	}
+	for i, v := range r.values {
+		if i%r.width > 0 {
+			count(v, r.values[i-1])
+		}
+		if i >= r.width {
+			count(v, r.values[i-r.width])
+		}
+	}
+	return wraps, steps
+}

@@ -1,0 +1,93 @@
+package calibration
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/color"
+	_ "image/jpeg" // formats that cameras and vendors write
+	_ "image/png"
+	"slices"
+
+	_ "golang.org/x/image/bmp"
+	_ "golang.org/x/image/tiff"
+)
+
+const (
+	maxPixels     = 1 << 26 // 8192×8192
+	maxImageBytes = 256 << 20
+)
+
+// A raster is one plane of values, row by row from the top.
+type raster struct {
+	width, height int
+	values        []float32
+	levels        float64 // that the file's format holds; 0 if it does not say
+	coloured      bool    // the channels differed, and values is their mean
+}
+
+// decodeImage decodes a PNG, BMP, TIFF or JPEG. It calls accept with the size
+// before any memory is spent on pixels.
+func decodeImage(name string, data []byte, accept func(width, height int) error) (*raster, error) {
+	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("%s: not a readable PNG, BMP, TIFF or JPEG (%w)", name, err)
+	}
+	w, h := config.Width, config.Height
+	if w < 1 || h < 1 || w > maxPixels/h {
+		return nil, fmt.Errorf("%s: %d×%d pixels; the limit is 1 to %d in all", name, w, h, maxPixels)
+	}
+	if err := accept(w, h); err != nil {
+		return nil, err
+	}
+	img, _, err := image.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("%s: the image is damaged or cut short (%w)", name, err)
+	}
+	r := &raster{width: w, height: h, values: make([]float32, w*h), levels: 256}
+	if slices.Contains([]color.Model{color.Gray16Model, color.RGBA64Model, color.NRGBA64Model}, modelOf(img)) {
+		r.levels = 65536
+	}
+	at := r.sampler(img)
+	origin := img.Bounds().Min
+	for i := range r.values {
+		r.values[i] = at(origin.X+i%w, origin.Y+i/w)
+	}
+	return r, nil
+}
+
+// modelOf returns nil for a palette, which cannot be compared.
+func modelOf(img image.Image) color.Model {
+	if _, ok := img.(*image.Paletted); ok {
+		return nil
+	}
+	return img.ColorModel()
+}
+
+// sampler returns a reader of img's pixels in the file's own counts.
+func (r *raster) sampler(img image.Image) func(x, y int) float32 {
+	switch m := img.(type) {
+	case *image.Gray:
+		return func(x, y int) float32 { return float32(m.GrayAt(x, y).Y) }
+	case *image.Gray16:
+		return func(x, y int) float32 { return float32(m.Gray16At(x, y).Y) }
+	case *image.Paletted:
+		// A gray palette holds the values. A false-colour one only displays them.
+		var level [256]float32
+		falseColour := false
+		for i, c := range m.Palette[:min(256, len(m.Palette))] {
+			red, green, blue, _ := c.RGBA()
+			level[i], falseColour = float32(red>>8), falseColour || red != green || red != blue
+		}
+		if falseColour {
+			return func(x, y int) float32 { return float32(m.ColorIndexAt(x, y)) }
+		}
+		return func(x, y int) float32 { return level[m.ColorIndexAt(x, y)] }
+	}
+	divisor := float32(3 * 65535 / (r.levels - 1))
+	return func(x, y int) float32 {
+		red, green, blue, _ := img.At(x, y).RGBA()
+		r.coloured = r.coloured || red != green || red != blue
+		return float32(red+green+blue) / divisor
+	}
+}

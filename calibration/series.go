@@ -1,0 +1,60 @@
+package calibration
+
+import (
+	"maps"
+	"math"
+	"slices"
+)
+
+// counting returns 0, 1, … n−1.
+func counting(n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = float64(i)
+	}
+	return v
+}
+
+func allWhole[T float32 | float64](values []T) bool {
+	return !slices.ContainsFunc(values, func(v T) bool { return float64(v) != math.Trunc(float64(v)) })
+}
+
+func differences(v []float64) []float64 {
+	d := make([]float64, len(v)-1)
+	for i := range d {
+		d[i] = v[i+1] - v[i]
+	}
+	return d
+}
+
+func median(v []float64) float64 {
+	s := slices.Sorted(slices.Values(v))
+	return (s[len(s)/2] + s[(len(s)-1)/2]) / 2
+}
+
+// averageByKey returns the distinct keys, rising, and the mean value at each.
+func averageByKey(keys, values []float64) (distinct, means []float64) {
+	sums, counts := map[float64]float64{}, map[float64]float64{}
+	for i, k := range keys {
+		sums[k] += values[i]
+		counts[k]++
+	}
+	distinct = slices.Sorted(maps.Keys(sums))
+	for _, k := range distinct {
+		means = append(means, sums[k]/counts[k])
+	}
+	return distinct, means
+}
+
+// interpolate returns y at a point, linearly between the values of x, which
+// never fall, and holds the end values beyond them.
+func interpolate(x, y []float64, at float64) float64 {
+	i, exact := slices.BinarySearch(x, at)
+	switch {
+	case exact || i == 0:
+		return y[i]
+	case i == len(x):
+		return y[i-1]
+	}
+	return y[i-1] + (y[i]-y[i-1])*(at-x[i-1])/(x[i]-x[i-1])
+}
