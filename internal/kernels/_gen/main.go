@@ -1,0 +1,33 @@
+// Command gen writes the amd64 kernels. Each is described once and emitted for
+// AVX2 and for AVX-512. None uses fused multiply-add, so that both round
+// exactly as their Go twins do.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	ConstraintExpr("!noasm")
+	for _, v := range []isa{{"AVX2", 8}, {"AVX512", 16}} {
+		v.blend("blend", false)
+		v.blend("blendAdd", true)
+		v.addQuintic()
+		v.recur()
+		v.dot()
+		v.sinCos()
+		v.normals()
+		v.butterflies(2)
+		v.butterflies(3)
+		v.butterflies(4)
+		v.scatter()
+		v.scale()
+		v.wrapLinear(1)
+		v.wrapLinear(2)
+		v.wrapTable(1)
+		v.wrapTable(2)
+	}
+	upsample()
+	transpose()
+	Generate()
+}

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// block is the number of pixels in one pass of a wrap loop.
+const block = 32
+
+// blocks emits a loop over n ≥ block pixels, each of size bytes in dst. The
+// last block overlaps the one before it. turns(k) gives the k-th vector.
+func (v isa) blocks(size int, scale vec, body func(out Mem, turns func(k int) vec)) {
+	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
+	SUBQ(U8(block), last)
+	i := GP64()
+	XORQ(i, i)
+	Label("block")
+	body(Mem{Base: dst, Index: i, Scale: uint8(size)}, func(k int) vec {
+		element := func(array reg.Register) Mem { return Mem{Base: array, Index: i, Scale: 4, Disp: 4 * v.lanes * k} }
+		return v.add(v.mul(scale, element(phase)), element(static))
+	})
+	CMPQ(i, last)
+	JEQ(LabelRef("done"))
+	ADDQ(U8(block), i)
+	CMPQ(i, last)
+	JLE(LabelRef("block"))
+	MOVQ(last, i)
+	JMP(LabelRef("block"))
+	Label("done")
+	end()
+}
+
+func (v isa) wrapLinear(size int) {
+	v.begin(fmt.Sprint("wrapLinear", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, n int)")
+	c := v.coefficients("scaleAndLevels", 2)
+	levels := v.unary(VCVTPS2DQ, c[1])
+	v.blocks(size, c[0], func(out Mem, turns func(int) vec) {
+		for k := range block / v.lanes {
+			t, floor := turns(k), v.vec()
+			if v.wide() {
+				VRNDSCALEPS(U8(9), t, floor)
+			} else {
+				VROUNDPS(U8(9), t, floor)
+			}
+			gray := v.unary(VCVTPS2DQ, v.mul(v.sub(t, floor), c[1]))
+			// Unsigned, gray − levels is the smaller only where gray = levels.
+			gray = v.op(VPMINUD, gray, v.op(VPSUBD, gray, levels))
+			v.narrow(gray, size, out.Offset(k*v.lanes*size))
+		}
+	})
+}
+
+func (v isa) narrow(words vec, size int, out Mem) {
+	switch {
+	case v.wide() && size == 1:
+		VPMOVDB(words, out)
+	case v.wide():
+		VPMOVDW(words, out)
+	default:
+		packed := XMM()
+		VEXTRACTI128(U8(1), words, packed)
+		VPACKUSDW(packed, words.AsX(), packed)
+		if size == 2 {
+			VMOVDQU(packed, out)
+			return
+		}
+		VPACKUSWB(packed, packed, packed)
+		VMOVQ(packed, out)
+	}
+}
+
+// wrapTable finds the indices with vectors and looks them up one by one:
+// gathers are slower on AMD, and on Intel since the Downfall mitigation.
+func (v isa) wrapTable(size int) {
+	v.begin(fmt.Sprint("wrapTable", 8*size), "func(dst *byte, phase, static, scale *float32, table *byte, n int)")
+	lookup, indices := param("table"), GP64()
+	LEAQ(AllocLocal(4*block+64).Offset(63), indices)
+	ANDQ(I8(-64), indices)
+	steps, mask := v.load(splat(1<<14)), v.load(splatBits(1<<14-1))
+	v.blocks(size, v.broadcast(at(param("scale"), 0)), func(out Mem, turns func(int) vec) {
+		for k := range block / v.lanes {
+			index := v.unary(VCVTPS2DQ, v.mul(turns(k), steps))
+			VMOVUPS(v.op(VANDPS, index, mask), at(indices, 4*v.lanes*k))
+		}
+		first := GP64()
+		LEAQ(out, first)
+		for k := range block {
+			x := GP64()
+			MOVL(at(indices, 4*k), x.As32())
+			entry := Mem{Base: lookup, Index: x, Scale: uint8(size)}
+			if size == 1 {
+				MOVBLZX(entry, x.As32())
+				MOVB(x.As8(), at(first, k))
+			} else {
+				MOVWLZX(entry, x.As32())
+				MOVW(x.As16(), at(first, 2*k))
+			}
+		}
+	})
+}

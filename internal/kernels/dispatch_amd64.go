@@ -1,0 +1,178 @@
+//go:build !noasm
+
+package kernels
+
+import "golang.org/x/sys/cpu"
+
+// best passes over the first AVX-512 processors, which lack VBMI2 and lower
+// their clock under 512-bit work.
+func best() instructionSet {
+	switch x := cpu.X86; {
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VBMI2:
+		return avx512
+	case x.HasAVX2:
+		return avx2
+	}
+	return portable
+}
+
+// Each function below runs a vector form, if there is one, on arguments that
+// its caller has checked. It reports whether it did, or how far it got.
+
+func blendVector(dst, a, b, c, d []float32, w *[4]float32) bool {
+	switch active {
+	case avx512:
+		blendAVX512(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+	case avx2:
+		blendAVX2(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+	}
+	return active != portable
+}
+
+func blendAddVector(dst, a, b, c, d []float32, w *[4]float32) bool {
+	switch active {
+	case avx512:
+		blendAddAVX512(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+	case avx2:
+		blendAddAVX2(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+	}
+	return active != portable
+}
+
+func addQuinticVector(dst, x []float32, c *[6]float32) bool {
+	switch active {
+	case avx512:
+		addQuinticAVX512(&dst[0], &x[0], c, len(dst))
+	case avx2:
+		addQuinticAVX2(&dst[0], &x[0], c, len(dst))
+	}
+	return active != portable
+}
+
+func recurVector(dst, x, p, q []float32, c *[2]float32) bool {
+	switch active {
+	case avx512:
+		recurAVX512(&dst[0], &x[0], &p[0], &q[0], c, len(dst))
+	case avx2:
+		recurAVX2(&dst[0], &x[0], &p[0], &q[0], c, len(dst))
+	}
+	return active != portable
+}
+
+func sinCosVector(sin, cos []float32, angles []uint32) bool {
+	switch active {
+	case avx512:
+		sinCosAVX512(&sin[0], &cos[0], &angles[0], len(angles))
+	case avx2:
+		sinCosAVX2(&sin[0], &cos[0], &angles[0], len(angles))
+	}
+	return active != portable
+}
+
+func scaleVector(strip, gains []float32, n int) bool {
+	switch active {
+	case avx512:
+		scaleAVX512(&strip[0], &gains[0], n)
+	case avx2:
+		scaleAVX2(&strip[0], &gains[0], n)
+	}
+	return active != portable
+}
+
+func scatterVector(dst []float32, offsets []int32, src []float32, stride int) bool {
+	switch active {
+	case avx512:
+		scatterAVX512(&dst[0], &offsets[0], &src[0], stride, len(offsets))
+	case avx2:
+		scatterAVX2(&dst[0], &offsets[0], &src[0], stride, len(offsets))
+	}
+	return active != portable
+}
+
+func upsampleVector(dst, src []float32, w *[4][4]float32) bool {
+	if active != portable {
+		upsampleAVX2(&dst[0], &src[0], w, len(dst)/4)
+	}
+	return active != portable
+}
+
+func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool {
+	if active != portable {
+		transposeAVX2(&dst[0], &offsets[0], &src[0], stride)
+	}
+	return active != portable
+}
+
+func dotVector(sums *[16]float32, a, b []float32) int {
+	blocks := len(a) / 16
+	switch {
+	case blocks == 0 || active == portable:
+		return 0
+	case active == avx512:
+		dotAVX512(sums, &a[0], &b[0], blocks)
+	default:
+		dotAVX2(sums, &a[0], &b[0], blocks)
+	}
+	return 16 * blocks
+}
+
+func normalsVector(dst []float32, counters []uint64, schedule *[8]uint32) int {
+	pairs := len(counters) / 2
+	switch {
+	case pairs == 0 || active == portable:
+		return 0
+	case active == avx512:
+		normalsAVX512(&dst[0], &counters[0], schedule, pairs)
+	default:
+		normalsAVX2(&dst[0], &counters[0], schedule, pairs)
+	}
+	return 2 * pairs
+}
+
+var butterflyForms = [...][3]func(strip, twiddles *float32, span, groups int){
+	avx2:   {butterflies2AVX2, butterflies3AVX2, butterflies4AVX2},
+	avx512: {butterflies2AVX512, butterflies3AVX512, butterflies4AVX512},
+}
+
+func butterfliesVector(strip, twiddles []float32, radix, span, groups int) bool {
+	if active != portable {
+		butterflyForms[active][radix-2](&strip[0], &twiddles[0], span, groups)
+	}
+	return active != portable
+}
+
+// wrapBlock is the shortest row that the vector wrap loops take.
+const wrapBlock = 32
+
+func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float32, levels int) bool {
+	constants := [2]float32{scale, float32(levels)}
+	switch {
+	case active == portable || len(phase) < wrapBlock:
+		return false
+	case active == avx512 && size == 1:
+		wrapLinear8AVX512(&dst[0], &phase[0], &static[0], &constants, len(phase))
+	case active == avx512:
+		wrapLinear16AVX512(&dst[0], &phase[0], &static[0], &constants, len(phase))
+	case size == 1:
+		wrapLinear8AVX2(&dst[0], &phase[0], &static[0], &constants, len(phase))
+	default:
+		wrapLinear16AVX2(&dst[0], &phase[0], &static[0], &constants, len(phase))
+	}
+	return true
+}
+
+func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, table []byte) bool {
+	switch {
+	case active == portable || len(phase) < wrapBlock:
+		return false
+	case active == avx512 && size == 1:
+		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
+	case active == avx512:
+		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
+	case size == 1:
+		wrapTable8AVX2(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
+	default:
+		wrapTable16AVX2(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
+	}
+	return true
+}

@@ -1,0 +1,37 @@
+//go:build !amd64 || noasm
+
+package kernels
+
+func best() instructionSet { return portable }
+
+func blendVector(dst, a, b, c, d []float32, w *[4]float32) bool { return false }
+
+func blendAddVector(dst, a, b, c, d []float32, w *[4]float32) bool { return false }
+
+func addQuinticVector(dst, x []float32, c *[6]float32) bool { return false }
+
+func recurVector(dst, x, p, q []float32, c *[2]float32) bool { return false }
+
+func sinCosVector(sin, cos []float32, angles []uint32) bool { return false }
+
+func scaleVector(strip, gains []float32, n int) bool { return false }
+
+func scatterVector(dst []float32, offsets []int32, src []float32, stride int) bool { return false }
+
+func upsampleVector(dst, src []float32, w *[4][4]float32) bool { return false }
+
+func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool { return false }
+
+func dotVector(sums *[16]float32, a, b []float32) int { return 0 }
+
+func normalsVector(dst []float32, counters []uint64, schedule *[8]uint32) int { return 0 }
+
+func butterfliesVector(strip, twiddles []float32, radix, span, groups int) bool { return false }
+
+func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float32, levels int) bool {
+	return false
+}
+
+func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, table []byte) bool {
+	return false
+}

@@ -1,0 +1,35 @@
+// Package kernels holds the inner loops. Each has a Go twin, and on amd64 an
+// AVX2 and an AVX-512 form chosen at run time. The build tag noasm forces the
+// twins.
+//
+// All forms give the same bits, so that a frame does not depend on the
+// processor that made it. That is why the twins wrap each product in float32():
+// the conversion forbids the compiler to fuse it with an addition.
+package kernels
+
+import "unsafe"
+
+//go:generate go run -C _gen . -out ../vector_amd64.s -stubs ../vector_amd64.go -pkg kernels
+
+// instructionSet names a form of the kernels.
+type instructionSet int
+
+const (
+	portable instructionSet = iota
+	avx2
+	avx512
+)
+
+// active is the form in use. Only tests change it.
+var active = best()
+
+// InstructionSet names the form of the kernels that this processor runs.
+func InstructionSet() string { return [...]string{"Go", "AVX2", "AVX-512"}[active] }
+
+// Floats returns n zeros that start on a cache line, where vectors load fastest.
+func Floats(n int) []float32 {
+	const line = 64
+	buffer := make([]float32, n+line/4)
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % line / 4)
+	return buffer[skip : skip+n : skip+n]
+}
