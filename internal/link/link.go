@@ -18,7 +18,7 @@ import (
 const (
 	friedConstant       = 0.423363 // r0^(−5/3) = friedConstant · k² ∫Cn² ds
 	rytovConstant       = 2.252630 // σR² = rytovConstant · k^(7/6) ∫Cn² s^(5/6) ds
-	isoplanaticConstant = 2.914381 // θ0^(−5/3) = isoplanaticConstant · k² ∫Cn² s^(5/3) ds
+	isoplanaticConstant = 2.914379 // θ0^(−5/3) = isoplanaticConstant · k² ∫Cn² s^(5/3) ds
 )
 
 // maxLength, in m, reaches past the Moon.
