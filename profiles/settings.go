@@ -5,6 +5,11 @@
 // A number that must be positive is 0 when it was left out.
 package profiles
 
+import (
+	"maps"
+	"reflect"
+)
+
 // The schema is read from these struct tags:
 //
 //	key      the name in a TOML file
@@ -21,7 +26,7 @@ const MaxFrame = 1_000_000_000_000
 
 // Settings is everything that decides what a run shows and how it triggers.
 type Settings struct {
-	Version     int    `key:"version"`
+	Version     int    `key:"version" range:"[1,1e9]"`
 	Description string `key:"description"`
 	// Seed is drawn by Load when no layer gives one.
 	Seed uint64 `key:"seed"`
@@ -40,10 +45,13 @@ type Settings struct {
 	Beam        Beam        `key:"beam"`
 	Path        Path        `key:"path"`
 	Virtual     Virtual     `key:"virtual"`
+	Run         Run         `key:"run"`
 	Planes      []Plane     `key:"planes" most:"64"`
-	Changes     []Change    `key:"changes" most:"1000000"`
+	Changes     []Change    `key:"changes" most:"200000"`
 
 	origins map[string]origin
+	// sweepValues waits for the last layer, as its unit is that of the swept key.
+	sweepValues any
 }
 
 // Defaults returns the lowest layer of settings.
@@ -60,5 +68,44 @@ func Defaults() *Settings {
 		Beam:        defaultBeam,
 		Path:        defaultPath,
 		Virtual:     defaultVirtual,
+		Run:         defaultRun,
+	}
+}
+
+// Clone returns a copy that shares nothing with s.
+func (s *Settings) Clone() *Settings {
+	c := s.shallowCopy()
+	unshare(reflect.ValueOf(c).Elem())
+	return c
+}
+
+// shallowCopy is enough for decoding into, which replaces lists whole.
+func (s *Settings) shallowCopy() *Settings {
+	c := *s
+	c.origins = make(map[string]origin, len(s.origins))
+	maps.Copy(c.origins, s.origins)
+	return &c
+}
+
+// unshare replaces the slices, pointers and overrides under v by copies. The
+// values inside overrides are never altered, so they can stay shared.
+func unshare(v reflect.Value) {
+	switch {
+	case v.IsZero() || !v.CanSet():
+	case v.Type() == overridesType:
+		v.Set(reflect.ValueOf(maps.Clone(v.Interface().(Overrides))))
+	case v.Kind() == reflect.Struct:
+		for i := range v.NumField() {
+			unshare(v.Field(i))
+		}
+	case v.Kind() == reflect.Pointer:
+		c := reflect.New(v.Type().Elem())
+		c.Elem().Set(v.Elem())
+		v.Set(c)
+	case v.Kind() == reflect.Slice:
+		v.Set(reflect.AppendSlice(reflect.MakeSlice(v.Type(), 0, v.Len()), v))
+		for i := range v.Len() {
+			unshare(v.Index(i))
+		}
 	}
 }

@@ -18,7 +18,7 @@ type Turbulence struct {
 	OuterScale float64 `key:"outer_scale" unit:"length" range:"[1e-6,inf]"`
 	InnerScale float64 `key:"inner_scale" unit:"length" range:"[0,1e4]"`
 	// Omega is the oceanic ratio of the effects of temperature and salinity.
-	Omega float64 `key:"omega" range:"[-5,0]"`
+	Omega float64 `key:"omega" range:"[-1e6,0]"`
 	// Table is a file of κ in rad/m and Φ in rad² m².
 	Table string `key:"table" unit:"file"`
 }
@@ -30,5 +30,5 @@ var defaultTurbulence = Turbulence{
 	Diameter:   0.5,
 	Alpha:      5.0 / 3,
 	OuterScale: math.Inf(1),
-	Omega:      -0.8,
+	Omega:      -1,
 }

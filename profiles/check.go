@@ -1,0 +1,225 @@
+package profiles
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+// finish settles what depends on more than one key, once all layers are in.
+func (s *Settings) finish() (warnings []string, err error) {
+	steps := []func(warn warner) error{
+		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.noteIdleKeys,
+	}
+	warn := func(key, format string, args ...any) {
+		// A replay has had its warnings, and no longer knows its layers.
+		if !s.Replay || s.origins[key].rank > rankProfile {
+			warnings = append(warnings, s.Errorf(key, format, args...).Error())
+		}
+	}
+	for _, step := range steps {
+		if err := step(warn); err != nil {
+			return nil, err
+		}
+	}
+	return warnings, nil
+}
+
+type warner func(key, format string, args ...any)
+
+// outranks reports whether key a comes from a later layer than key b.
+func (s *Settings) outranks(a, b string) bool { return s.origins[a].rank > s.origins[b].rank }
+
+const oceanicInnerScale = 1e-3
+
+// settleSpectrum makes the spectrum's name and its scales agree: whichever the
+// later layer gave wins.
+func (s *Settings) settleSpectrum(warn warner) error {
+	const spectrum, outer, inner = "turbulence.spectrum", "turbulence.outer_scale", "turbulence.inner_scale"
+	t := &s.Turbulence
+	named := t.Spectrum
+	settle := func(scale, needs string, lacking ...string) {
+		switch {
+		case s.isDefault(scale) || !slices.Contains(lacking, named):
+		case s.outranks(spectrum, scale):
+			s.reset(scale)
+		default:
+			t.Spectrum = needs
+			warn(scale, "is no part of the %s spectrum, so %s is used", named, needs)
+		}
+	}
+	settle(outer, "von_karman", "kolmogorov")
+	settle(inner, "tatarskii", "kolmogorov", "von_karman")
+	swept := s.Acquisition.SweepKey
+	switch {
+	case t.Spectrum == "von_karman" && math.IsInf(t.OuterScale, 1) && !s.IsSet(outer) && swept != outer:
+		warn(spectrum, "von_karman is Kolmogorov's until %s is given", outer)
+	case t.Spectrum == "tatarskii" && t.InnerScale == 0 && !s.IsSet(inner) && swept != inner:
+		warn(spectrum, "tatarskii has no cut-off until %s is given", inner)
+	case t.Spectrum == "oceanic" && t.InnerScale == 0 && s.IsSet(inner) && !s.outranks(spectrum, inner):
+		return s.Errorf(inner, "must be above 0 for the oceanic spectrum")
+	case t.Spectrum == "oceanic" && t.InnerScale == 0:
+		t.InnerScale = oceanicInnerScale
+	case t.Spectrum == "table" && t.Table == "":
+		return s.Errorf(spectrum, "table needs turbulence.table, a file of κ in rad/m and Φ in rad² m²")
+	case t.Spectrum != "table" && t.Table != "" && !s.outranks(spectrum, "turbulence.table"):
+		return s.Errorf("turbulence.table", `is read only with turbulence.spectrum = "table", not %q`, t.Spectrum)
+	}
+	if t.Spectrum != "table" {
+		s.reset("turbulence.table")
+	}
+	return nil
+}
+
+// settleResponse keeps the latest of the three ways to give a panel's response.
+func (s *Settings) settleResponse(warn warner) error {
+	given := slices.DeleteFunc([]string{"slm.lut", "slm.two_pi_gray", "slm.stroke"}, s.isDefault)
+	slices.SortStableFunc(given, func(a, b string) int { return int(s.origins[b].rank - s.origins[a].rank) })
+	for i := 1; i < len(given); i++ {
+		if !s.outranks(given[0], given[i]) {
+			return s.Errorf(given[i], "and %s both give the panel's response; keep one", given[0])
+		}
+		warn(given[0], "takes the place of %s", given[i])
+		s.reset(given[i])
+	}
+	return nil
+}
+
+func (s *Settings) checkCombinations(warner) error {
+	slm := s.SLM
+	tenBit := strings.HasSuffix(slm.Encoding, "10")
+	if tenBit && !s.IsSet("slm.bits") {
+		s.SLM.Bits = 10
+	} else if !tenBit && !s.IsSet("slm.bits") && s.SLM.Bits > 8 {
+		s.SLM.Bits = 8
+	}
+	switch bits := s.SLM.Bits; {
+	case slm.Sign == 0:
+		return s.Errorf("slm.sign", "must be 1 or -1")
+	case tenBit && bits != 10:
+		return s.Errorf("slm.bits", "= %d, but the encoding %s carries 10", bits, slm.Encoding)
+	case s.Flow.Mode == "frozen" && s.Screens.Method != "hybrid":
+		return s.Errorf("screens.method", `%q cannot flow: only "hybrid" can. Use that, or set flow.mode = "independent"`, s.Screens.Method)
+	case s.Carrier.PeriodPx > 0 && s.Carrier.PeriodPx < 2:
+		return s.Errorf("carrier.period_px", "= %g is finer than the pixels can show; it must be at least 2, or 0 for no grating", s.Carrier.PeriodPx)
+	}
+	for i := 1; i < len(s.Changes); i++ {
+		if s.Changes[i].Frame < s.Changes[i-1].Frame {
+			return s.Errorf("changes", "must be in the order of their frames, but %d follows %d", s.Changes[i].Frame, s.Changes[i-1].Frame)
+		}
+	}
+	return nil
+}
+
+const sweepValuesKey = "acquisition.sweep_values"
+
+func (s *Settings) settleSweep(warner) error {
+	const sweepKey = "acquisition.sweep_key"
+	a := &s.Acquisition
+	raw := s.sweepValues
+	s.sweepValues = nil
+	if a.SweepKey == "" {
+		if raw != nil && raw != "none" && !s.outranks(sweepKey, sweepValuesKey) {
+			return s.Errorf(sweepValuesKey, `needs %s, such as "turbulence.r0"`, sweepKey)
+		}
+		a.SweepValues = nil
+		return nil
+	}
+	keys := slices.DeleteFunc(keysOf(settingsType), func(key string) bool { return !s.canSweep(key) })
+	if !slices.Contains(keys, a.SweepKey) {
+		return s.Errorf(sweepKey, "%q is not a number that can be swept; the nearest is %q", clip(a.SweepKey), nearestKey(a.SweepKey, keys))
+	}
+	if raw != nil {
+		_, swept, _ := s.find(a.SweepKey)
+		values, list, _ := s.find(sweepValuesKey)
+		list.unit, list.bounds = swept.unit, swept.bounds
+		if a.SweepKey == "path.cn2" {
+			list.bounds = interval{high: 1}
+		}
+		if err := (&layer{name: s.origins[sweepValuesKey].where}).decode(values, list, sweepValuesKey, raw); err != nil {
+			return err
+		}
+	}
+	switch {
+	case len(a.SweepValues) == 0:
+		return s.Errorf(sweepKey, "needs a list of %s", sweepValuesKey)
+	case a.Realisations == 0:
+		return s.Errorf(sweepKey, "needs acquisition.realisations, the number of screens at each value")
+	}
+	return nil
+}
+
+func (s *Settings) canSweep(key string) bool {
+	v, _, _ := s.find(key)
+	table, _, _ := strings.Cut(key, ".")
+	isNumber := v.Kind() == reflect.Float64 || v.Kind() == reflect.Int
+	return key == "path.cn2" || key == "path.zenith_deg" || key == "path.length" ||
+		isNumber && slices.Contains([]string{"turbulence", "screens", "flow", "carrier"}, table)
+}
+
+// idleRule says when some keys have no effect.
+type idleRule struct {
+	keys    []string
+	decider string
+	applies func(s *Settings) bool
+}
+
+func (r idleRule) reason(s *Settings) string {
+	v, f, _ := s.find(r.decider)
+	switch {
+	case v.Kind() == reflect.Slice:
+		return "beside " + r.decider
+	case f.isLeftOut(v) || v.IsZero():
+		return "without " + r.decider
+	}
+	return fmt.Sprintf("with %s = %s", r.decider, formatValue(plain(v)))
+}
+
+// unless makes the rule that keys matter only while decider is one of choices.
+func unless(decider, choices string, keys ...string) idleRule {
+	return idleRule{keys, decider, func(s *Settings) bool {
+		v, _, _ := s.find(decider)
+		return !slices.Contains(strings.Fields(choices), v.String())
+	}}
+}
+
+// without makes the rule that keys matter only while decider is given.
+func without(decider string, keys ...string) idleRule {
+	return idleRule{keys, decider, func(s *Settings) bool { return s.isDefault(decider) && s.Acquisition.SweepKey != decider }}
+}
+
+var idleRules = []idleRule{
+	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii", "turbulence.alpha", "turbulence.outer_scale"),
+	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii oceanic", "turbulence.r0", "turbulence.inner_scale"),
+	unless("turbulence.spectrum", "oceanic", "turbulence.omega"),
+	unless("screens.method", "fourier hybrid_replace hybrid_kl", "screens.subharmonics"),
+	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
+	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
+	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
+	without("slm.lut", "slm.lut_unit"),
+	without("slm.flatness", "slm.flatness_period"),
+	unless("trigger.mode", "line bytes handshake external", "trigger.port"),
+	unless("trigger.mode", "bytes", "trigger.on_bytes", "trigger.off_bytes"),
+	unless("trigger.mode", "line", "trigger.line"),
+	unless("beam.kind", "gaussian laguerre_gauss", "beam.waist"),
+	unless("beam.kind", "laguerre_gauss", "beam.charge", "beam.radial_index"),
+}
+
+// noteIdleKeys warns of keys that have no effect, unless a later layer made
+// them so on purpose.
+func (s *Settings) noteIdleKeys(warn warner) error {
+	for _, rule := range idleRules {
+		if !rule.applies(s) {
+			continue
+		}
+		for _, key := range rule.keys {
+			later := s.outranks(key, rule.decider) && s.IsSet(rule.decider)
+			if s.IsSet(key) && !s.outranks(rule.decider, key) && (later || !s.isDefault(key)) {
+				warn(key, "has no effect %s", rule.reason(s))
+			}
+		}
+	}
+	return nil
+}
