@@ -65,13 +65,13 @@ func NewTable(distance, cn2 []float64) (Profile, error) {
 	distance, cn2 = slices.Clone(distance), slices.Clone(cn2)
 	for i, x := range distance {
 		if !(x >= 0 && x <= maxLength) {
-			return Profile{}, fmt.Errorf("row %d: %g m is not between 0 and %g m", i+1, x, maxLength)
+			return Profile{}, rowError{i, fmt.Errorf("%g m is not between 0 and %g m", x, maxLength)}
 		}
 		if i > 0 && x < distance[i-1] {
-			return Profile{}, fmt.Errorf("row %d: %g m comes after %g m; sort the rows in rising order", i+1, x, distance[i-1])
+			return Profile{}, rowError{i, fmt.Errorf("%g m comes after %g m; sort the rows", x, distance[i-1])}
 		}
 		if err := checkCn2(cn2[i]); err != nil {
-			return Profile{}, fmt.Errorf("row %d: %w", i+1, err)
+			return Profile{}, rowError{i, err}
 		}
 	}
 	last := len(distance) - 1
@@ -87,6 +87,14 @@ func NewTable(distance, cn2 []float64) (Profile, error) {
 	}
 	return Profile{at: at, knots: distance, extent: distance[last]}, nil
 }
+
+// A rowError is a fault in one row of a table, counted from 0.
+type rowError struct {
+	row   int
+	cause error
+}
+
+func (e rowError) Error() string { return fmt.Sprintf("row %d: %v", e.row+1, e.cause) }
 
 // NewAltitudeTable is NewTable for rows of altitude above the receiver, seen at
 // a zenith angle. Above the last row is vacuum.

@@ -63,11 +63,24 @@ func (b Beam) check(pitch float64) error {
 	return nil
 }
 
-// at returns the field at x, y, in m from the axis.
-func (b Beam) at(x, y float64) complex128 {
+// after returns the field, at x, y in m from the axis, after a vacuum of λz
+// square metres. The mode has grown by |q|, where q = 1 + iz/zR, and has gained
+// a curvature and Gouy's phase.
+func (b Beam) after(area float64) func(x, y float64) complex128 {
 	if b.isPlane() {
-		return 1
+		return func(_, _ float64) complex128 { return 1 }
 	}
+	l, p := b.mode()
+	zeta := area / (math.Pi * b.Waist * b.Waist)
+	growth, gouy := math.Hypot(1, zeta), (2*float64(p)+math.Abs(float64(l))+1)*math.Atan(zeta)
+	return func(x, y float64) complex128 {
+		x, y = x/growth, y/growth
+		return b.at(x, y) * cmplx.Rect(1/growth, zeta*(x*x+y*y)/(b.Waist*b.Waist)-gouy)
+	}
+}
+
+// at returns a finite beam's field at the transmitter.
+func (b Beam) at(x, y float64) complex128 {
 	l, p := b.mode()
 	m, u := math.Abs(float64(l)), 2*(x*x+y*y)/(b.Waist*b.Waist)
 	// √(p!/(p+m)!) u^(m/2) e^(−u/2), by logarithms lest its factors overflow.

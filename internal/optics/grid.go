@@ -9,28 +9,28 @@ import (
 )
 
 // A grid is the field on n×n pixels: the aperture, and a guard band around it
-// whose outer half absorbs.
+// whose outer half absorbs. They take up side×side pixels; the rest is dark, and
+// only makes up a size that transforms quickly.
 type grid struct {
-	n, guard int
-	re, im   []float32
-	plan     *fft.Plan
-	absorber []complex64 // the transmission along one axis
+	n, side, guard int
+	re, im         []float32
+	plan           *fft.Plan
+	absorber       []complex64 // the transmission along one axis
 }
 
-// newGrid returns a grid around an aperture of d pixels, with a guard band of at
-// least guard pixels. Without a guard band it cannot diffract.
+// newGrid returns a grid around an aperture of d pixels, with a guard band of
+// guard pixels. Without a guard band it cannot diffract.
 func newGrid(d, guard int) *grid {
-	g := &grid{n: d}
+	g := &grid{n: d, side: d + 2*guard, guard: guard}
 	if guard > 0 {
-		g.n = fft.Size(d + 2*guard)
-		g.guard = (g.n - d) / 2
+		g.n = fft.Size(g.side)
 		g.plan = fft.NewPlan(g.n)
 		g.absorber = make([]complex64, g.n)
 		// An error function has the narrowest spectrum that an edge can have, so
-		// it diffracts least. It is shifted down to reach 0 where the grid wraps.
+		// it diffracts least. It is shifted down to reach 0 where the band ends.
 		edge := func(depth float64) float64 { return math.Erfc((1.0/3 - depth/float64(g.guard)) * 7 / math.Sqrt2) }
-		for i := range g.absorber {
-			depth := float64(min(i, g.n-1-i)) + 0.5
+		for i := range g.side {
+			depth := float64(min(i, g.side-1-i)) + 0.5
 			g.absorber[i] = complex(float32((edge(depth)-edge(0))/(2-edge(0))), 0)
 		}
 	}
@@ -104,9 +104,9 @@ func flush(v float32) float32 {
 // refract multiplies the field by e^(iφ).
 func (g *grid) refract(screen Screen) {
 	const rowsPerTask = 32
-	parallel.For((g.n+rowsPerTask-1)/rowsPerTask, func(task int) {
-		phase := make([]float32, g.n)
-		for y := task * rowsPerTask; y < min((task+1)*rowsPerTask, g.n); y++ {
+	parallel.For((g.side+rowsPerTask-1)/rowsPerTask, func(task int) {
+		phase := make([]float32, g.side)
+		for y := task * rowsPerTask; y < min((task+1)*rowsPerTask, g.side); y++ {
 			screen.Row(phase, -g.guard, y-g.guard)
 			re, im := g.re[y*g.n:][:len(phase)], g.im[y*g.n:][:len(phase)]
 			for x, p := range phase {

@@ -76,7 +76,7 @@ func TestGaussianBeamInVacuum(t *testing.T) {
 }
 
 func TestBeamThatOverfillsTheGrid(t *testing.T) {
-	c := Config{Pixels: 32, Pitch: 4e-3, Wavelength: 1550e-9, Length: 5000, Beam: Beam{Kind: Gaussian, Waist: 0.012}}
+	c := Config{Pixels: 32, Pitch: 4e-3, Wavelength: 1550e-9, Length: 5000, Beam: Beam{Kind: Gaussian, Waist: 0.012}, Planes: []Plane{{}}}
 	field, _ := send(t, c)
 	q := complex(1, 2*c.Length/(c.wavenumber()*0.012*0.012))
 	checkField(t, c, field, 0.01/cmplx.Abs(q), func(x, y float64) complex128 { return cmplx.Exp(complex(-(x*x+y*y)/(0.012*0.012), 0)/q) / q })
@@ -84,8 +84,9 @@ func TestBeamThatOverfillsTheGrid(t *testing.T) {
 
 func TestLaguerreGaussBeamKeepsItsChargeAndPower(t *testing.T) {
 	for _, mode := range [][2]int{{0, 1}, {1, 0}, {-3, 2}, {12, 0}} {
-		c := Config{Pixels: 128, Pitch: 4e-3, Wavelength: 1550e-9, Length: 1000, Beam: Beam{LaguerreGauss, 0.03, mode[0], mode[1]}}
-		_, s := send(t, c)
+		c := Config{Pixels: 128, Pitch: 4e-3, Wavelength: 1550e-9, Length: 1000, Beam: Beam{LaguerreGauss, 0.03, mode[0], mode[1]}, Planes: []Plane{{}}}
+		field, s := send(t, c) // in steps all the way, to check the closed form too
+		checkField(t, c, field, 1e-4, c.Beam.after(c.Wavelength*c.Length))
 		order := float64(2*mode[1]+1) + math.Abs(float64(mode[0]))
 		width := 0.03 * math.Sqrt(order) * math.Hypot(1, 2*c.Length/(c.wavenumber()*0.03*0.03))
 		own := s.OAM[oamReach]

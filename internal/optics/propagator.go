@@ -55,35 +55,28 @@ func NewPropagator(c Config) (*Propagator, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
-	stops := make([]float64, 0, len(c.Planes)+1)
-	for _, plane := range c.Planes {
-		stops = append(stops, plane.Position)
-	}
-	stops = append(stops, c.Length)
-	start := 0.0
-	if c.Beam.isPlane() {
-		start = stops[0] // vacuum leaves a plane wave as it is
-	}
-	guard := c.guard(c.Length - start)
-	if side := float64(c.Pixels) + 2*guard; !(side <= maxGrid) {
-		return nil, fmt.Errorf("this path needs a grid of %.0f px with its guard band, and the limit is %d: lower aperture.diameter_px or raise turbulence.diameter", side, maxGrid)
-	}
-
-	g := newGrid(c.Pixels, int(guard))
+	g := newGrid(c.Pixels, c.Guard())
 	axis := float64(g.guard) + float64(c.Pixels-1)/2
-	for y := range g.n {
-		for x := range g.n {
-			u := c.Beam.at((float64(x)-axis)*c.Pitch, (float64(y)-axis)*c.Pitch)
+	beam := c.Beam.after(c.Wavelength * c.stop(0))
+	for y := range g.side {
+		for x := range g.side {
+			u := beam((float64(x)-axis)*c.Pitch, (float64(y)-axis)*c.Pitch)
 			g.re[y*g.n+x], g.im[y*g.n+x] = flush(float32(real(u))), flush(float32(imag(u)))
 		}
 	}
-	newLeg := func(z float64) leg { return g.newLeg(c.Wavelength * z / (c.Pitch * c.Pitch)) }
-	g.diffract(newLeg(stops[0] - start))
 	p := &Propagator{config: c, grid: g, re: slices.Clone(g.re), im: slices.Clone(g.im)}
-	for i, next := range stops[1:] {
-		p.legs = append(p.legs, newLeg(next-stops[i]))
+	for i := range c.Planes {
+		p.legs = append(p.legs, g.newLeg(c.Wavelength*(c.stop(i+1)-c.stop(i))/(c.Pitch*c.Pitch)))
 	}
 	return p, nil
+}
+
+// stop returns the position of plane i, or past the last that of the receiver.
+func (c Config) stop(i int) float64 {
+	if i < len(c.Planes) {
+		return c.Planes[i].Position
+	}
+	return c.Length
 }
 
 func (c Config) check() error {
@@ -100,14 +93,28 @@ func (c Config) check() error {
 		}
 		previous = plane.Position
 	}
+	if side := float64(c.Pixels) + 2*c.neededGuard(); side > maxGrid && side > float64(c.Pixels) {
+		return fmt.Errorf("this path needs a grid of %.0f px with its guard band, and the limit is %d: lower aperture.diameter_px or raise turbulence.diameter", side, maxGrid)
+	}
 	return c.Beam.check(c.Pitch)
 }
 
-// guard returns the width, in whole pixels, that keeps the absorber's shadow out
-// of the aperture over a distance z. The fringes of a soft edge reach a few
-// times √(z/k), and a screen spreads light by λ/r0 for each metre that is left.
-func (c Config) guard(z float64) float64 {
-	if z == 0 {
+// Guard returns the width in pixels of the band around the aperture's square in
+// which screens are read too. It does not depend on the beam. It is 0 where
+// nothing diffracts, and where the path is too large to propagate.
+func (c Config) Guard() int {
+	if guard := c.neededGuard(); float64(c.Pixels)+2*guard <= maxGrid {
+		return int(guard)
+	}
+	return 0
+}
+
+// neededGuard returns the whole pixels that keep the absorber's shadow out of
+// the aperture. Over a distance z the fringes of a soft edge reach a few times
+// √(z/k), and a screen spreads light by λ/r0 for each metre that is left.
+func (c Config) neededGuard() float64 {
+	area := c.Wavelength * (c.Length - c.stop(0))
+	if !(area > 0) {
 		return 0
 	}
 	var spread float64
@@ -117,13 +124,13 @@ func (c Config) guard(z float64) float64 {
 		}
 	}
 	const least = 24 // so that the absorber's edge is several pixels wide
-	return max(least, math.Ceil((12*math.Sqrt(c.Wavelength*z/(2*math.Pi))+4*math.Pow(spread, 0.6))/c.Pitch))
+	return max(least, math.Ceil((12*math.Sqrt(area/(2*math.Pi))+4*math.Pow(spread, 0.6))/c.Pitch))
 }
 
 // Window returns the pixels at which screens are read: the aperture's square,
 // from 0 to d, and the guard band around it.
 func (p *Propagator) Window() image.Rectangle {
-	return image.Rect(0, 0, p.grid.n, p.grid.n).Sub(image.Pt(p.grid.guard, p.grid.guard))
+	return image.Rect(0, 0, p.config.Pixels, p.config.Pixels).Inset(-p.grid.guard)
 }
 
 // Propagate puts the d×d field at the receiver in dst, corners included. There

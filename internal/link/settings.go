@@ -1,0 +1,127 @@
+package link
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/optics"
+	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A Route is the way that the settings send the light.
+type Route struct {
+	// Stack has at least one plane. Its Length and Wavelength are 0 where the
+	// settings give none.
+	Stack
+	// Link is what the planes stand for. It is nil without path.cn2, and a
+	// plane then has turbulence.r0 and stands at the transmitter by default.
+	Link *Link
+
+	diameter float64
+	beam     optics.Beam
+}
+
+// FromSettings reads [path], [[planes]] and [beam].
+func FromSettings(s *profiles.Settings) (*Route, error) {
+	path := s.Path
+	if w := s.Turbulence.Wavelength; w != 0 && path.Wavelength != 0 && math.Abs(w/path.Wavelength-1) > 1e-9 {
+		return nil, s.Errorf("path.wavelength", "is %g m, but turbulence.wavelength is %g m; both are the link's, so give only one (the lab's is slm.wavelength)", path.Wavelength, w)
+	}
+	r := &Route{
+		Stack:    Stack{Wavelength: cmp.Or(path.Wavelength, s.Turbulence.Wavelength), Length: path.Length},
+		diameter: s.Turbulence.Diameter,
+		beam:     optics.Beam{Kind: optics.Kind(s.Beam.Kind), Waist: s.Beam.Waist, Charge: s.Beam.Charge, RadialIndex: s.Beam.RadialIndex},
+	}
+	if path.Planes != 0 && len(s.Planes) != 0 && path.Planes != len(s.Planes) {
+		return nil, s.Errorf("path.planes", "is %d, but there are %d [[planes]] tables; make them agree", path.Planes, len(s.Planes))
+	}
+	if path.Cn2 != (profiles.Cn2{}) {
+		if err := r.placeForLink(s); err != nil {
+			return nil, err
+		}
+	} else if path.Planes > max(len(s.Planes), 1) {
+		return nil, s.Errorf("path.planes", "is %d, but nothing says where they stand: set path.cn2, or list them as [[planes]]", path.Planes)
+	} else {
+		r.Planes = slices.Repeat([]Plane{{R0: s.Turbulence.R0}}, max(len(s.Planes), 1))
+	}
+	if err := r.moveAsListed(s); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// placeForLink chooses the planes that stand for path.cn2.
+func (r *Route) placeForLink(s *profiles.Settings) error {
+	if t := s.Turbulence; t.Spectrum == "table" || math.Abs(t.Alpha-5.0/3) > 1e-3 {
+		return s.Errorf("path.cn2", "describes turbulence with Kolmogorov's exponent, which a table or another turbulence.alpha has not; remove it, and give each of [[planes]] a position and a turbulence.r0")
+	}
+	if r.Wavelength == 0 {
+		return s.Errorf("path.cn2", "needs the link's wavelength: set path.wavelength, such as \"1550 nm\"")
+	}
+	profile, err := profileOf(s.Path)
+	if err == nil {
+		r.Link, err = New(r.Wavelength, r.Length, profile)
+	}
+	if err == nil {
+		r.Length = r.Link.Length
+		r.Planes, err = r.Link.Planes(cmp.Or(s.Path.Planes, len(s.Planes), 1))
+	}
+	if err != nil {
+		return s.Errorf("path.cn2", "cannot be used: %v", err)
+	}
+	return nil
+}
+
+func profileOf(path profiles.Path) (Profile, error) {
+	switch {
+	case path.Cn2.HufnagelValley:
+		return HufnagelValley(path.GroundCn2, path.HighWind, path.ZenithDeg)
+	case path.Cn2.Table != "":
+		t, err := table.Read(path.Cn2.Table)
+		if err != nil {
+			return Profile{}, err
+		}
+		return fromTable(t, path.ZenithDeg)
+	case path.ZenithDeg != 0:
+		return Profile{}, errors.New("a constant is the same in every direction; remove path.zenith_deg, or use \"hufnagel_valley\" or a table of altitudes")
+	}
+	return Constant(path.Cn2.Constant)
+}
+
+// moveAsListed gives each of [[planes]] its own position and r0, where it has
+// them. Without a length the receiver is right behind the last.
+func (r *Route) moveAsListed(s *profiles.Settings) error {
+	reached := 0.0
+	for i, listed := range s.Planes {
+		plane := &r.Planes[i]
+		if plane.Position = cmp.Or(listed.Position, plane.Position); plane.Position < reached {
+			return s.Errorf("planes", "must be in order from the transmitter, but plane %d, at %g m, follows one at %g m", i+1, plane.Position, reached)
+		}
+		reached = plane.Position
+		if _, ok := listed.Overrides["turbulence.r0"]; ok {
+			own, _, err := s.OfPlane(i)
+			if err != nil {
+				return err
+			}
+			plane.R0 = own.Turbulence.R0
+		}
+	}
+	if r.Length = cmp.Or(r.Length, reached); r.Length < reached {
+		return s.Errorf("path.length", "is %g m, but the last plane is at %g m, beyond the receiver", r.Length, reached)
+	}
+	return nil
+}
+
+// Optics describes the route to the propagator, for an aperture so many pixels
+// across. Every plane's screen must reach the result's Guard beyond that
+// aperture's square, in a run too, or a run would show other screens.
+func (r *Route) Optics(pixels int) optics.Config {
+	c := optics.Config{Pixels: pixels, Pitch: r.diameter / float64(pixels), Wavelength: r.Wavelength, Length: r.Length, Beam: r.beam}
+	for _, plane := range r.Planes {
+		c.Planes = append(c.Planes, optics.Plane(plane))
+	}
+	return c
+}
