@@ -61,7 +61,7 @@ func TestListedPlanes(t *testing.T) {
 	chosen := must(must(New(1550e-9, 1000, must(Constant(5e-15)))).Planes(2))
 	const two = "[[planes]]\nturbulence.r0 = '8 cm'\n[[planes]]\nposition = '900 m'\n"
 	for profile, want := range map[string]Stack{
-		"":                                     {0, 0, []Plane{{0, 0.05}}},
+		"seed = 1":                             {0, 0, []Plane{{0, 0.05}}},
 		"turbulence.wavelength = 1e-6\n" + two: {1e-6, 900, []Plane{{0, 0.08}, {900, 0.05}}},
 		kilometre + "path.cn2 = 5e-15\n" + two: {1550e-9, 1000, []Plane{{chosen[0].Position, 0.08}, {900, chosen[1].R0}}},
 	} {

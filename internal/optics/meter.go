@@ -2,6 +2,7 @@ package optics
 
 import (
 	"math"
+	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,6 +28,7 @@ const (
 	sumPower      // the power on the d×d pixels, as a share of that sent
 	sumRadius2    // ⟨r²⟩ of the intensity about the axis, px²
 	sumCentroid2  // |⟨r⟩|², px²
+	sumOverlap
 	sumOAMTotal
 	sumOAM                                 // one for each charge
 	sumCoherence = sumOAM + 2*oamReach + 1 // one for each lag: the mean of Re u(x)u*(x+lag)
@@ -37,8 +39,8 @@ type Meter struct {
 	config        Config
 	frames, added int64
 	blocks        [][]float64
-	bright        []int     // pixels of the scintillation index
-	vacuum        []float64 // the intensity at each of them
+	bright        []int       // pixels of the scintillation index
+	vacuum        []complex64 // the field without turbulence
 	vacuumWidth   float64
 	lags          []int // of the coherence function, px; a plane wave's only
 	sorter        *oamSorter
@@ -60,13 +62,14 @@ func NewMeter(p *Propagator, frames int64) *Meter {
 
 	field := make([]complex64, d*d)
 	p.Propagate(field, nil)
+	m.vacuum = field
 	_, radius2, _ := moments(field, d)
 	m.vacuumWidth = math.Sqrt(2*radius2) * p.config.Pitch
 	var peak float64
 	eachInCircle(d, func(i int) { peak = max(peak, intensity(field[i])) })
 	eachInCircle(d, func(i int) {
-		if v := intensity(field[i]); v >= brightest*peak {
-			m.bright, m.vacuum = append(m.bright, i), append(m.vacuum, v)
+		if intensity(field[i]) >= brightest*peak {
+			m.bright = append(m.bright, i)
 		}
 	})
 	return m
@@ -80,11 +83,12 @@ func (m *Meter) Add(field []complex64) {
 	for i, u := range field {
 		m.mean[i] += intensity(u)
 	}
-	for j, i := range m.bright {
-		v := intensity(field[i]) / m.vacuum[j]
+	for _, i := range m.bright {
+		v := intensity(field[i]) / intensity(m.vacuum[i])
 		sums[sumIntensity] += v / float64(len(m.bright))
 		sums[sumIntensity2] += v * v / float64(len(m.bright))
 	}
+	sums[sumOverlap] += overlap(field, m.vacuum, m.config.Pixels)
 	charge, _ := m.config.Beam.mode()
 	sums[sumOAMTotal] += m.sorter.add(sums[sumOAM:sumCoherence], charge-oamReach, field)
 	for i, lag := range m.lags {
@@ -121,24 +125,42 @@ func moments(field []complex64, d int) (power, radius2, centroid2 float64) {
 	return power, radius2 / power, (cx*cx + cy*cy) / (power * power)
 }
 
-// coherence returns the mean of Re u(x)u*(x+lag) along rows and columns.
+// coherence returns the mean of Re u(x)u*(x+lag) along rows and columns, over
+// the pairs that lie in the circle.
 func coherence(field []complex64, d, lag int) float64 {
-	dot := func(a, b []complex64) float64 {
-		var sum float32
+	var sum, pairs float64
+	add := func(a, b []complex64) {
+		var dot float32
 		for i, u := range a {
-			sum += real(u)*real(b[i]) + imag(u)*imag(b[i])
+			dot += real(u)*real(b[i]) + imag(u)*imag(b[i])
 		}
-		return float64(sum)
+		sum, pairs = sum+float64(dot), pairs+float64(len(a))
 	}
-	var sum float64
 	for y := range d {
-		row := field[y*d:][:d]
-		sum += dot(row[lag:], row)
+		from, to := disc.Chord(d, y)
+		if row := field[y*d:][from:to]; lag < len(row) {
+			add(row[lag:], row)
+		}
 		if y+lag < d {
-			sum += dot(row, field[(y+lag)*d:])
+			lowerFrom, lowerTo := disc.Chord(d, y+lag)
+			from, to = max(from, lowerFrom), min(to, lowerTo)
+			add(field[y*d:][from:to], field[(y+lag)*d:][from:to])
 		}
 	}
-	return sum / float64(2*d*(d-lag))
+	return sum / pairs
+}
+
+// overlap returns the share of the field's power within the circle that is in
+// the shape of the reference.
+func overlap(field, reference []complex64, d int) float64 {
+	var product complex128
+	var power, referencePower float64
+	eachInCircle(d, func(i int) {
+		product += complex128(field[i]) * cmplx.Conj(complex128(reference[i]))
+		power += intensity(field[i])
+		referencePower += intensity(reference[i])
+	})
+	return abs2(product) / (power * referencePower)
 }
 
 func eachInCircle(d int, do func(pixel int)) {

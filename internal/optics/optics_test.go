@@ -159,6 +159,14 @@ func TestWanderAndWidthsOfATiltedBeam(t *testing.T) {
 	}
 }
 
+// A tilt of one wave across the aperture leaves Airy's (2·J1(π)/π)² on the axis.
+func TestOverlapIsTheStrehlRatio(t *testing.T) {
+	_, s := send(t, Config{Pixels: 200, Pitch: 1, Planes: []Plane{{}}}, func(x, _ float64) float64 { return 2 * math.Pi * x / 200 })
+	if want := math.Pow(2*math.J1(math.Pi)/math.Pi, 2); !(math.Abs(s.Overlap.Value-want) < 2e-4) {
+		t.Errorf("overlap %g, want %g", s.Overlap.Value, want)
+	}
+}
+
 func TestStandardErrorOfAMean(t *testing.T) {
 	p, err := NewPropagator(Config{Pixels: 32, Pitch: 1, Beam: Beam{Kind: Gaussian, Waist: 4}})
 	if err != nil {

@@ -22,7 +22,10 @@ type Share struct {
 type Statistics struct {
 	// Scintillation is ⟨I²⟩/⟨I⟩² − 1 where the beam is brightest in vacuum.
 	Scintillation Estimate
-	OAM           []Share
+	// Overlap is the share of the power within the aperture that is still in the
+	// mode that vacuum delivers: a plane wave's Strehl ratio.
+	Overlap Estimate
+	OAM     []Share
 
 	// CoherenceRadius is the lag at which a plane wave's mutual coherence is 1/e.
 	CoherenceRadius Estimate
@@ -42,6 +45,7 @@ func (m *Meter) Statistics() Statistics {
 	out.Scintillation = m.estimate(func(s []float64) float64 {
 		return max(s[sumIntensity2]*s[sumFrames]/(s[sumIntensity]*s[sumIntensity])-1, 0)
 	})
+	out.Overlap = m.estimate(func(s []float64) float64 { return s[sumOverlap] / s[sumFrames] })
 	charge, _ := m.config.Beam.mode()
 	for i := range 2*oamReach + 1 {
 		share := m.estimate(func(s []float64) float64 { return s[sumOAM+i] / s[sumOAMTotal] })
