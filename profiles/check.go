@@ -90,10 +90,10 @@ func (s *Settings) settleResponse(warn warner) error {
 func (s *Settings) checkCombinations(warner) error {
 	slm := s.SLM
 	tenBit := strings.HasSuffix(slm.Encoding, "10")
-	if tenBit && !s.IsSet("slm.bits") {
-		s.SLM.Bits = 10
-	} else if !tenBit && !s.IsSet("slm.bits") && s.SLM.Bits > 8 {
-		s.SLM.Bits = 8
+	if !s.IsSet("slm.bits") || s.outranks("slm.encoding", "slm.bits") {
+		if s.SLM.Bits = 8; tenBit {
+			s.SLM.Bits = 10
+		}
 	}
 	switch bits := s.SLM.Bits; {
 	case slm.Sign == 0:
@@ -104,11 +104,6 @@ func (s *Settings) checkCombinations(warner) error {
 		return s.Errorf("screens.method", `%q cannot flow: only "hybrid" can. Use that, or set flow.mode = "independent"`, s.Screens.Method)
 	case s.Carrier.PeriodPx > 0 && s.Carrier.PeriodPx < 2:
 		return s.Errorf("carrier.period_px", "= %g is finer than the pixels can show; it must be at least 2, or 0 for no grating", s.Carrier.PeriodPx)
-	}
-	for i := 1; i < len(s.Changes); i++ {
-		if s.Changes[i].Frame < s.Changes[i-1].Frame {
-			return s.Errorf("changes", "must be in the order of their frames, but %d follows %d", s.Changes[i].Frame, s.Changes[i-1].Frame)
-		}
 	}
 	return nil
 }
@@ -198,6 +193,8 @@ var idleRules = []idleRule{
 	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
 	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
 	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
+	{[]string{"turbulence.r0"}, "path.cn2", func(s *Settings) bool { return s.Path.Cn2 != Cn2{} }},
+	{[]string{"path.ground_cn2", "path.high_wind"}, "path.cn2", func(s *Settings) bool { return !s.Path.Cn2.HufnagelValley }},
 	without("slm.lut", "slm.lut_unit"),
 	without("slm.flatness", "slm.flatness_period"),
 	unless("trigger.mode", "line bytes handshake external", "trigger.port"),

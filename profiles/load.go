@@ -52,6 +52,7 @@ func Load(sources Sources) (s *Settings, warnings []string, err error) {
 	if !s.IsSet("seed") {
 		s.Seed = rand.Uint64N(1e15) // which a JSON number holds exactly
 	}
+	slices.SortStableFunc(s.Changes, func(a, b Change) int { return cmp.Compare(a.Frame, b.Frame) })
 	more, err := s.finish()
 	if err != nil {
 		return nil, nil, err

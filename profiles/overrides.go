@@ -45,8 +45,13 @@ var liveKeys = []string{
 	"aperture.center_px", "aperture.outside",
 }
 
+// IsLive reports whether a [Change] can hold the dotted key.
+func IsLive(key string) bool {
+	return slices.Contains(liveKeys, key) || strings.HasPrefix(key, "carrier.")
+}
+
 func (*Change) refusal(key string) string {
-	if slices.Contains(liveKeys, key) || strings.HasPrefix(key, "carrier.") {
+	if IsLive(key) {
 		return ""
 	}
 	return "cannot change during a run; those that can are " + strings.Join(liveKeys, ", ") + " and carrier.*"

@@ -10,7 +10,7 @@ type SLM struct {
 	Height      int     `key:"height" range:"[16,16384]"`
 	RefreshRate float64 `key:"refresh_rate" unit:"frequency" range:"[1,1e5]"`
 	Pitch       float64 `key:"pitch" unit:"length" range:"[1e-7,1e-2]"`
-	Bits        int     `key:"bits" range:"[1,16]"`
+	Bits        int     `key:"bits" range:"[8,16]"`
 	Encoding    string  `key:"encoding" choices:"gray|red|green|blue|meadowlark10|santec10"`
 	// Wavelength is that of the light on the panel.
 	Wavelength float64 `key:"wavelength" unit:"length" range:"[1e-8,1e-3]"`

@@ -1,0 +1,153 @@
+package scene
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/slmrun/slmrun/internal/npy"
+	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// drawn is a hologram and the look that it was made for.
+type drawn struct {
+	look     *look
+	hologram *wrap.Hologram
+}
+
+func (sc *Scene) hologramAt(p *Plane, frame int64) (*wrap.Hologram, error) {
+	return sc.hologramOf(p, p.timeline.at(frame).look)
+}
+
+func (sc *Scene) hologramOf(p *Plane, l *look) (*wrap.Hologram, error) {
+	if p.holograms[0].look == l {
+		return p.holograms[0].hologram, nil
+	}
+	latest := p.holograms[1]
+	if latest.look != l {
+		config, err := sc.configure(p, l)
+		if err != nil {
+			return nil, err
+		}
+		latest.look = l
+		if latest.hologram, err = wrap.NewHologram(config); err != nil {
+			return nil, faultf("%s%v", p.name, err)
+		}
+	}
+	p.holograms = [2]drawn{latest, p.holograms[0]}
+	return latest.hologram, nil
+}
+
+// HologramConfig returns everything that a plane's hologram is made of at a frame.
+func (sc *Scene) HologramConfig(plane int, frame int64) (wrap.Config, error) {
+	p := sc.Planes[plane]
+	return sc.configure(p, p.timeline.at(frame).look)
+}
+
+func (sc *Scene) configure(p *Plane, l *look) (c wrap.Config, err error) {
+	if sc.options.NoHolograms {
+		return c, errors.New("the scene was made without holograms")
+	}
+	slm := p.Settings.SLM
+	c = wrap.Config{
+		Width: slm.Width, Height: slm.Height, LUT: p.lut, Sign: slm.Sign, Flatness: p.flatness,
+		Region: p.Region, Aperture: p.aperture(l.Aperture), FullCoverage: p.coversRegion(), Outside: wrap.Outside(l.Outside),
+		Carrier: wrap.Carrier{PeriodPx: l.PeriodPx, AngleDeg: l.AngleDeg, Vortex: l.Vortex, LensRadPerPx2: lens(slm, l.FocalLength)},
+	}
+	c.FlipX, c.FlipY = p.flips()
+	if len(l.Modes) > 0 {
+		c.Carrier.Shape = func(x, y float64) (phase float64) {
+			for _, mode := range l.Modes {
+				phase += mode.RMSRad * zernikeAt(mode.Noll, x, y)
+			}
+			return phase
+		}
+	}
+	if l.PhaseMap != "" {
+		if c.Added, err = sc.readPhaseMap(l.PhaseMap, p.Pixels); err != nil {
+			return c, faultf("%scarrier.phase_map cannot be used: %v", p.name, err)
+		}
+	}
+	return c, nil
+}
+
+// lens returns the phase of a thin lens over r², in rad/px².
+func lens(slm profiles.SLM, focalLength float64) float64 {
+	if focalLength == 0 {
+		return 0
+	}
+	return -math.Pi * slm.Pitch * slm.Pitch / (slm.Wavelength * focalLength)
+}
+
+// maxPhase, in rad, is where a float32 is still good to a gray level or two.
+const maxPhase = 1e5
+
+func (sc *Scene) readPhaseMap(path string, d int) ([]float32, error) {
+	var data []byte
+	var err error
+	if read := sc.options.ReadPhaseMap; read != nil {
+		data = read(path)
+	}
+	if data == nil {
+		const headerBytes, widestElement = 1 << 20, 8
+		if data, err = text.ReadFile(path, int64(headerBytes+widestElement*d*d)); err != nil {
+			return nil, fmt.Errorf("%w; it must be a .npy array of %d×%[2]d radians", err, d)
+		}
+	}
+	array, err := npy.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	// One frame of an export has a first axis of length 1.
+	if n := len(array.Shape); n < 2 || array.Shape[n-1] != d || array.Shape[n-2] != d || len(array.Data) != d*d {
+		return nil, fmt.Errorf("%s has the shape %v, but the aperture is %d×%[3]d px", path, array.Shape, d)
+	}
+	phase := make([]float32, d*d)
+	for i, value := range array.Data {
+		if !(math.Abs(value) <= maxPhase) {
+			return nil, fmt.Errorf("%s holds %g at row %d, column %d; a phase must be a number within ±%g rad", path, value, i/d, i%d, maxPhase)
+		}
+		phase[i] = float32(value)
+	}
+	return phase, nil
+}
+
+// checkLook refuses a hologram that cannot be drawn, without drawing it.
+func (sc *Scene) checkLook(p *Plane, s *profiles.Settings) error {
+	square, region := p.aperture(s.Aperture), p.Region
+	place := fmt.Sprintf("the %d×%d px panel", region.Dx(), region.Dy())
+	if len(sc.Panels[p.Panel].Planes) > 1 || p.regionPx != nil {
+		place = fmt.Sprintf("the %d×%d px region of plane %d, at column %d and row %d", region.Dx(), region.Dy(), p.index+1, region.Min.X, region.Min.Y)
+	}
+	switch slm := s.SLM; {
+	case region.Empty():
+	case p.coversRegion() && !square.Overlaps(region):
+		return s.Errorf("aperture.center_px", "= %v puts the aperture off %s", *s.Aperture.CenterPx, place)
+	case !p.coversRegion() && p.Pixels > min(region.Dx(), region.Dy()):
+		return s.Errorf("aperture.diameter_px", `= %d does not fit %s; lower it, correct slm.width and slm.height, or set aperture.coverage = "panel"`, p.Pixels, place)
+	case !p.coversRegion() && !square.In(region):
+		return s.Errorf("aperture.center_px", "= %v puts a part of the %d px aperture off %s; move it, or lower aperture.diameter_px", *s.Aperture.CenterPx, p.Pixels, place)
+	case sc.options.NoHolograms:
+	case s.Carrier.FocalLength != 0 && (slm.Pitch == 0 || slm.Wavelength == 0):
+		return s.Errorf("carrier.focal_length", "needs slm.pitch (or slm.model) and slm.wavelength")
+	default:
+		sc.warnOfFineCarrier(p, s)
+	}
+	return nil
+}
+
+// leastPeriodPx is where a blazed grating still sends 81 % into its first order.
+const leastPeriodPx = 4
+
+func (sc *Scene) warnOfFineCarrier(p *Plane, s *profiles.Settings) {
+	c := s.Carrier
+	if c.PeriodPx != 0 && c.PeriodPx < leastPeriodPx {
+		sc.warnf("%scarrier.period_px = %g is too fine for the pixels: under %d px the grating loses much light to other orders, and the turbulence on it aliases", p.name, c.PeriodPx, leastPeriodPx)
+	}
+	// The lens's slope at the rim, in rad/px, is 2·coefficient·radius.
+	if slope := math.Abs(lens(s.SLM, c.FocalLength)) * float64(p.Pixels); slope > math.Pi {
+		sc.warnf("%scarrier.focal_length = %g m is too fine for the pixels: the lens aliases toward the rim unless it is at least %.3g m", p.name, c.FocalLength, math.Abs(c.FocalLength)*slope/math.Pi)
+	}
+}

@@ -1,0 +1,210 @@
+// Package scene is the one place where settings become frames. A frame is a pure
+// function of the settings, which hold the seed and the changes, and its number.
+package scene
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/disc"
+	"github.com/slmrun/slmrun/internal/link"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// Options say where a scene is shown, and what may be left out of it.
+type Options struct {
+	// Monitors has an entry for each of [Panels], or none.
+	Monitors []Monitor
+	// NoHolograms is for callers that want phase alone and never Render. The
+	// panels' files are not read, and the aperture need not fit an assumed panel.
+	NoHolograms bool
+	// NoTurbulence is for callers that want the static hologram alone.
+	NoTurbulence bool
+	// ReadPhaseMap, if not nil, gives the .npy bytes of a carrier.phase_map in
+	// place of the file system. If it returns nil, the file is read.
+	ReadPhaseMap func(path string) []byte
+}
+
+// Scene makes the frames of one set of settings, in any order. It is for one
+// goroutine at a time. Schedule and Panels never change, so any may read them.
+type Scene struct {
+	Schedule Schedule
+	// Panels have their size and rate complete.
+	Panels []Panel
+	// Planes are in the order in which light meets them. There is at least one.
+	Planes []*Plane
+
+	options  Options
+	settings *profiles.Settings
+	route    *link.Route
+	overall  timeline          // the changes that address every plane
+	sweep    []profiles.Change // the sweep's points, if its key can change during a run
+	recorded int               // bytes of all changes as TOML
+	warnings []string
+	warned   map[string]bool
+}
+
+// New checks the settings, reads the files that they name and prepares the
+// first frame's generators. Every error is bad input.
+func New(s *profiles.Settings, options Options) (*Scene, error) {
+	sc := &Scene{options: options, settings: s.Clone(), warned: map[string]bool{}}
+	steps := []func() error{sc.arrange, sc.keepTime, sc.checkLimits, sc.readCalibrations, sc.planTimelines, sc.tryPoints}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return sc, nil
+}
+
+// arrange puts the planes on their panels.
+func (sc *Scene) arrange() (err error) {
+	if sc.Planes, sc.route, err = newPlanes(sc.settings); err != nil {
+		return err
+	}
+	if sc.Panels, err = groupPanels(sc.Planes); err != nil {
+		return err
+	}
+	for i, panel := range sc.Panels {
+		var monitor Monitor
+		if i < len(sc.options.Monitors) {
+			monitor = sc.options.Monitors[i]
+		}
+		sc.Panels[i] = panel.On(monitor)
+		warning, err := sc.Panels[i].layOut(sc.Planes)
+		if err != nil {
+			return err
+		}
+		if warning != "" && !sc.options.NoHolograms {
+			sc.warnf("%s", warning)
+		}
+		if i == 0 && sc.settings.Flow.TimeStep.Realtime && panel.RefreshRate == 0 && monitor.RefreshRate == 0 {
+			sc.warnf("flow.time_step is realtime, but the panel's rate is unknown, so %d Hz is assumed; slm.refresh_rate sets it", defaultRefreshRate)
+		}
+	}
+	for _, plane := range sc.Planes {
+		if err := sc.sizeAperture(plane); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (sc *Scene) keepTime() error {
+	s := sc.settings
+	sc.Schedule = Schedule{s.Acquisition, s.Flow.TimeStep.Seconds}
+	if s.Flow.TimeStep.Realtime {
+		rate := sc.Panels[0].RefreshRate
+		sc.Schedule.timeStep = 1 / rate
+		for _, i := range sc.Panels[0].Planes {
+			sc.record(sc.Planes[i], "slm.refresh_rate", rate, func(s *profiles.Settings) { s.SLM.RefreshRate = rate })
+		}
+	}
+	return nil
+}
+
+// Settings returns a copy of the settings with everything that New resolved and
+// every change so far. With Replay set, its TOML gives the same frames anywhere.
+func (sc *Scene) Settings() *profiles.Settings { return sc.settings.Clone() }
+
+// Warnings returns those that have arisen since the last call.
+func (sc *Scene) Warnings() []string {
+	warnings := sc.warnings
+	sc.warnings = nil
+	return warnings
+}
+
+func (sc *Scene) warnf(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !sc.warned[warning] {
+		sc.warned[warning], sc.warnings = true, append(sc.warnings, warning)
+	}
+}
+
+// faultf reports bad input that belongs to no single key.
+func faultf(format string, args ...any) error {
+	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
+}
+
+// NewFrames returns a frame for each panel, to give to Render.
+func (sc *Scene) NewFrames() []*wrap.Frame {
+	frames := make([]*wrap.Frame, len(sc.Panels))
+	for i, panel := range sc.Panels {
+		frames[i] = panel.NewFrame()
+	}
+	return frames
+}
+
+// Render draws a frame of each panel. It leaves alone the pixels outside every
+// region. It allocates, and can fail, only where it crosses a change or a point
+// of a sweep.
+func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
+	for _, plane := range sc.Planes {
+		hologram, err := sc.hologramAt(plane, frame)
+		if err != nil {
+			return err
+		}
+		turbulence, err := sc.turbulenceAt(plane, frame)
+		if err != nil {
+			return err
+		}
+		hologram.Render(dst[plane.Panel], turbulence)
+	}
+	return nil
+}
+
+// Phase fills dst, Pixels × Pixels, with the turbulence under a plane's aperture
+// in rad: unwrapped, unflipped, 0 outside the circle and 0 in a flat frame.
+func (sc *Scene) Phase(dst []float32, plane int, frame int64) error {
+	d := sc.Planes[plane].Pixels
+	clear(dst[:d*d])
+	screen, err := sc.Screen(plane, frame)
+	if screen == nil {
+		return err
+	}
+	for y := range d {
+		from, to := disc.Chord(d, y)
+		screen.Row(dst[y*d+from:y*d+to], from, y)
+	}
+	return nil
+}
+
+// SettingsAt returns the settings in force at a frame, sweep and changes
+// applied: those of one plane, counted from 1, or with 0 the overall ones. The
+// result has no list of changes, and must not be altered.
+func (sc *Scene) SettingsAt(frame int64, plane int) *profiles.Settings {
+	line := &sc.overall
+	if plane > 0 {
+		line = &sc.Planes[plane-1].timeline
+	}
+	s := line.settings(line.at(frame))
+	if key := s.Acquisition.SweepKey; sc.rebuildsAtPoints() {
+		if swept, err := s.With(profiles.Overrides{key: sc.Schedule.Slot(frame).Value}); err == nil {
+			return swept
+		}
+	}
+	return s
+}
+
+// Change applies a change from its frame on, and returns it as it is recorded
+// in Settings. If it is refused, nothing is altered.
+func (sc *Scene) Change(change profiles.Change) (profiles.Change, error) {
+	change, err := change.Checked()
+	if err != nil {
+		return change, err
+	}
+	changes := sc.settings.Changes
+	at := len(changes)
+	for at > 0 && changes[at-1].Frame > change.Frame {
+		at--
+	}
+	if err := sc.admit(change, len(changes)+1); err != nil {
+		return change, err
+	}
+	if err := sc.revise(change.Frame, append([]profiles.Change{change}, changes[at:]...)); err != nil {
+		return change, err
+	}
+	sc.settings.Changes = slices.Insert(changes, at, change)
+	sc.recorded += len(change.TOML())
+	return change, nil
+}

@@ -1,0 +1,134 @@
+package scene
+
+import (
+	"strconv"
+
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// Slot is a frame's place in the acquisition. All its numbers count from 0.
+type Slot struct {
+	// Point is the index of the sweep's value, and Value that value in SI.
+	Point int
+	Value float64
+	// Realisation counts the screens of this point. A flat has the number of the
+	// one that follows it.
+	Realisation int64
+	// Exposure counts the frames that show the same pattern.
+	Exposure int
+	// Flat marks a reference frame without turbulence.
+	Flat bool
+	// Step counts the screens of all points, and Time is Step time steps, in s.
+	Step int64
+	Time float64
+}
+
+// Schedule maps frame numbers to slots. It is a value that never changes, so
+// any goroutine may use it.
+//
+// A sweep is a row of points, a point a row of patterns (a flat, FlatEvery
+// realisations, a flat, and so on), and a pattern a row of exposures.
+type Schedule struct {
+	acquisition profiles.Acquisition
+	timeStep    float64
+}
+
+// patterns returns how many a point has, or 0 if it has no end.
+func (s Schedule) patterns() int64 {
+	a := s.acquisition
+	if a.FlatEvery == 0 {
+		return a.Realisations
+	}
+	return a.Realisations + (a.Realisations+a.FlatEvery-1)/a.FlatEvery
+}
+
+func (s Schedule) points() int { return max(1, len(s.acquisition.SweepValues)) }
+
+func (s Schedule) firstFrame(point int) int64 {
+	return int64(point) * s.patterns() * int64(s.acquisition.Exposures)
+}
+
+// Frames returns the length of the acquisition, or 0 if it has no end.
+func (s Schedule) Frames() int64 { return s.firstFrame(s.points()) }
+
+// TimeStep returns the emulated time between screens, in s.
+func (s Schedule) TimeStep() float64 { return s.timeStep }
+
+// Slot returns the place of a frame. Past the end, the last point goes on.
+func (s Schedule) Slot(frame int64) Slot {
+	a := s.acquisition
+	pattern := frame / int64(a.Exposures)
+	slot := Slot{Exposure: int(frame % int64(a.Exposures))}
+	if len(a.SweepValues) > 0 {
+		slot.Point = int(min(pattern/s.patterns(), int64(s.points()-1)))
+		slot.Value = a.SweepValues[slot.Point]
+		pattern -= int64(slot.Point) * s.patterns()
+	}
+	slot.Realisation = pattern
+	if a.FlatEvery > 0 {
+		group, within := pattern/(a.FlatEvery+1), pattern%(a.FlatEvery+1)
+		slot.Flat, slot.Realisation = within == 0, group*a.FlatEvery+max(within-1, 0)
+	}
+	slot.Step = int64(slot.Point)*a.Realisations + slot.Realisation
+	slot.Time = float64(slot.Step) * s.timeStep
+	return slot
+}
+
+// stepBefore returns the step of the last screen shown before a frame, or 0.
+func (s Schedule) stepBefore(frame int64) int64 {
+	slot := s.Slot(max(frame-1, 0))
+	if slot.Flat {
+		return max(slot.Step-1, 0)
+	}
+	return slot.Step
+}
+
+// Columns names what AppendColumns adds to a row of the log: nothing where
+// every frame is one more realisation.
+func (s Schedule) Columns() []string {
+	if !s.acquisition.Used() {
+		return nil
+	}
+	columns := []string{"kind", "realisation", "exposure"}
+	if key := s.acquisition.SweepKey; key != "" {
+		columns = append(columns, "point", key)
+	}
+	return columns
+}
+
+// AppendColumns appends a frame's Columns, each after a comma.
+func (s Schedule) AppendColumns(dst []byte, frame int64) []byte {
+	if !s.acquisition.Used() {
+		return dst
+	}
+	slot, kind := s.Slot(frame), ",screen,"
+	if slot.Flat {
+		kind = ",flat,"
+	}
+	dst = strconv.AppendInt(append(dst, kind...), slot.Realisation, 10)
+	dst = strconv.AppendInt(append(dst, ','), int64(slot.Exposure), 10)
+	if s.acquisition.SweepKey != "" {
+		dst = strconv.AppendInt(append(dst, ','), int64(slot.Point), 10)
+		dst = strconv.AppendFloat(append(dst, ','), slot.Value, 'g', -1, 64)
+	}
+	return dst
+}
+
+// Span checks a range of frames and returns its length. A count of 0 asks for
+// the rest of the acquisition, and is returned as it is if that has no end.
+func (s Schedule) Span(start, count int64) (int64, error) {
+	end := s.Frames()
+	switch {
+	case start < 0 || count < 0:
+		return 0, faultf("the first frame (%d) and the number of frames (%d) cannot be negative", start, count)
+	case start > profiles.MaxFrame || count > profiles.MaxFrame+1-start:
+		return 0, faultf("%d frames from frame %d on pass the limit, frame %d", count, start, int64(profiles.MaxFrame))
+	case end == 0:
+		return count, nil
+	case start >= end || start+count > end:
+		return 0, faultf("the acquisition has frames 0 to %d, so it has no frame %d", end-1, max(start, start+count-1))
+	case count == 0:
+		return end - start, nil
+	}
+	return count, nil
+}

@@ -1,0 +1,239 @@
+package scene
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"os"
+	"reflect"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// look is what a change can alter of a hologram. Moments share one until it
+// changes, so its address tells whether a hologram still serves.
+type look struct {
+	profiles.Aperture
+	profiles.Carrier
+}
+
+// moment is all that changes can alter, as it stands from one frame on.
+type moment struct {
+	frame   int64
+	r0      float64
+	enabled bool
+	flow    *profiles.Flow // shared like look
+	look    *look
+}
+
+// timeline lists the moments of a plane in order. The first is before frame 0.
+type timeline struct {
+	base    *profiles.Settings
+	moments []moment
+}
+
+func newTimeline(base *profiles.Settings) timeline {
+	t := base.Turbulence
+	return timeline{base, []moment{{-1, t.R0, t.Enabled, &base.Flow, &look{base.Aperture, base.Carrier}}}}
+}
+
+// count returns how many moments have begun by a frame.
+func (t *timeline) count(frame int64) int {
+	return sort.Search(len(t.moments), func(i int) bool { return t.moments[i].frame > frame })
+}
+
+func (t *timeline) at(frame int64) *moment { return &t.moments[t.count(frame)-1] }
+
+func (t *timeline) settings(m *moment) *profiles.Settings {
+	s := *t.base
+	s.Turbulence.R0, s.Turbulence.Enabled = m.r0, m.enabled
+	s.Flow, s.Aperture, s.Carrier = *m.flow, m.look.Aperture, m.look.Carrier
+	return &s
+}
+
+const r0Key = "turbulence.r0"
+
+// follow returns the moment that a change makes of m. A new r0 is multiplied by share.
+func (t *timeline) follow(m moment, change profiles.Change, share float64) (moment, error) {
+	m.frame = change.Frame
+	rest := change.Overrides
+	if r0, ok := rest[r0Key].(float64); ok {
+		m.r0, rest = r0*share, maps.Clone(rest)
+		delete(rest, r0Key)
+	}
+	if len(rest) == 0 {
+		return m, nil
+	}
+	s, err := t.settings(&m).With(rest)
+	if err != nil {
+		return m, err
+	}
+	m.enabled = s.Turbulence.Enabled
+	if flow := s.Flow; !reflect.DeepEqual(flow, *m.flow) {
+		sameWeight := func(a, b profiles.Layer) bool { return a.Weight == b.Weight }
+		if was, now := m.flow.AllLayers(), flow.AllLayers(); len(was)+len(now) > 2 && !slices.EqualFunc(was, now, sameWeight) {
+			return m, faultf("flow.layers must keep its %d layers and their weights during a run; only the winds can change", len(was))
+		}
+		m.flow = &flow
+	}
+	if l := (look{s.Aperture, s.Carrier}); !reflect.DeepEqual(l, *m.look) {
+		m.look = &l
+	}
+	return m, nil
+}
+
+// rebuildsAtPoints reports a sweep of something that no change could alter, so
+// that each point needs generators of its own.
+func (sc *Scene) rebuildsAtPoints() bool {
+	return sc.settings.Acquisition.SweepKey != "" && sc.sweep == nil
+}
+
+// planTimelines applies the sweep and the recorded changes.
+func (sc *Scene) planTimelines() error {
+	overall := *sc.settings
+	overall.Changes = nil
+	if sc.route.Link != nil {
+		overall.Turbulence.R0 = sc.route.Figures().R0
+	}
+	sc.overall = newTimeline(&overall)
+	for _, p := range sc.Planes {
+		p.timeline = newTimeline(p.Settings)
+		if err := sc.checkLook(p, p.Settings); err != nil {
+			return err
+		}
+	}
+	if a := overall.Acquisition; profiles.IsLive(a.SweepKey) {
+		if err := sc.checkScalable(a.SweepKey); err != nil {
+			return err
+		}
+		for point, value := range a.SweepValues {
+			sc.sweep = append(sc.sweep, profiles.Change{Frame: sc.Schedule.firstFrame(point), Overrides: profiles.Overrides{a.SweepKey: value}})
+		}
+	}
+	for i, change := range sc.settings.Changes {
+		if err := sc.admit(change, i+1); err != nil {
+			return faultf("the change at frame %d: %v", change.Frame, err)
+		}
+		sc.recorded += len(change.TOML())
+	}
+	return sc.revise(-1, sc.settings.Changes)
+}
+
+// admit checks what does not depend on the changes before this one.
+func (sc *Scene) admit(change profiles.Change, count int) error {
+	swept := sc.settings.Acquisition.SweepKey
+	switch {
+	case change.Plane > len(sc.Planes):
+		return faultf("there is no plane %d; they count from 1 to %d", change.Plane, len(sc.Planes))
+	case len(change.Overrides) == 0:
+		return faultf("a change needs a setting to change, such as turbulence.r0")
+	}
+	for key, value := range change.Overrides {
+		if key == swept || key == r0Key && strings.HasPrefix(swept, "path.") {
+			return faultf("%s cannot be changed during a sweep of %s", key, swept)
+		}
+		if err := sc.checkScalable(key); err != nil {
+			return err
+		}
+		// The file is read when its frame comes, as there may be thousands.
+		if path, _ := value.(string); key == "carrier.phase_map" && path != "none" && sc.options.ReadPhaseMap == nil && !sc.options.NoHolograms {
+			if _, err := os.Stat(path); err != nil {
+				return faultf("%s cannot be used: %v", key, err)
+			}
+		}
+	}
+	return sc.checkRecord(count, sc.recorded+len(change.TOML()))
+}
+
+func (sc *Scene) checkScalable(key string) error {
+	switch t := sc.overall.base.Turbulence; {
+	case key != r0Key:
+	case t.Spectrum == "table":
+		return faultf("%s has no effect on a spectrum from a table, which sets its own strength", key)
+	case math.IsInf(t.R0, 1):
+		return faultf("%s cannot rescale a path without turbulence", key)
+	}
+	return nil
+}
+
+// revise replaces every moment after a frame by those of the changes, which are
+// in order, and of the sweep. If it fails, nothing is altered.
+func (sc *Scene) revise(after int64, changes []profiles.Change) error {
+	later := sort.Search(len(sc.sweep), func(i int) bool { return sc.sweep[i].Frame > after })
+	changes = slices.Concat(sc.sweep[later:], changes)
+	slices.SortStableFunc(changes, func(a, b profiles.Change) int { return cmp.Compare(a.Frame, b.Frame) })
+
+	overall, err := sc.momentsOf(nil, after, changes)
+	if err != nil {
+		return err
+	}
+	revised := make([][]moment, len(sc.Planes))
+	for i, p := range sc.Planes {
+		if revised[i], err = sc.momentsOf(p, after, changes); err != nil {
+			return err
+		}
+		// Drawing the next hologram tries its phase map, and saves Render the work.
+		next := timeline{moments: append([]moment{*p.timeline.at(after)}, revised[i]...)}
+		if !sc.options.NoHolograms {
+			if _, err := sc.hologramOf(p, next.at(max(after, 0)).look); err != nil {
+				return err
+			}
+		}
+	}
+	sc.overall.moments = append(sc.overall.moments[:sc.overall.count(after)], overall...)
+	for i, p := range sc.Planes {
+		kept := p.timeline.count(after)
+		p.timeline.moments = append(p.timeline.moments[:kept], revised[i]...)
+		if p.stage != nil && sc.blow(p, p.stage, kept) != nil {
+			p.stage = nil // to be made afresh, which reports the fault
+		}
+	}
+	return nil
+}
+
+// momentsOf returns the moments that changes give a plane, or with nil the scene.
+func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (moments []moment, err error) {
+	line := &sc.overall
+	if p != nil {
+		line = &p.timeline
+	}
+	m := *line.at(after)
+	for _, change := range changes {
+		share := 1.0
+		switch {
+		case change.Plane == 0 && p != nil:
+			share = line.base.Turbulence.R0 / sc.overall.base.Turbulence.R0
+		case change.Plane != 0 && (p == nil && len(sc.Planes) > 1 || p != nil && p.index != change.Plane-1):
+			continue
+		}
+		before := m
+		m, err = line.follow(m, change, share)
+		if err == nil && p != nil {
+			err = sc.checkMoment(p, before, m)
+		}
+		if err != nil && change.Frame != after {
+			err = faultf("from frame %d: %v", change.Frame, err)
+		}
+		if err != nil {
+			return nil, err
+		}
+		moments = append(moments, m)
+	}
+	return moments, nil
+}
+
+func (sc *Scene) checkMoment(p *Plane, before, m moment) error {
+	s := p.timeline.settings(&m)
+	if m.r0 != before.r0 {
+		if err := sc.checkStrength(p, s); err != nil {
+			return err
+		}
+	}
+	if m.look != before.look {
+		return sc.checkLook(p, s)
+	}
+	return nil
+}
