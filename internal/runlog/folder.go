@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -103,6 +104,22 @@ func (f *Folder) Close() error { return f.lock.Unlock() }
 
 // WriteSettings replaces run.toml in one step: a crash leaves the old text or the new.
 func (f *Folder) WriteSettings(toml []byte) error { return f.replace(SettingsName, toml) }
+
+// AppendSettings adds to the end of run.toml and waits for the disk. A failure
+// leaves the old text.
+func (f *Folder) AppendSettings(toml []byte) error {
+	file, err := os.OpenFile(f.Path(SettingsName), os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	size, err := file.Seek(0, io.SeekEnd)
+	if err == nil {
+		if _, err = file.Write(toml); err != nil {
+			err = errors.Join(err, file.Truncate(size))
+		}
+	}
+	return errors.Join(err, file.Sync(), file.Close())
+}
 
 // Store keeps data in the folder and returns the file's name: the one wanted,
 // or that with a number added if other contents already have it.

@@ -148,6 +148,18 @@ func (l *Log) Confirm(row *Row) error {
 	return nil
 }
 
+// Withdraw removes the row just announced, whose trigger certainly did not fire.
+func (l *Log) Withdraw() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	offset := l.size - int64(len(l.announced))
+	if err := l.file.Truncate(offset); err != nil {
+		return l.fail(err)
+	}
+	l.size, l.announced, l.dirty = offset, l.announced[:0], true
+	return nil
+}
+
 // Flush writes the rows that wait in memory.
 func (l *Log) Flush() error {
 	l.mu.Lock()
