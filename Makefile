@@ -1,0 +1,69 @@
+# Each target installs what it lacks through .ci/install, which keeps its own
+# Go and linter, if it needs them, in bin/tools.
+export PATH := $(CURDIR)/bin/tools/go/bin:$(CURDIR)/bin/tools:$(PATH):/usr/local/go/bin
+# Through env, so that make searches the PATH above rather than its own.
+GO := env go
+
+PROFILE ?= kolmogorov_r0_5cm
+FUZZTIME ?= 2m
+CONCURRENT := $(wildcard ./internal/parallel ./internal/run ./internal/console ./trigger)
+
+.PHONY: build run test lint cross proofs soak fuzz bench dist clean
+
+build:
+	@.ci/install build
+	$(GO) build -o bin/slmrun ./cmd/slmrun
+
+run: build
+ifeq ($(DISPLAY),)
+	@echo "No desktop: running for a few seconds on the virtual bench."
+	@mkdir -p runs
+	bin/slmrun --profile $(PROFILE) --display virtual --frames 180 --out runs/virtual-$$(date +%Y%m%d-%H%M%S)-$$$$
+else
+	@.ci/install display
+	bin/slmrun --profile $(PROFILE)
+endif
+
+test:
+	@.ci/install build display test
+	$(GO) test ./...
+	$(GO) test -tags noasm ./internal/kernels ./internal/fft ./wrap
+	$(GO) test -race -short $(CONCURRENT)
+
+lint:
+	@.ci/install build lint
+	@unformatted=$$(gofmt -l $$(git ls-files -co --exclude-standard '*.go')); \
+		[ -z "$$unformatted" ] || { echo "not gofmt-ed:" $$unformatted; exit 1; }
+	$(GO) vet ./...
+	env golangci-lint run ./...
+	cd internal/kernels/_gen && $(GO) vet . && golangci-lint run .
+
+# The builds with no window, for clusters and other processors.
+cross:
+	@.ci/install go
+	CGO_ENABLED=0 $(GO) build ./...
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) build ./...
+	CGO_ENABLED=0 GOOS=windows $(GO) build ./...
+
+# The statistical tests at full length.
+proofs:
+	@.ci/install build display test
+	SLMRUN_LONG=1 $(GO) test -timeout 2h ./...
+
+soak:
+	@.ci/install build
+	SLMRUN_SOAK=1 $(GO) test -v -count 1 -timeout 2h -run Soak ./cmd/slmrun ./internal/run
+
+fuzz:
+	@.ci/install build
+	@set -e; git grep -o '^func Fuzz[A-Za-z0-9_]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		echo "$$target in $$(dirname $$file)"; \
+		$(GO) test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) ./$$(dirname $$file); \
+	done
+
+bench:
+	@.ci/install build
+	$(GO) run ./internal/bench
+
+clean:
+	rm -rf bin dist

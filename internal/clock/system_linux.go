@@ -1,0 +1,19 @@
+package clock
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+func sinceStart() time.Duration { return time.Since(start) }
+
+// nap passes at most about d. The kernel oversleeps by its timer slack of
+// 50 µs and a little more, so the caller spins through the end.
+func nap(d time.Duration) {
+	const spin = 100 * time.Microsecond
+	if d > spin {
+		span := unix.NsecToTimespec(int64(d - spin))
+		_ = unix.Nanosleep(&span, nil) // the caller goes on after an interruption
+	}
+}
