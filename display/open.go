@@ -1,0 +1,141 @@
+//go:build cgo
+
+package display
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"image"
+	"time"
+
+	"github.com/go-gl/glfw/v3.3/glfw"
+)
+
+// Open covers a monitor with a black window, in the monitor's present mode.
+// It returns once a test image reads back unchanged. While the window is open
+// the screen is kept awake and the gamma ramp is the identity.
+func Open(m Monitor) (*Window, error) {
+	w := &Window{monitor: m}
+	if err := w.open(w.cover); err != nil {
+		return nil, fmt.Errorf("opening monitor %v: %w", m, err)
+	}
+	return w, nil
+}
+
+// OpenPreview opens an ordinary window, which scales images of about that size to fit.
+func OpenPreview(title string, width, height int) (*Window, error) {
+	if width <= 0 || height <= 0 {
+		return nil, fmt.Errorf("a preview cannot be %d×%d pixels", width, height)
+	}
+	w := &Window{preview: true}
+	err := w.open(func() error {
+		room := image.Pt(width, height)
+		if primary := glfw.GetPrimaryMonitor(); primary != nil {
+			w.monitor = describe(0, primary)
+			most := w.monitor.Bounds.Size().Mul(2).Div(3)
+			room = image.Pt(min(width, most.X), min(height, most.Y))
+		}
+		return w.create(title, fit(image.Pt(width, height), room).Size())
+	})
+	if err != nil {
+		return nil, fmt.Errorf("opening a preview window: %w", err)
+	}
+	return w, nil
+}
+
+func (w *Window) open(create func() error) (err error) {
+	if err := start(); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			w.Close()
+		}
+	}()
+	defer recoverGLFW(&err)
+	glfw.DefaultWindowHints()
+	return create()
+}
+
+func (w *Window) cover() (err error) {
+	for _, other := range desktop.windows {
+		if !other.preview && other.monitor.Bounds == w.monitor.Bounds {
+			return errors.New("it is already in use")
+		}
+	}
+	if w.screen, err = find(w.monitor); err != nil {
+		return err
+	}
+	// Without the present rate as a hint, GLFW switches to the highest.
+	glfw.WindowHint(glfw.RefreshRate, int(w.monitor.RefreshRate))
+	glfw.WindowHint(glfw.AutoIconify, glfw.False)
+	glfw.WindowHint(glfw.CenterCursor, glfw.False)
+	if err := w.create("slmrun", w.monitor.Bounds.Size()); err != nil {
+		return err
+	}
+	w.handle.SetInputMode(glfw.CursorMode, glfw.CursorHidden)
+	if now := describe(w.monitor.Index, w.screen); now.Bounds != w.monitor.Bounds || now.RefreshRate != w.monitor.RefreshRate {
+		return fmt.Errorf("the driver changed its mode to %d×%d at %g Hz", now.Bounds.Dx(), now.Bounds.Dy(), now.RefreshRate)
+	}
+	if w.ramp, err = straightenRamp(w.screen); err != nil {
+		return err
+	}
+	if err := w.awaitFullscreen(); err != nil {
+		return err
+	}
+	glfw.SwapInterval(1) // some drivers forget it on going fullscreen
+	w.guarded, w.moved = true, true
+	return nil
+}
+
+func (w *Window) create(title string, size image.Point) error {
+	for hint, value := range map[glfw.Hint]int{
+		glfw.ContextVersionMajor: 4, glfw.ContextVersionMinor: 1,
+		glfw.OpenGLProfile: glfw.OpenGLCoreProfile, glfw.OpenGLForwardCompatible: glfw.True,
+		glfw.AlphaBits: 0, glfw.DepthBits: 0, glfw.StencilBits: 0,
+	} {
+		glfw.WindowHint(hint, value)
+	}
+	complaint, err := attempt(func() (err error) {
+		w.handle, err = glfw.CreateWindow(size.X, size.Y, title, w.screen, nil)
+		return err
+	})
+	if w.handle == nil { // possibly with no error
+		if err != nil {
+			complaint = err.Error()
+		}
+		return fmt.Errorf("no OpenGL 4.1 window (%s): install the graphics card's driver, and do not use a remote desktop", cmp.Or(complaint, "no reason given"))
+	}
+	desktop.windows = append(desktop.windows, w)
+	w.size = image.Pt(w.handle.GetFramebufferSize())
+	w.listen()
+	w.use()
+	glfw.SwapInterval(1)
+	return w.painter.init()
+}
+
+// awaitFullscreen waits for the window manager, which places the window in its own time.
+func (w *Window) awaitFullscreen() error {
+	const patience, steadyRounds = 10 * time.Second, 3
+	deadline := time.Now().Add(patience)
+	for steady := 0; ; {
+		if _, err := swap([]*Window{w}, false); err != nil {
+			return err
+		}
+		problem := "the window manager would not let the window cover it"
+		if !w.inPlace() || w.size != w.monitor.Bounds.Size() {
+			steady = 0
+		} else if steady++; steady >= steadyRounds {
+			wrong := w.readBack()
+			if wrong == 0 {
+				return nil
+			}
+			problem = fmt.Sprintf("%d pixels of a test image read back wrong: set 8 bits a channel, and turn off antialiasing and colour enhancement in the graphics driver", wrong)
+		}
+		if time.Now().After(deadline) {
+			return errors.New(problem)
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+}

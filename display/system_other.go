@@ -1,0 +1,9 @@
+//go:build cgo && !linux && !windows
+
+package display
+
+import "github.com/go-gl/glfw/v3.3/glfw"
+
+func identify(handle *glfw.Monitor) (connector string, edid []byte) { return handle.GetName(), nil }
+
+func keepAwake() {}
