@@ -193,7 +193,9 @@ var idleRules = []idleRule{
 	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
 	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
 	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
-	{[]string{"turbulence.r0"}, "path.cn2", func(s *Settings) bool { return s.Path.Cn2 != Cn2{} }},
+	{[]string{"turbulence.r0"}, "path.cn2", func(s *Settings) bool {
+		return s.Path.Cn2 != Cn2{} && s.origins["turbulence.r0"].rank != rankOverride // a plane may have its own
+	}},
 	{[]string{"path.ground_cn2", "path.high_wind"}, "path.cn2", func(s *Settings) bool { return !s.Path.Cn2.HufnagelValley }},
 	without("slm.lut", "slm.lut_unit"),
 	without("slm.flatness", "slm.flatness_period"),

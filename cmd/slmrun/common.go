@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -20,6 +21,7 @@ func addSettingsFlags(cmd *cobra.Command) *settingsFlags {
 	cmd.Flags().StringVarP(&f.Profile, "profile", "p", "", "what turbulence: a built-in `name` (see \"slmrun profiles\") or a TOML file")
 	cmd.Flags().StringVar(&f.Bench, "bench", "", "what hardware: a TOML `file` (default $SLMRUN_BENCH, ./bench.toml, then the user's own)")
 	cmd.Flags().StringArrayVar(&f.Sets, "set", nil, "override a setting, as `key=value`; may be repeated")
+	_ = cmd.RegisterFlagCompletionFunc("profile", completeProfiles)
 	return f
 }
 
@@ -81,4 +83,19 @@ func (p *progress) close() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
+}
+
+// completeWith has the shell offer a flag's choices.
+func completeWith(cmd *cobra.Command, flag string, choices ...string) {
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// completeProfiles offers the built-in names, and files where none matches.
+func completeProfiles(_ *cobra.Command, _ []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+	for _, profile := range profiles.Builtins() {
+		if strings.HasPrefix(profile.Name, typed) {
+			names = append(names, cobra.CompletionWithDesc(profile.Name, profile.Description))
+		}
+	}
+	return names, cobra.ShellCompDirectiveDefault
 }

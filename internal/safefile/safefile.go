@@ -160,6 +160,9 @@ func renameIfAbsent(from, to string) error {
 
 func partialName(path string) string { return path + "." + rand.Text()[:6] + ".partial" }
 
+// CannotWrite explains a failed write by the name that the user gave.
+func CannotWrite(path string, err error) error { return cannot("write", path, err) }
+
 // cannot names the user's path in place of the temporary one.
 func cannot(verb, path string, err error) error {
 	if err == nil {

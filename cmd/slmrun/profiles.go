@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+func init() {
+	cmd := &cobra.Command{
+		Use:   "profiles [NAME]",
+		Short: "List and print profiles, and list the panel models",
+		Long: `Profiles lists the built-in profiles. Given a built-in name, it prints that profile as a file to
+start from. Given a file, --bench, --set or --resolved, it checks the settings and the files that
+they name, and prints every setting in SI units with all layers applied.`,
+		Example: `  slmrun profiles
+  slmrun profiles von_karman > mine.toml
+  slmrun profiles mine.toml --set turbulence.r0=2cm
+  slmrun profiles --models`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeProfiles,
+	}
+	settings := addSettingsFlags(cmd)
+	resolved := cmd.Flags().Bool("resolved", false, "print every setting, with all layers applied")
+	models := cmd.Flags().Bool("models", false, "list the panels that slm.model can name")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 && settings.Profile != "" {
+			return badInputf("name the profile once, not as %s and as --profile %s", args[0], settings.Profile)
+		} else if len(args) > 0 {
+			settings.Profile = args[0]
+		}
+		builtin, isBuiltin := profiles.FindBuiltin(settings.Profile)
+		layered := *resolved || settings.Bench != "" || len(settings.Sets) > 0
+		switch {
+		case *models:
+			return listModels()
+		case settings.Profile == "" && !layered:
+			return listProfiles()
+		case isBuiltin && !layered:
+			_, err := fmt.Print(builtin.TOML)
+			return err
+		}
+		return printResolved(settings)
+	}
+	root.AddCommand(cmd)
+}
+
+func newTable() *tabwriter.Writer { return tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0) }
+
+func listProfiles() error {
+	table := newTable()
+	for _, profile := range profiles.Builtins() {
+		_, _ = fmt.Fprintf(table, "%s\t%s\n", profile.Name, profile.Description)
+	}
+	return table.Flush()
+}
+
+func listModels() error {
+	known := func(value float64, unit string) string {
+		if value == 0 {
+			return "?"
+		}
+		return fmt.Sprintf("%.4g %s", value, unit)
+	}
+	table := newTable()
+	_, _ = fmt.Fprintln(table, "slm.model\tpixels\tpitch\trate\tbits\tencoding\tunconfirmed")
+	for _, m := range profiles.Models() {
+		_, _ = fmt.Fprintf(table, "%s\t%d×%d\t%s\t%s\t%d\t%s\t%s\n",
+			m.Name, m.Width, m.Height, known(m.Pitch*1e6, "µm"), known(m.RefreshRate, "Hz"), m.Bits, m.Encoding, m.Unconfirmed)
+	}
+	_, _ = fmt.Fprintln(table, "\nNone of these has been tried on a physical panel.")
+	return table.Flush()
+}
+
+func printResolved(flags *settingsFlags) error {
+	settings, err := flags.load()
+	if err != nil {
+		return err
+	}
+	sc, err := scene.New(settings, scene.Options{})
+	if err != nil {
+		return badInput(err)
+	}
+	warn(sc.Warnings()...)
+	noteSeed(settings)
+	_, err = os.Stdout.Write(sc.Settings().TOML())
+	return err
+}
