@@ -3,6 +3,7 @@ package link
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -113,6 +114,21 @@ func (r *Route) moveAsListed(s *profiles.Settings) error {
 		return s.Errorf("path.length", "is %g m, but the last plane is at %g m, beyond the receiver", r.Length, reached)
 	}
 	return nil
+}
+
+// Warnings adds to those of the Stack that planes with values of their own no
+// longer stand for the link.
+func (r *Route) Warnings(pixels int, diameter float64) []string {
+	warnings := r.Stack.Warnings(pixels, diameter)
+	if r.Link == nil {
+		return warnings
+	}
+	differs := func(a, b float64) bool { return a != b && !(math.Abs(a/b-1) < 0.01) }
+	if got, want := r.Figures(), r.Link.Figures(); differs(got.R0, want.R0) || differs(got.Rytov, want.Rytov) {
+		warnings = append(warnings, fmt.Sprintf("path.cn2 has r0 = %s and a Rytov variance of %.3g, but the position and turbulence.r0 in [[planes]] win over it, and give %s and %.3g",
+			FormatLength(want.R0), want.Rytov, FormatLength(got.R0), got.Rytov))
+	}
+	return warnings
 }
 
 // Optics describes the route to the propagator, for an aperture so many pixels

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// maxBlocks is the number of runs of consecutive frames whose scatter gives
+	// Blocks is the number of runs of consecutive frames whose scatter gives
 	// the standard errors. Runs, rather than frames, allow for frozen flow.
-	maxBlocks = 20
+	Blocks = 20
 	// oamReach is how many charges on either side of the beam's are reported.
 	oamReach = 10
 	// brightest is the share of the vacuum peak from which a pixel counts for the
@@ -56,7 +56,7 @@ func NewMeter(p *Propagator, frames int64) *Meter {
 			m.lags = append(m.lags, lag)
 		}
 	}
-	for range min(frames, maxBlocks) {
+	for range min(frames, Blocks) {
 		m.blocks = append(m.blocks, make([]float64, sumCoherence+len(m.lags)))
 	}
 

@@ -52,7 +52,7 @@ type Propagator struct {
 
 // NewPropagator checks the path, and carries the beam as far as the first plane.
 func NewPropagator(c Config) (*Propagator, error) {
-	if err := c.check(); err != nil {
+	if err := c.Check(); err != nil {
 		return nil, err
 	}
 	g := newGrid(c.Pixels, c.Guard())
@@ -79,7 +79,8 @@ func (c Config) stop(i int) float64 {
 	return c.Length
 }
 
-func (c Config) check() error {
+// Check says why NewPropagator would refuse the path.
+func (c Config) Check() error {
 	if c.Pixels < 1 || !(c.Pitch > 0) || !(c.Length >= 0) {
 		return fmt.Errorf("cannot propagate %d px of %g m over %g m", c.Pixels, c.Pitch, c.Length)
 	}
