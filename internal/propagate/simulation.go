@@ -1,0 +1,141 @@
+// Package propagate sends a beam numerically through the very screens that a run
+// shows, and reports what arrives.
+package propagate
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sort"
+
+	"github.com/slmrun/slmrun/internal/optics"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A Simulation is a range of frames that is ready to run.
+type Simulation struct {
+	Scene         *scene.Scene
+	Pixels        int // d, the side of a field
+	Start, Frames int64
+	// Pictured has Run gather what Result.WritePicture needs, for the last result.
+	Pictured bool
+}
+
+// A Result describes the frames of one point of a sweep, or else all of them.
+// Flat reference frames do not count.
+type Result struct {
+	First, Last int64
+	SweepKey    string
+	SweepValue  float64
+	Measured    optics.Statistics
+	Theory      Theory
+	// Warnings say why the figures may mislead.
+	Warnings []string
+
+	meanIntensity []float64
+	album         *album
+}
+
+// New prepares so many frames from start; 0 takes the rest of the acquisition,
+// or defaultFrames if that has no end. Every error is bad input.
+func New(s *profiles.Settings, start, frames int64) (*Simulation, error) {
+	const defaultFrames = 100
+	sc, err := scene.New(s, scene.Options{NoHolograms: true})
+	if err != nil {
+		return nil, err
+	}
+	if frames, err = sc.Schedule.Span(start, frames); err != nil {
+		return nil, err
+	}
+	sim := &Simulation{Scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames)}
+	for i, plane := range sc.Planes {
+		if plane.Pixels != sim.Pixels {
+			return nil, fmt.Errorf("a simulation needs one aperture.diameter_px for all planes; plane 1 has %d and plane %d has %d", sim.Pixels, i+1, plane.Pixels)
+		}
+	}
+	for first := start; first < start+sim.Frames; first = sim.endOfPoint(first) {
+		route, err := sc.Route(first)
+		if err == nil {
+			err = route.Optics(sim.Pixels).Check()
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return sim, nil
+}
+
+// endOfPoint returns the frame after the last that shares a frame's point of the sweep.
+func (s *Simulation) endOfPoint(frame int64) int64 {
+	point := s.Scene.Schedule.Slot(frame).Point
+	return frame + int64(sort.Search(int(s.Start+s.Frames-frame), func(i int) bool {
+		return s.Scene.Schedule.Slot(frame+int64(i)).Point != point
+	}))
+}
+
+// Run gives each frame's d×d field to deliver, which must not keep it.
+func (s *Simulation) Run(ctx context.Context, deliver func(frame int64, field []complex64) error) ([]*Result, error) {
+	var results []*Result
+	for first := s.Start; first < s.Start+s.Frames; first = s.endOfPoint(first) {
+		result, err := s.runPoint(ctx, first, s.endOfPoint(first), deliver)
+		if err != nil {
+			return nil, err
+		}
+		if result == nil {
+			continue
+		}
+		if n := len(results); n > 0 {
+			results[n-1].album, results[n-1].meanIntensity = nil, nil
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+// runPoint returns nil if every frame from first to before end is flat.
+func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver func(int64, []complex64) error) (*Result, error) {
+	route, err := s.Scene.Route(first)
+	if err != nil {
+		return nil, err
+	}
+	config := route.Optics(s.Pixels)
+	propagator, err := optics.NewPropagator(config)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{First: first, Last: end - 1, SweepKey: s.Scene.SettingsAt(first, 0).Acquisition.SweepKey, SweepValue: s.Scene.Schedule.Slot(first).Value}
+	if s.Pictured {
+		r.album = newAlbum(config)
+	}
+	meter, measured := optics.NewMeter(propagator, end-first), false
+	field, screens := make([]complex64, s.Pixels*s.Pixels), make([]optics.Screen, len(config.Planes))
+	for frame := first; frame < end; frame++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		for i := range screens {
+			if screens[i], err = s.Scene.Screen(i, frame); err != nil {
+				return nil, err
+			}
+		}
+		propagator.Propagate(field, screens)
+		if err := deliver(frame, field); err != nil {
+			return nil, err
+		}
+		if s.Scene.Schedule.Slot(frame).Flat {
+			continue
+		}
+		measured = true
+		meter.Add(field)
+		if s.Pictured {
+			r.album.add(frame, field)
+		}
+	}
+	if !measured {
+		return nil, nil
+	}
+	r.Measured, r.meanIntensity = meter.Statistics(), meter.MeanIntensity()
+	r.Theory, r.Warnings = s.theory(r, route.Stack, config.Beam), s.caveats(r)
+	return r, nil
+}
