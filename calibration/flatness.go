@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/slmrun/slmrun/internal/table"
 	"github.com/slmrun/slmrun/internal/text"
@@ -46,13 +44,7 @@ func parseFlatness(name string, data []byte, width, height int, period float64) 
 		}
 		return nil
 	}
-	var r *raster
-	var err error
-	if isImageName(name) {
-		r, err = decodeImage(name, data, fits)
-	} else {
-		r, err = decodeGrid(name, data, fits)
-	}
+	r, err := decodeRaster(name, data, fits)
 	if err != nil {
 		return nil, err
 	}
@@ -75,10 +67,6 @@ func parseFlatness(name string, data []byte, width, height int, period float64) 
 		}
 	}
 	return f, nil
-}
-
-func isImageName(name string) bool {
-	return slices.Contains([]string{".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name)))
 }
 
 // decodeGrid reads a table as a raster, without the column of row numbers that

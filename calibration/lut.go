@@ -35,14 +35,7 @@ func (r *Response) Stroke() float64 { return slices.Max(r.Phase) - slices.Min(r.
 // WriteCSV writes the response as a LUT file, with each note as a comment.
 func (r *Response) WriteCSV(w io.Writer, notes ...string) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "# slmrun LUT, version %d\n# bits: %d\n", lutVersion, r.Bits)
-	if r.Wavelength > 0 {
-		fmt.Fprintf(&b, "# wavelength: %.7g nm\n", r.Wavelength*1e9)
-	}
-	for _, note := range notes {
-		fmt.Fprintf(&b, "# %s\n", strings.Join(strings.Fields(note), " "))
-	}
-	b.WriteString("gray,phase_rad\n")
+	b.WriteString(provenance("LUT", lutVersion, r.Bits, r.Wavelength, notes) + "gray,phase_rad\n")
 	for i, g := range r.Gray {
 		fmt.Fprintf(&b, "%d,%.5f\n", g, r.Phase[i])
 	}
@@ -62,8 +55,8 @@ func ReadLUT(path string, bits int, unit Unit) (*Response, error) {
 }
 
 func parseLUT(name string, data []byte, bits int, unit Unit) (*Response, error) {
-	if bits < 1 || bits > 16 {
-		return nil, fmt.Errorf("%s: a depth of %d bits is outside 1 to 16", name, bits)
+	if err := checkBits(bits); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	vendorName := strings.EqualFold(filepath.Ext(name), ".lut")
 	t, err := table.Parse(name, data)
@@ -73,6 +66,10 @@ func parseLUT(name string, data []byte, bits int, unit Unit) (*Response, error) 
 		}
 		return nil, err
 	}
+	if noted(t, sweepVersionNote) > 0 {
+		return nil, fmt.Errorf("%s is a sweep, not a LUT; make one from it with slmrun calibrate fit", name)
+	}
+	t = t.Upright()
 	gray, values, header, err := lutColumns(t)
 	if err != nil {
 		return nil, err
@@ -81,7 +78,7 @@ func parseLUT(name string, data []byte, bits int, unit Unit) (*Response, error) 
 	if allWhole(values) && span >= 100 && unitIn(header) == "" && (vendorName || unitIn(string(unit)) != Degrees && span > 1000) {
 		return nil, fmt.Errorf("%s: with whole numbers from %g to %g and no phase unit, this is %s", name, slices.Min(values), slices.Max(values), controllerAdvice)
 	}
-	if unit, err = chooseUnit(header, unit, span); err != nil {
+	if unit, err = chooseUnit(header, unit, span, "set slm.lut_unit"); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if stroke := span * radiansPer[unit]; !(stroke > 0 && stroke <= maxStroke) {
@@ -137,13 +134,10 @@ func lutColumns(t *table.Table) (gray, phase []float64, header string, err error
 	if phase, err = t.Column(p); err != nil {
 		return nil, nil, "", err
 	}
-	if t.Header != nil {
-		header = t.Header[p]
-	}
 	if g >= 0 {
 		gray, err = t.Column(g)
 	}
-	return gray, phase, header, err
+	return gray, phase, t.Heading(p), err
 }
 
 var (
@@ -152,16 +146,23 @@ var (
 	wavelengthNote = regexp.MustCompile(`^wavelength: (\d+(?:\.\d+)?) nm$`)
 )
 
-// noted returns the number that the pattern captures in a table's notes, or 0.
-func noted(t *table.Table, pattern *regexp.Regexp) float64 {
-	for _, note := range t.Notes {
-		if m := pattern.FindStringSubmatch(note); m != nil {
-			if v, err := strconv.ParseFloat(m[1], 64); err == nil {
-				return v
-			}
+// note returns what the pattern captures in a table's notes, or "".
+func note(t *table.Table, pattern *regexp.Regexp) string {
+	for _, line := range t.Notes {
+		if m := pattern.FindStringSubmatch(line); m != nil {
+			return m[1]
 		}
 	}
-	return 0
+	return ""
+}
+
+// noted is note for a number, which is 0 if there is none.
+func noted(t *table.Table, pattern *regexp.Regexp) float64 {
+	v, err := strconv.ParseFloat(note(t, pattern), 64)
+	if err != nil {
+		return 0
+	}
+	return v
 }
 
 func (r *Response) readProvenance(t *table.Table) error {

@@ -7,10 +7,15 @@ import (
 	"image/color"
 	_ "image/jpeg" // formats that cameras and vendors write
 	_ "image/png"
+	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	_ "golang.org/x/image/bmp"
 	_ "golang.org/x/image/tiff"
+
+	"github.com/slmrun/slmrun/internal/npy"
 )
 
 const (
@@ -26,8 +31,50 @@ type raster struct {
 	coloured      bool    // the channels differed, and values is their mean
 }
 
-// decodeImage decodes a PNG, BMP, TIFF or JPEG. It calls accept with the size
-// before any memory is spent on pixels.
+func (r *raster) bounds() image.Rectangle { return image.Rect(0, 0, r.width, r.height) }
+
+// row returns row y of a region.
+func (r *raster) row(region image.Rectangle, y int) []float32 {
+	return r.values[(region.Min.Y+y)*r.width+region.Min.X:][:region.Dx()]
+}
+
+func isImageName(name string) bool {
+	return slices.Contains([]string{".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name)))
+}
+
+// decodeRaster decodes an image, a .npy array or a text table. It calls accept
+// with an image's size before any memory is spent on its pixels.
+func decodeRaster(name string, data []byte, accept func(width, height int) error) (*raster, error) {
+	if isImageName(name) {
+		return decodeImage(name, data, accept)
+	}
+	if !npy.Is(data) {
+		return decodeGrid(name, data, accept)
+	}
+	a, err := npy.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if len(a.Shape) != 2 || len(a.Data) == 0 {
+		return nil, fmt.Errorf("%s: the array has the shape %v; save rows and columns of one image", name, a.Shape)
+	}
+	if err := accept(a.Shape[1], a.Shape[0]); err != nil {
+		return nil, err
+	}
+	return arrayRaster(name, a.Data, a.Shape[1])
+}
+
+func arrayRaster(name string, values []float64, width int) (*raster, error) {
+	r := &raster{width: width, height: len(values) / width, values: make([]float32, len(values))}
+	for i, v := range values {
+		if !(math.Abs(v) < 1e30) {
+			return nil, fmt.Errorf("%s: the value at row %d, column %d is %g; replace it with a finite number", name, i/width, i%width, v)
+		}
+		r.values[i] = float32(v)
+	}
+	return r, nil
+}
+
 func decodeImage(name string, data []byte, accept func(width, height int) error) (*raster, error) {
 	config, _, err := image.DecodeConfig(bytes.NewReader(data))
 	if err != nil {

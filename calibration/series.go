@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // counting returns 0, 1, … n−1.
@@ -57,4 +59,12 @@ func interpolate(x, y []float64, at float64) float64 {
 		return y[i-1]
 	}
 	return y[i-1] + (y[i]-y[i-1])*(at-x[i-1])/(x[i]-x[i-1])
+}
+
+// thinned averages runs of values, so that at most limit are left.
+func thinned(v []float64, limit int) (means []float64) {
+	for run := range slices.Chunk(v, (len(v)+limit-1)/limit) {
+		means = append(means, stat.Mean(run, nil))
+	}
+	return means
 }

@@ -49,7 +49,7 @@ func unitIn(header string) Unit {
 // chooseUnit settles between the unit in the header and the one stated by the
 // caller. It never guesses from span, the column's range: a table that ends at
 // 2.3 is as likely to be in π as in waves or radians.
-func chooseUnit(header string, stated Unit, span float64) (Unit, error) {
+func chooseUnit(header string, stated Unit, span float64, remedy string) (Unit, error) {
 	written, given := unitIn(header), unitIn(string(stated))
 	switch {
 	case stated != "" && given == "":
@@ -65,6 +65,6 @@ func chooseUnit(header string, stated Unit, span float64) (Unit, error) {
 	for _, u := range []Unit{Radians, Pi, Waves, Degrees} {
 		readings = append(readings, fmt.Sprintf("%.3gπ in %s", span*radiansPer[u]/math.Pi, u))
 	}
-	return "", fmt.Errorf("the phase unit is ambiguous: the column spans %.4g, a stroke of %s; name the unit in the header, as in gray,phase_rad, or set slm.lut_unit",
-		span, strings.Join(readings, ", "))
+	return "", fmt.Errorf("the phase unit is ambiguous: the column spans %.4g, a stroke of %s; name the unit in the header, as in gray,phase_rad, or %s",
+		span, strings.Join(readings, ", "), remedy)
 }

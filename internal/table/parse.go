@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/npy"
 	"github.com/slmrun/slmrun/internal/text"
 )
 
@@ -17,6 +18,9 @@ type line struct {
 
 // Parse reads a table from the contents of the file called name.
 func Parse(name string, data []byte) (*Table, error) {
+	if npy.Is(data) {
+		return parseArray(name, data)
+	}
 	content, err := text.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

@@ -91,6 +91,14 @@ func (t *Table) Find(words ...string) int {
 	return -1
 }
 
+// Heading returns the name of column i, or "".
+func (t *Table) Heading(i int) string {
+	if i >= len(t.Header) {
+		return ""
+	}
+	return t.Header[i]
+}
+
 // Place returns "name:line" for a data row, counted from 0.
 func (t *Table) Place(row int) string { return fmt.Sprintf("%s:%d", t.Name, t.lines[row]) }
 

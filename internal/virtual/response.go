@@ -34,9 +34,9 @@ func Response(believed *wrap.LUT, flaws profiles.Virtual) []float64 {
 	if flaws.VideoRange != "limited" {
 		return panel
 	}
-	squeezed := make([]float64, levels)
+	squeezed, fine := make([]float64, levels), levels/256 // the top eight bits are squeezed
 	for gray := range squeezed {
-		squeezed[gray] = panel[16*levels/256+int(math.Round(float64(gray)*219/255))]
+		squeezed[gray] = panel[fine*int(math.Round(16+float64(gray/fine)*219/255))+gray%fine]
 	}
 	return squeezed
 }

@@ -1,0 +1,112 @@
+package calibration
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// leastDepth is the smallest modulation, as a share of the greatest reading,
+	// that is told from a laser's drift. A camera's background leaves 15 to 20 %.
+	leastDepth = 0.07
+	// heldStart is the width, in rad, of the prior on a phase known to be 0.
+	heldStart = 1e-3
+)
+
+const lightAdvice = "check that the detector sees one order or beam alone, that the polarisation suits the method, and that the patterns reach the panel"
+
+// fitIntensity fits sin² of the phase. Whether the sweep turns just before
+// either end is the one thing that steps downhill cannot find out, so each
+// possibility is fitted, and the one that makes the data likeliest is kept.
+func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
+	level := smoothed(r.Readings)
+	low, high := floats.Min(level), floats.Max(level)
+	depth := (high - low) / max(high, -low)
+	if !(depth >= leastDepth) {
+		return nil, fmt.Errorf("%w: the readings stay between %.4g and %.4g, which is only drift or noise; %s", ErrNoModulation, low, high, lightAdvice)
+	}
+	y := make([]float64, len(x))
+	for i, v := range r.Readings {
+		y[i], level[i] = (v-low)/(high-low), (level[i]-low)/(high-low)
+	}
+	scatter := whiteNoise(y)
+	if !(scatter < worstResidual) {
+		return nil, fmt.Errorf("%w: the readings scatter by %.0f %% of their range from one gray to the next; %s", ErrNoModulation, 100*scatter, lightAdvice)
+	}
+	l := findLobes(level, max(leastSwing, 4*scatter))
+	if len(l.turns) == 2 && depth > 0.5 && method.usesGrating() {
+		l = findLobes(level, max(0.02, 4*scatter)) // a stroke just over π
+	}
+	if len(l.turns) < 3 {
+		return nil, fmt.Errorf("%w: the readings pass no peak or null, so they are drift or a stroke under π, which only the fringes method can measure; %s", ErrNoModulation, lightAdvice)
+	}
+	if lobes := len(l.turns) - 1; 3*lobes > len(y) || float64(lobes)*math.Pi > maxStroke {
+		return nil, fmt.Errorf("%w that can be followed: %d readings turn %d times; sweep in finer steps, or average more readings", ErrNoModulation, len(y), lobes-1)
+	}
+
+	held := r.startsAtReference(l, method)
+	var best *solver
+	for _, guess := range l.guesses(held) {
+		startWidth := math.Pi
+		if held {
+			guess[0], startWidth = math.Pi*math.Round(guess[0]/math.Pi), heldStart
+		}
+		s := followPhase(x, guess, startWidth)
+		s.observeIntensity(y)
+		s.noise = noise{max(scatter, 0.02), 1}
+		if best != nil {
+			s.solve(3, false)
+			s.noise = best.noise
+		}
+		if s.solve(30, best == nil); best == nil || s.surprise() < best.surprise() {
+			best = s
+		}
+	}
+	best.solve(40, true)
+	for _, v := range best.fitted {
+		r.Fitted = append(r.Fitted, low+v*(high-low))
+	}
+	if from, to := best.phase[0]/math.Pi, best.phase[len(x)-1]/math.Pi; math.Floor(to+0.05)-math.Ceil(from-0.05) < 1 {
+		r.warn("the sweep does not reach both a peak and a null, so the scale of the phase is uncertain; a grating or fringes would settle it")
+	}
+	return best, nil
+}
+
+// startsAtReference reports whether the first reading is that of a grating with
+// no depth, where the phase is 0 by construction.
+func (r *Result) startsAtReference(l *lobes, method Method) bool {
+	if !method.usesGrating() {
+		return false
+	}
+	switch start := l.level[0]; {
+	case method == Grating1 && l.startsLow() && start < leastSwing, method == Grating0 && !l.startsLow() && start > 0.5:
+		return true
+	case method == Grating1:
+		r.warn("order 1 should start dark, and does not; either this is grating0 or the first gray is not the grating's reference, so the starting phase is fitted too")
+	default:
+		r.warn("order 0 should start bright, and does not; either this is grating1 or the first gray is not the grating's reference, so the starting phase is fitted too")
+	}
+	return false
+}
+
+// guesses returns a first phase for each way in which the sweep may begin and end.
+func (l *lobes) guesses(held bool) (phases [][]float64) {
+	ways := func(k int) []bool {
+		if math.Abs(l.at(k)-l.kin(k)) > 0.35 && l.turns[k]%(len(l.level)-1) == 0 {
+			return []bool{false}
+		}
+		return []bool{false, true}
+	}
+	starts := ways(0)
+	if held {
+		l.turns[0], starts = 0, []bool{true}
+	}
+	for _, start := range starts {
+		for _, end := range ways(len(l.turns) - 1) {
+			phases = append(phases, l.phase(start, end))
+		}
+	}
+	return phases
+}

@@ -1,0 +1,205 @@
+package calibration
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The model of a sweep, with x from 0 to 1 along it, is
+//
+//	φ(x) = φ0 + ∫ exp η(x) dx
+//	y(x) = L(x)·cos²(φ/2) + exp U(x)·sin²(φ/2), or for fringes y = φ.
+//
+// The phase can only rise. Its slope changes by orders of magnitude from a flat
+// start to a plateau, while the logarithm η stays smooth. The floor L and the
+// ceiling exp U are the levels of the nulls and the peaks. Each of η, L and U is
+// a sum of fixed curves, whose weights have Gaussian priors.
+
+const (
+	knots = 40        // straight pieces of η
+	cells = 8 * knots // of the integral
+	// persistence is how much of the trend of η goes on to the next piece.
+	persistence = 0.9
+)
+
+// A family of weights has one prior width, which the data choose between limits.
+type family struct{ width, least, most float64 }
+
+// A term is one weight of the model.
+type term struct {
+	curve  []float64 // at each cell for η, and at each reading for L and U
+	mean   float64
+	family *family
+	spread float64 // the prior's width for this weight, over its family's
+}
+
+func (t *term) width() float64 { return t.family.width * t.spread }
+
+func fixed(width float64) *family { return &family{width, width, width} }
+
+type model struct {
+	x, y []float64
+	// terms holds φ0, then those of η, from upper on those of U, and from lower
+	// on those of L. There are none of U and L while y is the phase.
+	terms        []term
+	upper, lower int
+	weights      []float64
+	roughness    *family // of η
+
+	phase, fitted []float64
+	phaseGradient []float64 // of each reading's phase, by the weights before upper
+	gradient      []float64 // of each fitted reading, by all weights
+	integral      []float64 // scratch: at each cell's edge, the phase and its gradient
+}
+
+// slopeCurves are the changes in η that a bend at each knot makes.
+var slopeCurves = func() (curves [knots][]float64) {
+	for k := range curves {
+		curves[k] = make([]float64, cells)
+		trend, sum := float64(knots)/cells, 0.0
+		for c := k * cells / knots; c < cells; c++ {
+			curves[k][c] = sum + trend/2
+			sum += trend
+			if (c+1)%(cells/knots) == 0 {
+				trend *= persistence
+			}
+		}
+		floats.AddConst(-curves[k][cells/2], curves[k])
+	}
+	return curves
+}()
+
+func ones(n int) []float64 {
+	v := make([]float64, n)
+	floats.AddConst(1, v)
+	return v
+}
+
+// newPhaseModel returns a straight line through a rising phase, whose value at
+// x = 0 is known to within startWidth.
+func newPhaseModel(x, phase []float64, startWidth float64) *model {
+	m := &model{x: x, y: phase, roughness: &family{0.1, 0.002, 0.5}}
+	m.add(nil, phase[0], fixed(startWidth))
+	m.add(ones(cells), math.Log(floats.Max(phase)-floats.Min(phase)), fixed(2))
+	for _, curve := range slopeCurves {
+		m.add(curve, 0, m.roughness)
+	}
+	m.terms[2].spread = 1 / math.Sqrt(1-persistence*persistence) // the trend at the start
+	m.upper, m.lower = len(m.terms), len(m.terms)
+	return m
+}
+
+func (m *model) add(curve []float64, mean float64, f *family) {
+	m.terms = append(m.terms, term{curve, mean, f, 1})
+	m.weights = append(m.weights, mean)
+}
+
+// observeIntensity turns a model of a first guess at the phase into one of the
+// readings y, which run from 0 to 1.
+//
+// Peaks and nulls may each have a level of their own, as crosstalk between
+// pixels gives, and may share a trend, as a drifting laser gives.
+func (m *model) observeIntensity(y []float64) {
+	guess := m.phase
+	m.y = y
+	centred := func(v []float64) []float64 {
+		c := make([]float64, len(v))
+		for i := range c {
+			c[i] = (v[i]-v[0])/(v[len(v)-1]-v[0]) - 0.5
+		}
+		return c
+	}
+	// levels adds a curve for each extremum at first + 2πk, level at every extremum.
+	levels := func(first float64, f *family) {
+		for at := first - 2*math.Pi; at < guess[len(guess)-1]+2*math.Pi; at += 2 * math.Pi {
+			curve := make([]float64, len(y))
+			for i, p := range guess {
+				if math.Abs(p-at) < 2*math.Pi {
+					curve[i] = (1 + math.Cos((p-at)/2)) / 2
+				}
+			}
+			if floats.Max(curve) > 0.01 {
+				m.add(curve, 0, f)
+			}
+		}
+	}
+	m.add(ones(len(y)), 0, fixed(0.3))
+	levels(math.Pi, &family{0.1, 0.002, 0.6})
+	trend := &family{0.1, 0.002, 1}
+	m.add(centred(m.x), 0, trend)
+	m.add(centred(guess), 0, trend)
+	m.lower = len(m.terms)
+	m.add(ones(len(y)), 0, fixed(0.1))
+	levels(0, &family{0.02, 0.001, 0.05})
+}
+
+// evaluate sets phase and fitted from the weights, and their gradients if asked.
+func (m *model) evaluate(withGradient bool) {
+	n, p, u := len(m.x), len(m.terms), m.upper
+	if len(m.gradient) != n*p {
+		m.phase, m.fitted = make([]float64, n), make([]float64, n)
+		m.gradient, m.phaseGradient, m.integral = make([]float64, n*p), make([]float64, n*u), make([]float64, (cells+1)*u)
+	}
+	m.integrate(withGradient)
+	for i, x := range m.x {
+		m.phase[i] = m.phaseAt(x)
+		m.fitted[i] = m.phase[i]
+		row, byPhase := m.gradient[i*p:][:p], 1.0
+		if p > u {
+			sin, cos := math.Sincos(m.phase[i])
+			ceiling, floor, share := math.Exp(m.sum(u, m.lower, i)), m.sum(m.lower, p, i), (1-cos)/2
+			m.fitted[i], byPhase = floor+(ceiling-floor)*share, (ceiling-floor)*sin/2
+			for k := u; k < m.lower; k++ {
+				row[k] = m.terms[k].curve[i] * ceiling * share
+			}
+			for k := m.lower; k < p; k++ {
+				row[k] = m.terms[k].curve[i] * (1 - share)
+			}
+		}
+		if withGradient {
+			left, right, part := m.cellAt(x)
+			g := m.phaseGradient[i*u:][:u]
+			for k := range g {
+				g[k] = left[k] + part*(right[k]-left[k])
+			}
+			g[0] = 1
+			floats.ScaleTo(row[:u], byPhase, g)
+		}
+	}
+}
+
+func (m *model) integrate(withGradient bool) {
+	var eta [cells]float64
+	u := m.upper
+	for k := 1; k < u; k++ {
+		floats.AddScaled(eta[:], m.weights[k], m.terms[k].curve)
+	}
+	m.integral[0] = m.weights[0]
+	for c := range cells {
+		left, right, rise := m.integral[c*u:], m.integral[(c+1)*u:], math.Exp(eta[c])/cells
+		right[0] = left[0] + rise
+		for k := 1; withGradient && k < u; k++ {
+			right[k] = left[k] + rise*m.terms[k].curve[c]
+		}
+	}
+}
+
+// cellAt returns the integrals at the edges of x's cell, and how far in x is.
+func (m *model) cellAt(x float64) (left, right []float64, part float64) {
+	c := min(int(x*cells), cells-1)
+	return m.integral[c*m.upper:], m.integral[(c+1)*m.upper:], x*cells - float64(c)
+}
+
+func (m *model) phaseAt(x float64) float64 {
+	left, right, part := m.cellAt(x)
+	return left[0] + part*(right[0]-left[0])
+}
+
+// sum returns the terms from ≤ k < to at reading i.
+func (m *model) sum(from, to, i int) (total float64) {
+	for k := from; k < to; k++ {
+		total += m.weights[k] * m.terms[k].curve[i]
+	}
+	return total
+}
