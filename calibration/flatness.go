@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/raster"
 	"github.com/slmrun/slmrun/internal/text"
 )
 
@@ -27,7 +27,7 @@ type Flatness struct {
 // height of the map's wraps. A map without wraps is taken as radians if it holds
 // fractions, and else as filling its format: 256, 1024 or 65536 counts a wave.
 func ReadFlatness(path string, width, height int, period float64) (*Flatness, error) {
-	data, err := text.ReadFile(path, maxImageBytes)
+	data, err := text.ReadFile(path, raster.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -44,16 +44,16 @@ func parseFlatness(name string, data []byte, width, height int, period float64) 
 		}
 		return nil
 	}
-	r, err := decodeRaster(name, data, fits)
+	r, err := raster.Decode(name, data, fits)
 	if err != nil {
 		return nil, err
 	}
-	if r.coloured {
+	if r.Coloured {
 		return nil, fmt.Errorf("%s: the image is in colour; a flatness map must be gray", name)
 	}
-	f := &Flatness{Phase: r.values, Period: period}
+	f := &Flatness{Phase: r.Values, Period: period}
 	if period == 0 {
-		if f.Period, f.Warning, err = r.period(); err != nil {
+		if f.Period, f.Warning, err = findPeriod(r); err != nil {
 			return nil, fmt.Errorf("%s: %w; set slm.flatness_period to the file's value for one wave", name, err)
 		}
 		if f.Warning != "" {
@@ -69,49 +69,19 @@ func parseFlatness(name string, data []byte, width, height int, period float64) 
 	return f, nil
 }
 
-// decodeGrid reads a table as a raster, without the column of row numbers that
-// Santec's files begin with.
-func decodeGrid(name string, data []byte, accept func(width, height int) error) (*raster, error) {
-	t, err := table.Parse(name, data)
-	if err != nil {
-		return nil, err
-	}
-	r := &raster{width: t.Width(), height: t.Rows()}
-	if first, err := t.Column(0); err == nil && t.Header != nil && slices.Equal(first, counting(t.Rows())) {
-		r.width--
-		if slices.Equal(table.Words(t.Header[0]), []string{"y", "x"}) {
-			r.levels = 1024
-		}
-	}
-	if err := accept(r.width, r.height); err != nil {
-		return nil, err
-	}
-	r.values = make([]float32, r.width*r.height)
-	for x := range r.width {
-		column, err := t.Column(x + t.Width() - r.width)
-		if err != nil {
-			return nil, err
-		}
-		for y, v := range column {
-			r.values[y*r.width+x] = float32(v)
-		}
-	}
-	return r, nil
-}
-
-// period returns the value for one wave, and a warning if it is assumed.
-func (r *raster) period() (float64, string, error) {
-	low, high := slices.Min(r.values), slices.Max(r.values)
-	span, whole := float64(high-low), allWhole(r.values)
-	wraps, steps := r.countJumps(high - low)
+// findPeriod returns the value for one wave, and a warning if it is assumed.
+func findPeriod(r *raster.Raster) (float64, string, error) {
+	low, high := slices.Min(r.Values), slices.Max(r.Values)
+	span, whole := float64(high-low), allWhole(r.Values)
+	wraps, steps := countJumps(r, high-low)
 	wrapped := wraps > 0 && steps <= wraps/4 && (!whole || span >= 32)
 	switch {
 	case span == 0 && low == 0:
 		return 2 * math.Pi, "", nil
 	case wrapped && whole:
 		// The extreme counts may be missing by chance from a steep or small map.
-		if float64(high) >= 0.99*r.levels-1 && float64(high) < r.levels {
-			return r.levels, "", nil
+		if float64(high) >= 0.99*r.Levels-1 && float64(high) < r.Levels {
+			return r.Levels, "", nil
 		}
 		return span + 1, "", nil
 	case wrapped:
@@ -121,8 +91,8 @@ func (r *raster) period() (float64, string, error) {
 			}
 		}
 		return 0, "", fmt.Errorf("the map wraps at about %.4g, which is not one wave in any usual unit", span)
-	case r.levels > 0 && float64(high) < r.levels:
-		return r.levels, fmt.Sprintf("no clear wraps show its period, so %g counts are taken as one wave", r.levels), nil
+	case r.Levels > 0 && float64(high) < r.Levels:
+		return r.Levels, fmt.Sprintf("no clear wraps show its period, so %g counts are taken as one wave", r.Levels), nil
 	case !whole:
 		return 2 * math.Pi, "no clear wraps show its unit, so it is taken as radians", nil
 	}
@@ -131,7 +101,7 @@ func (r *raster) period() (float64, string, error) {
 
 // countJumps counts the differences between neighbours that cross nearly the
 // whole span, as a wrap does, and those of middling size, as at a mask's edge.
-func (r *raster) countJumps(span float32) (wraps, steps int) {
+func countJumps(r *raster.Raster, span float32) (wraps, steps int) {
 	count := func(a, b float32) {
 		if d := max(a-b, b-a); d > 0.75*span {
 			wraps++
@@ -139,12 +109,12 @@ func (r *raster) countJumps(span float32) (wraps, steps int) {
 			steps++
 		}
 	}
-	for i, v := range r.values {
-		if i%r.width > 0 {
-			count(v, r.values[i-1])
+	for i, v := range r.Values {
+		if i%r.Width > 0 {
+			count(v, r.Values[i-1])
 		}
-		if i >= r.width {
-			count(v, r.values[i-r.width])
+		if i >= r.Width {
+			count(v, r.Values[i-r.Width])
 		}
 	}
 	return wraps, steps

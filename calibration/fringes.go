@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/slmrun/slmrun/internal/raster"
 )
 
 // A carrier is the fringes' frequency along the lines, rows or columns, that cross them.
@@ -27,20 +29,20 @@ func (c carrier) size(region image.Rectangle) (lines, length int) {
 }
 
 // line fills dst with line i of the region, less its mean and times the taper.
-func (c carrier) line(dst, taper []float64, r *raster, region image.Rectangle, i int) {
-	at, stride := (region.Min.Y+i)*r.width+region.Min.X, 1
+func (c carrier) line(dst, taper []float64, r *raster.Raster, region image.Rectangle, i int) {
+	at, stride := (region.Min.Y+i)*r.Width+region.Min.X, 1
 	if c.columns {
-		at, stride = region.Min.Y*r.width+region.Min.X+i, r.width
+		at, stride = region.Min.Y*r.Width+region.Min.X+i, r.Width
 	}
 	for j := range dst {
-		dst[j] = float64(r.values[at+j*stride]) * taper[j]
+		dst[j] = float64(r.Values[at+j*stride]) * taper[j]
 	}
 	floats.AddScaled(dst, -floats.Sum(dst)/floats.Sum(taper), taper)
 }
 
 // findCarrier returns the highest peak in the spectra of the rows and columns.
 // The beam's own profile falls away from frequency 0, and makes no peak.
-func findCarrier(r *raster, region image.Rectangle) (carrier, error) {
+func findCarrier(r *raster.Raster, region image.Rectangle) (carrier, error) {
 	var best carrier
 	var highest float64
 	for _, c := range []carrier{{columns: false}, {columns: true}} {
@@ -80,7 +82,7 @@ type patch struct {
 	bands  [][]complex128 // for each image, the shift of each band of lines, as a phasor
 }
 
-func (p *patch) add(r *raster, c carrier) {
+func (p *patch) add(r *raster.Raster, c carrier) {
 	lines, length := c.size(p.region)
 	taper, line := window.Hann(ones(length)), make([]float64, length)
 	sin, cos := make([]float64, length), make([]float64, length)
@@ -136,7 +138,7 @@ func against(test, reference []complex128) (z []complex128, motion float64) {
 func (s *stack) readFringes(sweep *Sweep, o SweepOptions) error {
 	var c carrier
 	var patches []*patch // the whole, then its reference or its two halves
-	err := s.each(o, func(r *raster) (err error) {
+	err := s.each(o, func(r *raster.Raster) (err error) {
 		if patches == nil {
 			c, patches, err = layPatches(r, o)
 		}
@@ -170,12 +172,12 @@ func (s *stack) readFringes(sweep *Sweep, o SweepOptions) error {
 	return nil
 }
 
-func layPatches(r *raster, o SweepOptions) (carrier, []*patch, error) {
+func layPatches(r *raster.Raster, o SweepOptions) (carrier, []*patch, error) {
 	whole := o.Region
 	if whole.Empty() && !o.Reference.Empty() {
 		return carrier{}, nil, errors.New("a reference needs a region to compare with it; give --region too")
 	} else if whole.Empty() {
-		whole = r.bounds()
+		whole = r.Bounds()
 	}
 	c, err := findCarrier(r, whole)
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slmrun/slmrun/internal/npy"
+	"github.com/slmrun/slmrun/internal/raster"
 	"github.com/slmrun/slmrun/internal/table"
 	"github.com/slmrun/slmrun/internal/text"
 )
@@ -50,7 +51,7 @@ func ReadSweep(path string, o SweepOptions) (*Sweep, error) {
 	}
 	limit := int64(maxTableBytes)
 	if strings.HasSuffix(strings.ToLower(path), ".npy") {
-		limit = maxImageBytes
+		limit = raster.MaxBytes
 	}
 	data, err := text.ReadFile(path, limit)
 	if err != nil {
@@ -60,7 +61,7 @@ func ReadSweep(path string, o SweepOptions) (*Sweep, error) {
 }
 
 func parseSweep(name string, data []byte, o SweepOptions) (*Sweep, error) {
-	if isImageName(name) {
+	if raster.IsImageName(name) {
 		return nil, fmt.Errorf("%s is one image; name the folder that holds an image for each gray", name)
 	}
 	if npy.Is(data) {

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/slmrun/slmrun/internal/raster"
 )
 
 // blocksAcross is how finely an image is divided to find the spot in it.
@@ -18,16 +20,16 @@ func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 		blocks[b] = make([]float64, s.count)
 	}
 	clipped, i := make([]int, len(blocks)), 0
-	err := s.each(o, func(r *raster) error {
+	err := s.each(o, func(r *raster.Raster) error {
 		region := o.Region
 		if region.Empty() {
-			region = r.bounds()
+			region = r.Bounds()
 		}
 		for y := range region.Dy() {
-			for x, v := range r.row(region, y) {
+			for x, v := range r.Row(region, y) {
 				b := y*blocksAcross/region.Dy()*blocksAcross + x*blocksAcross/region.Dx()
 				blocks[b][i] += float64(v)
-				if r.levels > 0 && float64(v) >= r.levels-1 {
+				if r.Levels > 0 && float64(v) >= r.Levels-1 {
 					clipped[b]++
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/internal/npy"
+	"github.com/slmrun/slmrun/internal/raster"
 	"github.com/slmrun/slmrun/internal/table"
 	"github.com/slmrun/slmrun/internal/text"
 )
@@ -27,7 +28,7 @@ type stack struct {
 	name  string
 	files []string // in order; nil for an array
 	count int
-	load  func(i int) (*raster, error)
+	load  func(i int) (*raster.Raster, error)
 }
 
 func openFolder(path string) (*stack, error) {
@@ -37,7 +38,7 @@ func openFolder(path string) (*stack, error) {
 	}
 	s := &stack{name: path}
 	for _, e := range entries {
-		if name := e.Name(); !e.IsDir() && name[0] != '.' && (isImageName(name) || strings.EqualFold(filepath.Ext(name), ".npy")) {
+		if name := e.Name(); !e.IsDir() && name[0] != '.' && (raster.IsImageName(name) || strings.EqualFold(filepath.Ext(name), ".npy")) {
 			s.files = append(s.files, name)
 		}
 	}
@@ -45,21 +46,21 @@ func openFolder(path string) (*stack, error) {
 		return nil, fmt.Errorf("%s holds no PNG, BMP, TIFF, JPEG or .npy images", path)
 	}
 	slices.SortStableFunc(s.files, func(a, b string) int { return cmp.Compare(padNumbers(a), padNumbers(b)) })
-	s.load = func(i int) (*raster, error) {
+	s.load = func(i int) (*raster.Raster, error) {
 		name := s.place(i)
-		data, err := text.ReadFile(name, maxImageBytes)
+		data, err := text.ReadFile(name, raster.MaxBytes)
 		if err != nil {
 			return nil, err
 		}
-		return decodeRaster(name, data, func(_, _ int) error { return nil })
+		return raster.Decode(name, data, func(_, _ int) error { return nil })
 	}
 	return s, nil
 }
 
 func arrayStack(name string, a *npy.Array) *stack {
 	height, width := a.Shape[1], a.Shape[2]
-	return &stack{name: name, count: a.Shape[0], load: func(i int) (*raster, error) {
-		return arrayRaster(name, a.Data[i*width*height:][:width*height], width)
+	return &stack{name: name, count: a.Shape[0], load: func(i int) (*raster.Raster, error) {
+		return raster.FromArray(name, a.Data[i*width*height:][:width*height], width)
 	}}
 }
 
@@ -79,7 +80,7 @@ func padNumbers(name string) string {
 
 // each visits the images in order, and checks that they are of one size and
 // hold the regions.
-func (s *stack) each(o SweepOptions, visit func(r *raster) error) error {
+func (s *stack) each(o SweepOptions, visit func(r *raster.Raster) error) error {
 	var bounds image.Rectangle
 	for i := range s.count {
 		r, err := s.load(i)
@@ -87,13 +88,13 @@ func (s *stack) each(o SweepOptions, visit func(r *raster) error) error {
 			return err
 		}
 		if i == 0 {
-			bounds = r.bounds()
+			bounds = r.Bounds()
 		}
-		if r.bounds() != bounds {
-			return fmt.Errorf("%s is %d×%d px, and the first image %d×%d; keep only the sweep's images in the folder", s.place(i), r.width, r.height, bounds.Dx(), bounds.Dy())
+		if r.Bounds() != bounds {
+			return fmt.Errorf("%s is %d×%d px, and the first image %d×%d; keep only the sweep's images in the folder", s.place(i), r.Width, r.Height, bounds.Dx(), bounds.Dy())
 		}
 		if !o.Region.Union(o.Reference).In(bounds) {
-			return fmt.Errorf("%s: the region to measure leaves the image, which is %d×%d px", s.place(i), r.width, r.height)
+			return fmt.Errorf("%s: the region to measure leaves the image, which is %d×%d px", s.place(i), r.Width, r.Height)
 		}
 		if err := visit(r); err != nil {
 			return fmt.Errorf("%s: %w", s.place(i), err)

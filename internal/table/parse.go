@@ -102,6 +102,11 @@ func findData(lines []line, sep separator) (first, last, width int) {
 	for !slices.ContainsFunc(sep.split(lines[last].text), isNumber) {
 		last--
 	}
+	// A first row that has lost its first number still has the others, and has
+	// the header or nothing above it.
+	if first > 0 && isDamaged(sep.split(lines[first-1].text), sep.split(lines[first].text), lead) {
+		first--
+	}
 	// A title that begins with a number stands above a row with none.
 	for i := first + 1; i < min(last, first+8); i++ {
 		cells := sep.split(lines[i].text)
@@ -111,6 +116,24 @@ func findData(lines []line, sep separator) (first, last, width int) {
 		}
 	}
 	return first, last, width
+}
+
+// lostNumber is what programs and slips of the hand leave in place of a number.
+var lostNumber = regexp.MustCompile(`(?i)^(|[-+]?(nan|inf(inity)?)|n/?a|#.*|null|none|[-–?]+|[-+]?[\pN.,]+\pL?)$`)
+
+// isDamaged reports whether cells are a data row, like next, but for the one at lead.
+func isDamaged(cells, next []string, lead int) bool {
+	if len(cells) != len(next) || !lostNumber.MatchString(cells[lead]) {
+		return false
+	}
+	counts := true // as the names of a spreadsheet's or a data frame's columns do
+	for i := lead + 1; i < len(cells); i++ {
+		if isNumber(cells[i]) != isNumber(next[i]) {
+			return false
+		}
+		counts = counts && number(cells[i]) == float64(i-lead-1)
+	}
+	return cells[lead] != "" || !counts
 }
 
 // commonest returns the key with the highest count; ties go to the larger key
@@ -127,7 +150,7 @@ func commonest(counts map[int]int, prefer int) int {
 
 var (
 	loneColumnName = regexp.MustCompile(`(?i)^\W*(power|intensity|reading|signal|phase)[\w ]{0,5}([(\[].*[)\]])?\W*$`)
-	unitCell       = regexp.MustCompile(`(?i)^([(\[].*[)\]]|-?|[mµun]?[wva]|rad(ians?)?|deg(rees?)?|°|waves?|pi|π|a\.?u\.?|counts?|level|rad/m|1/m)$`)
+	unitCell       = regexp.MustCompile(`(?i)^([(\[].*[)\]]|-?|[mµun]?[wva]|rad(ians?)?|deg(rees?)?|°|waves?|pi|π|a\.?u\.?|counts?|level|rad/m|1/m|k?m|ft|(rad\S*\s*)?m\s*[-^²⁻(].*)$`)
 	wideGap        = regexp.MustCompile(`\s{2,}|\t`)
 	bracketGap     = regexp.MustCompile(`\s+([(\[/])\s*`)
 )
