@@ -1,0 +1,99 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/slmrun/slmrun/internal/run"
+)
+
+// statusLine rewrites one line of a terminal. To a log it adds one now and then.
+type statusLine struct {
+	ticker   *time.Ticker
+	terminal bool
+	length   int // of the line on the terminal
+}
+
+func newStatusLine() *statusLine {
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		return &statusLine{ticker: time.NewTicker(200 * time.Millisecond), terminal: true}
+	}
+	return &statusLine{ticker: time.NewTicker(10 * time.Second)}
+}
+
+func (l *statusLine) show(status run.Status) {
+	text := describeStatus(status)
+	if !l.terminal {
+		fmt.Fprintln(os.Stderr, text)
+		return
+	}
+	// A line that wrapped could not be rewritten.
+	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > 0 {
+		text = text[:min(len(text), columns-1)]
+	}
+	fmt.Fprintf(os.Stderr, "\r%-*s", l.length, text)
+	l.length = len(text)
+}
+
+func (l *statusLine) close() {
+	l.ticker.Stop()
+	if l.length > 0 {
+		fmt.Fprintf(os.Stderr, "\r%*s\r", l.length, "")
+	}
+}
+
+func describeStatus(s run.Status) string {
+	parts := []string{fmt.Sprintf("frame %d", s.Frame)}
+	if s.Frame < 0 {
+		parts[0] = "no frame yet"
+	} else if s.End > 0 {
+		parts[0] += fmt.Sprintf(" (last %d)", s.End-1)
+	}
+	if s.State == run.Paused {
+		parts = append(parts, "paused")
+	} else if s.Rate > 0 {
+		parts = append(parts, formatRate(s.Rate))
+	}
+	parts = append(parts, fmt.Sprintf("%d late", s.Late))
+	if s.Left > 0 {
+		parts = append(parts, s.Left.Round(time.Second).String()+" left")
+	}
+	if s.Trigger == run.WaitingForRequest {
+		parts = append(parts, "waiting for the camera")
+	}
+	return strings.Join(parts, ", ")
+}
+
+func printSummary(s run.Summary) {
+	fmt.Printf("%d frames in %s, %d late", s.Frames, roundDuration(s.Elapsed), s.Late)
+	if s.Starved > 0 {
+		fmt.Printf(" (%d of them not made in time)", s.Starved)
+	}
+	if s.Rate > 0 {
+		fmt.Printf("\nrate %s, jitter %s", formatRate(s.Rate), roundDuration(s.Jitter))
+	}
+	if s.LongestRoundTrip > 0 {
+		fmt.Printf("\ntrigger round trip: median %s, longest %s", roundDuration(s.MedianRoundTrip), roundDuration(s.LongestRoundTrip))
+	}
+	fmt.Println()
+}
+
+func formatRate(rate float64) string {
+	if rate >= 1000 {
+		return fmt.Sprintf("%.0f frames/s", rate)
+	}
+	return fmt.Sprintf("%.4g frames/s", rate)
+}
+
+// roundDuration keeps three digits, or whole seconds.
+func roundDuration(d time.Duration) time.Duration {
+	unit := time.Nanosecond
+	for unit < time.Second && d >= 1000*unit {
+		unit *= 10
+	}
+	return d.Round(unit)
+}

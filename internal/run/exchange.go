@@ -1,0 +1,133 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/trigger"
+)
+
+// camera is a [trigger.Device] as the presenter uses it.
+type camera interface {
+	Await(context.Context) error
+	Fire(ctx context.Context, frame int64) (trigger.Shot, error)
+}
+
+// interruptGrace is how long an interrupted run waits for the exposure under
+// way. A longer one is left unconfirmed, to be taken again.
+const interruptGrace = 2 * time.Second
+
+// An exchange is a call to the camera. It runs on a goroutine of its own, so
+// that the presenter can go on with the windows' events and with commands.
+type exchange struct {
+	ctx       context.Context
+	cancel    context.CancelFunc
+	replies   chan reply
+	talking   bool
+	reply     reply
+	requested bool // the camera has asked for a frame and not had it
+}
+
+type reply struct {
+	trigger.Shot
+	at  int64 // when it came, or 0 if it has not
+	err error
+}
+
+func newExchange(ctx context.Context) exchange {
+	e := exchange{replies: make(chan reply, 1)}
+	e.ctx, e.cancel = context.WithCancel(context.WithoutCancel(ctx))
+	return e
+}
+
+func (l *loop) talk(call func() (trigger.Shot, error)) {
+	l.talking = true
+	go func() {
+		shot, err := call()
+		l.replies <- reply{shot, l.clock.Now(), err}
+	}()
+}
+
+// endExchange gives up on the camera, and waits until the call has returned.
+func (l *loop) endExchange() {
+	l.cancel()
+	if l.talking {
+		l.reply, l.talking = <-l.replies, false
+	}
+}
+
+// awaitRequest takes one turn at waiting for the camera to ask.
+func (l *loop) awaitRequest() error {
+	switch {
+	case l.talking:
+		return l.wait(forStep, 0)
+	case l.reply.at == 0:
+		l.board.setActivity(WaitingForRequest)
+		l.talk(func() (trigger.Shot, error) { return trigger.Shot{}, l.camera.Await(l.exchange.ctx) })
+		return nil
+	case l.reply.err != nil:
+		return fmt.Errorf("before frame %d: %w", l.next, l.reply.err)
+	}
+	if l.requested = true; l.due != 0 {
+		l.due = l.reply.at
+	}
+	l.reply = reply{}
+	return nil
+}
+
+// forgetFailedRequest keeps a timeout that ran out during a pause from ending the run.
+func (l *loop) forgetFailedRequest() {
+	if l.reply.err != nil {
+		l.reply = reply{}
+	}
+}
+
+// expose lets the current frame settle, and holds it until the camera is done.
+// The row is in the log before the trigger fires.
+func (l *loop) expose(row *runlog.Row) error {
+	l.board.setActivity(Settling)
+	if err := l.sleepUntil(l.settled()); err != nil {
+		return err
+	}
+	if err := l.poll(); err != nil {
+		return err
+	}
+	if l.halted() {
+		return errHalted
+	}
+	row.Triggered = l.clock.Now()
+	if err := l.log.Announce(row); err != nil {
+		return err
+	}
+	frame := row.Frame
+	l.talk(func() (trigger.Shot, error) { return l.camera.Fire(l.exchange.ctx, frame) })
+	l.board.setActivity(Exposing)
+	if err := l.awaitDone(); err != nil {
+		if l.endExchange(); errors.Is(l.reply.err, trigger.ErrNotFired) {
+			return errors.Join(err, l.log.Withdraw())
+		}
+		return fmt.Errorf("%w; frame %d is logged as unconfirmed", err, frame)
+	}
+	row.Triggered, row.Done = l.reply.Triggered.UnixNano(), l.reply.Done.UnixNano()
+	l.reply, l.requested = reply{}, false
+	l.meter.roundTrips.add(time.Duration(row.Done - row.Triggered))
+	return l.log.Confirm(row)
+}
+
+func (l *loop) awaitDone() error {
+	for l.talking {
+		if l.interrupted != 0 && time.Duration(l.clock.Now()-l.interrupted) >= interruptGrace {
+			return errHalted
+		}
+		if err := l.wait(forCommand, 0); err != nil {
+			return err
+		}
+	}
+	if l.reply.err != nil {
+		return l.reply.err
+	}
+	return l.poll() // the exposure counts only if the panels were there to its end
+}

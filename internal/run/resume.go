@@ -1,0 +1,145 @@
+package run
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A Loader layers settings over the profile at a path.
+type Loader func(profile string) (*profiles.Settings, error)
+
+// Resume prepares to go on with the run in dir, from its log alone. The loader
+// may give the trigger, the monitor, the display and the length anew, but nothing
+// that would alter a frame. Every error is bad input.
+func Resume(dir string, load Loader, options Options) (_ *Session, err error) {
+	folder, err := runlog.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Session{Dir: dir, options: options, folder: folder}
+	defer s.closeOnError(&err)
+
+	path := folder.Path(runlog.SettingsName)
+	recorded, _, err := profiles.Load(profiles.Sources{Profile: path, NoBench: true})
+	if err != nil {
+		return nil, err
+	}
+	settings, err := load(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSameFrames(recorded, settings); err != nil {
+		return nil, err
+	}
+	if s.history, err = runlog.ReadFile(folder.Path(runlog.LogName), nil); err != nil {
+		return nil, err
+	}
+	if err := s.prepare(settings); err != nil {
+		return nil, err
+	}
+	s.First = s.history.Next(s.First)
+	return s, s.checkHistory()
+}
+
+// checkSameFrames refuses settings that differ in more than the wiring and the length.
+func checkSameFrames(recorded, wanted *profiles.Settings) error {
+	if (recorded.Trigger.Mode == "none") != (wanted.Trigger.Mode == "none") {
+		return wanted.Errorf("trigger.mode", "= %q, but the run began with %q, and its log cannot mix frames with and without a trigger", wanted.Trigger.Mode, recorded.Trigger.Mode)
+	}
+	essence := func(s *profiles.Settings) [][]byte {
+		s = s.Clone()
+		s.Trigger, s.SLM.Monitor, s.Run = recorded.Trigger, "", profiles.Run{Start: s.Run.Start}
+		for _, plane := range s.Planes {
+			delete(plane.Overrides, "slm.monitor")
+		}
+		// A file given anew is judged by its contents, not by where it lies.
+		_ = s.MapFiles(func(_, path string) (string, error) { return fingerprint(path), nil })
+		return bytes.Split(s.TOML(), []byte("\n"))
+	}
+	before, now := essence(recorded), essence(wanted)
+	table := ""
+	for i := range min(len(before), len(now)) {
+		if !bytes.Equal(before[i], now[i]) {
+			return fmt.Errorf("a resumed run keeps its settings, but %s would become %s; only the trigger, slm.monitor, --display and --frames can be given anew",
+				describeLine(table, before[i]), describeLine(table, now[i]))
+		}
+		if bytes.HasPrefix(before[i], []byte("[")) {
+			table = strings.Trim(string(before[i]), "[]") + "."
+		}
+	}
+	if len(before) != len(now) {
+		return errors.New("a resumed run keeps its planes and changes, but others were given")
+	}
+	return nil
+}
+
+func describeLine(table string, line []byte) string {
+	setting, _, _ := strings.Cut(string(line), " #")
+	if !strings.Contains(setting, "=") {
+		return "nothing"
+	}
+	return table + setting
+}
+
+// checkHistory makes the last logged frame again, to be sure that the run goes
+// on with the same sequence, and the row that stands in for a torn one.
+func (s *Session) checkHistory() error {
+	h, scratch := &s.history, &slot{}
+	if h.Rows > 0 {
+		scratch.row.Frame = h.Last.Frame
+		if s.produce(scratch); scratch.err != nil {
+			return scratch.err
+		}
+		if scratch.row.CRC != h.Last.CRC {
+			return fmt.Errorf("%s has frame %d with the checksum %08x, but it now comes out as %08x: %s or an input beside it was edited, or this is another processor or version of slmrun; restore it, or begin a new run with --start %d",
+				s.folder.Path(runlog.LogName), h.Last.Frame, h.Last.CRC, scratch.row.CRC, runlog.SettingsName, s.First)
+		}
+	}
+	if h.Torn && s.triggered() && !s.Complete() {
+		scratch.row.Frame, scratch.row.Status = s.First, runlog.Unconfirmed
+		s.produce(scratch)
+		s.inDoubt = &scratch.row
+	}
+	return scratch.err
+}
+
+// unlogged returns the first frame for which no earlier sitting has a row.
+func (s *Session) unlogged() int64 {
+	switch {
+	case s.inDoubt != nil:
+		return s.inDoubt.Frame + 1
+	case s.history.Rows > 0:
+		return s.history.Last.Frame + 1
+	}
+	return 0
+}
+
+// Unconfirmed returns how many triggers an earlier sitting left in doubt.
+func (s *Session) Unconfirmed() int64 {
+	if s.inDoubt != nil {
+		return s.history.Unconfirmed + 1
+	}
+	return s.history.Unconfirmed
+}
+
+// fingerprint stands for a file's contents or, if it cannot be read, its path.
+func fingerprint(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return path
+	}
+	defer func() { _ = file.Close() }()
+	crc := crc32.NewIEEE()
+	if info, err := file.Stat(); err == nil {
+		_, _ = io.CopyN(crc, file, info.Size())
+	}
+	return fmt.Sprintf("a file with CRC-32 %08x", crc.Sum32())
+}

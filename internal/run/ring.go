@@ -1,0 +1,109 @@
+package run
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/slmrun/slmrun/internal/runlog"
+)
+
+// A slot is one frame on its way from the producer to the panels.
+type slot struct {
+	picture
+	row     runlog.Row   // the producer fills in Time, CRC and Extra
+	err     error        // why it could not
+	viewers atomic.Int32 // while there are any, the slot is not reused
+}
+
+// A ring keeps frames made ahead of need. The presenter alone calls its
+// methods: it orders frames by number, and the producer returns them in turn.
+// With no order outstanding the producer is idle, and the scene may be altered.
+type ring struct {
+	produce func(*slot) // makes row.Frame, and on first use the picture's memory
+	// inline has the presenter make each frame itself. Where nothing is waited
+	// for, a second goroutine would only add two thread switches a frame.
+	inline bool
+
+	orders, made chan *slot
+	outstanding  int   // ordered and not yet taken
+	next         int64 // the frame to order next
+	head         *slot // the first of the outstanding, once it has been received
+	free         []*slot
+}
+
+func newRing(depth int, inline bool, produce func(*slot)) *ring {
+	r := &ring{produce: produce, inline: inline, orders: make(chan *slot, depth), made: make(chan *slot, depth)}
+	if !inline {
+		go func() {
+			for s := range r.orders {
+				produce(s)
+				r.made <- s
+			}
+		}()
+	}
+	return r
+}
+
+// order keeps up to ahead frames outstanding, from frame on and before end.
+func (r *ring) order(frame, end int64, ahead int) {
+	if r.outstanding == 0 {
+		r.next = frame
+	}
+	for ; r.outstanding < min(ahead, cap(r.orders)) && r.next < end; r.next++ {
+		s := r.unused()
+		s.row.Frame = r.next
+		r.outstanding++
+		if r.inline {
+			r.produce(s)
+			r.made <- s
+		} else {
+			r.orders <- s
+		}
+	}
+}
+
+// unused prefers the slot freed last, whose memory is still in the cache.
+func (r *ring) unused() *slot {
+	for i, s := range slices.Backward(r.free) {
+		if s.viewers.Load() == 0 {
+			r.free = slices.Delete(r.free, i, i+1)
+			return s
+		}
+	}
+	return &slot{}
+}
+
+// ready reports whether take has a frame to give.
+func (r *ring) ready() bool {
+	if r.head == nil && len(r.made) > 0 {
+		r.head = <-r.made
+	}
+	return r.head != nil
+}
+
+func (r *ring) take() *slot {
+	s := r.head
+	r.head = nil
+	r.outstanding--
+	return s
+}
+
+func (r *ring) release(s *slot) { r.free = append(r.free, s) }
+
+// discard drops every frame that was ordered, and leaves the producer idle.
+func (r *ring) discard() {
+	for r.outstanding > 0 {
+		if r.head == nil {
+			select {
+			case r.head = <-r.orders:
+			case r.head = <-r.made:
+			}
+		}
+		r.release(r.take())
+	}
+}
+
+func (r *ring) close() {
+	r.discard()
+	close(r.orders)
+}

@@ -1,0 +1,123 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+const (
+	// pollInterval is the longest that a window goes without its events.
+	pollInterval = 20 * time.Millisecond
+	// timerSlack is how far a Go timer may overshoot. The clock sleeps the rest.
+	timerSlack = 2 * time.Millisecond
+)
+
+// An event is what the presenter waits for, beside the time and an interrupt.
+type event int
+
+const (
+	forCommand event = iota // or the camera's reply
+	forStep                 // or either of those
+	// forFrame admits no command, or a stream of changes, each discarding the
+	// frame in the making, could keep any from being shown.
+	forFrame
+)
+
+type waiter struct {
+	interrupt   <-chan struct{}
+	interrupted int64 // when it was noticed
+	polled      int64
+	timer       *time.Timer
+}
+
+func newWaiter(ctx context.Context) waiter {
+	return waiter{interrupt: ctx.Done(), timer: time.NewTimer(pollInterval)}
+}
+
+func (l *loop) halted() bool {
+	select {
+	case <-l.interrupt:
+		l.noteInterrupt()
+	default:
+	}
+	return l.stopping
+}
+
+func (l *loop) noteInterrupt() {
+	l.interrupt, l.interrupted, l.stopping = nil, l.clock.Now(), true
+}
+
+// wait returns after one thing has happened, or at the deadline unless that is
+// 0, or when the windows need their events. Callers look again and repeat.
+func (l *loop) wait(want event, deadline int64) error {
+	timeout := pollInterval
+	if deadline != 0 {
+		timeout = min(timeout, time.Duration(deadline-l.clock.Now())-timerSlack)
+		if timeout <= 0 {
+			return l.clock.SleepUntil(context.Background(), deadline)
+		}
+	}
+	commands, steps, made := l.board.commands, l.board.steps, l.ring.made
+	if want != forStep || l.step != nil {
+		steps = nil
+	}
+	if want == forFrame {
+		commands = nil
+	} else {
+		made = nil
+	}
+	l.timer.Reset(timeout)
+	select {
+	case <-l.interrupt:
+		l.noteInterrupt()
+	case command := <-commands:
+		command(l)
+	case step := <-steps:
+		l.accept(step)
+	case l.ring.head = <-made:
+	case reply := <-l.replies:
+		l.reply, l.talking = reply, false
+	case <-l.timer.C:
+	}
+	if time.Duration(l.clock.Now()-l.polled) < pollInterval {
+		return nil
+	}
+	return l.poll()
+}
+
+// servePending gives commands their turn in a run that never has to wait.
+func (l *loop) servePending() {
+	select {
+	case command := <-l.board.commands:
+		command(l)
+	default:
+	}
+	select {
+	case step := <-l.board.steps:
+		l.accept(step)
+	default:
+	}
+}
+
+func (l *loop) sleepUntil(deadline int64) error {
+	for l.clock.Now() < deadline {
+		if l.halted() {
+			return errHalted
+		}
+		l.order()
+		if err := l.wait(forCommand, deadline); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *loop) poll() error {
+	l.polled = l.clock.Now()
+	err := l.screen.poll()
+	if errors.Is(err, ErrEscape) {
+		l.stopping, err = true, nil
+	}
+	return err
+}
