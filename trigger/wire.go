@@ -21,6 +21,8 @@ type wire struct {
 	// requests counts the N lines not yet served, and requested signals a new one.
 	requests  atomic.Int64
 	requested chan struct{}
+	// justGreeted belongs to the listening goroutine.
+	justGreeted bool
 	// lastUnknown is the latest line that meant nothing, for error messages.
 	lastUnknown atomic.Pointer[string]
 	heard       atomic.Bool
@@ -85,12 +87,19 @@ func (w *wire) deliver(r reply) {
 			w.lastUnknown.Store(&text)
 		}
 	case request:
-		w.requests.Add(1)
+		// A device repeats its standing request after each greeting.
+		if !w.justGreeted || w.requests.Load() == 0 {
+			w.requests.Add(1)
+		}
+		w.justGreeted = false
 		select {
 		case w.requested <- struct{}{}:
 		default:
 		}
 	default:
+		if w.justGreeted = r.kind == greeting; w.justGreeted && w.requests.Load() > 1 {
+			w.requests.Store(1) // the others were meant for an earlier host
+		}
 		if len(w.replies) == cap(w.replies) {
 			w.dropOldest()
 		}

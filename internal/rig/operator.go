@@ -9,6 +9,7 @@ import (
 
 	"github.com/jezek/xgb"
 	"github.com/jezek/xgb/randr"
+	"github.com/jezek/xgb/screensaver"
 	"github.com/jezek/xgb/xproto"
 	"github.com/jezek/xgb/xtest"
 )
@@ -66,6 +67,14 @@ func (d *Desktop) Pointer() image.Point {
 	reply, err := xproto.QueryPointer(d.conn, d.root).Reply()
 	d.must(err)
 	return image.Pt(int(reply.RootX), int(reply.RootY))
+}
+
+// IdleTime is the time that screen savers and power saving count.
+func (d *Desktop) IdleTime() time.Duration {
+	d.must(screensaver.Init(d.conn))
+	reply, err := screensaver.QueryInfo(d.conn, xproto.Drawable(d.root)).Reply()
+	d.must(err)
+	return time.Duration(reply.MsSinceUserInput) * time.Millisecond
 }
 
 func (d *Desktop) input(kind, detail byte, at image.Point) {
