@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/display"
 	"github.com/slmrun/slmrun/internal/keys"
 	"github.com/slmrun/slmrun/internal/run"
 	"github.com/slmrun/slmrun/profiles"
@@ -173,7 +174,7 @@ func watchRun(controller *run.Controller) (stop func()) {
 			case <-line.ticker.C:
 				line.show(controller.Status())
 			case press := <-presses:
-				if press.Key == keys.Escape {
+				if press == display.KeyEscape {
 					_ = controller.Stop(context.Background()) // it fails only if the run is over
 				}
 			}

@@ -6,40 +6,24 @@ import (
 	"bytes"
 	"io"
 	"os"
+
+	"github.com/slmrun/slmrun/display"
 )
-
-// Key is a key that was pressed.
-type Key int
-
-// The keys.
-const (
-	Escape Key = iota
-	Up
-	Down
-	Right
-	Left
-)
-
-// Press is a key and whether Shift was held.
-type Press struct {
-	Key   Key
-	Shift bool
-}
 
 // Watch delivers key presses until restore is called, and hides what is typed.
 // Ctrl-C keeps working. If standard input is not a terminal that this process
 // has in the foreground, nothing is read and the channel is nil.
-func Watch() (presses <-chan Press, restore func()) {
+func Watch() (presses <-chan display.Key, restore func()) {
 	restore, err := readEachKey(os.Stdin)
 	if err != nil {
 		return nil, func() {}
 	}
-	out := make(chan Press, 64)
+	out := make(chan display.Key, 64)
 	go deliver(os.Stdin, out)
 	return out, restore
 }
 
-func deliver(r io.Reader, out chan<- Press) {
+func deliver(r io.Reader, out chan<- display.Key) {
 	buffer := make([]byte, 256)
 	for {
 		n, err := r.Read(buffer)
@@ -58,21 +42,19 @@ func deliver(r io.Reader, out chan<- Press) {
 // parse takes what one read gave. A terminal sends a key's whole sequence at
 // once, so an ESC that comes alone is the Esc key. An arrow is ESC [ A or ESC O A,
 // and with Shift ESC [ 1;2 A.
-func parse(input []byte) (presses []Press) {
+func parse(input []byte) (presses []display.Key) {
 	const esc = "\x1b"
 	if string(input) == esc {
-		return []Press{{Key: Escape}}
+		return []display.Key{display.KeyEscape}
 	}
 	for _, sequence := range bytes.Split(input, []byte(esc))[1:] {
-		rest, shift := bytes.CutPrefix(sequence, []byte("[1;2"))
-		if !shift && len(rest) > 0 && (rest[0] == '[' || rest[0] == 'O') {
-			rest = rest[1:]
-		} else if !shift {
-			continue
-		}
-		if len(rest) > 0 && 'A' <= rest[0] && rest[0] <= 'D' {
-			presses = append(presses, Press{Up + Key(rest[0]-'A'), shift})
+		for prefix, shift := range map[string]display.Key{"[": 0, "O": 0, "[1;2": display.KeyShift} {
+			if rest, ok := bytes.CutPrefix(sequence, []byte(prefix)); ok && len(rest) > 0 && arrows[rest[0]] != 0 {
+				presses = append(presses, arrows[rest[0]]|shift)
+			}
 		}
 	}
 	return presses
 }
+
+var arrows = map[byte]display.Key{'A': display.KeyUp, 'B': display.KeyDown, 'C': display.KeyRight, 'D': display.KeyLeft}

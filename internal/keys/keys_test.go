@@ -4,14 +4,16 @@ import (
 	"bytes"
 	"slices"
 	"testing"
+
+	"github.com/slmrun/slmrun/display"
 )
 
 func TestParse(t *testing.T) {
-	for input, want := range map[string][]Press{
-		"\x1b":              {{Key: Escape}},
-		"\x1b[A\x1b[B":      {{Key: Up}, {Key: Down}},
-		"\x1bOC":            {{Key: Right}},
-		"x\x1b[1;2Dy":       {{Key: Left, Shift: true}},
+	for input, want := range map[string][]display.Key{
+		"\x1b":              {display.KeyEscape},
+		"\x1b[A\x1b[B":      {display.KeyUp, display.KeyDown},
+		"\x1bOC":            {display.KeyRight},
+		"x\x1b[1;2Dy":       {display.KeyLeft | display.KeyShift},
 		"\x1b[15~\x1bA\x1b": nil, // F5, Alt-A, and a sequence cut short
 		"ABCD":              nil,
 	} {
