@@ -19,12 +19,22 @@ func best() instructionSet {
 // Each function below runs a vector form, if there is one, on arguments that
 // its caller has checked. It reports whether it did, or how far it got.
 
-func blendVector(dst, a, b, c, d []float32, w *[4]float32) bool {
+func addScaledVector(dst, src []float32, scale float32) bool {
 	switch active {
 	case avx512:
-		blendAVX512(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+		addScaledAVX512(&dst[0], &src[0], &scale, len(dst))
 	case avx2:
-		blendAVX2(&dst[0], &a[0], &b[0], &c[0], &d[0], w, len(dst))
+		addScaledAVX2(&dst[0], &src[0], &scale, len(dst))
+	}
+	return active != portable
+}
+
+func shiftAddVector(dst, a, b, c, d []float32, down, across *[4]float32) bool {
+	switch active {
+	case avx512:
+		shiftAddAVX512(&dst[0], &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
+	case avx2:
+		shiftAddAVX2(&dst[0], &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
 	}
 	return active != portable
 }
@@ -39,12 +49,12 @@ func blendAddVector(dst, a, b, c, d []float32, w *[4]float32) bool {
 	return active != portable
 }
 
-func addQuinticVector(dst, x []float32, c *[6]float32) bool {
+func quinticVector(dst, x []float32, c *[6]float32) bool {
 	switch active {
 	case avx512:
-		addQuinticAVX512(&dst[0], &x[0], c, len(dst))
+		quinticAVX512(&dst[0], &x[0], c, len(dst))
 	case avx2:
-		addQuinticAVX2(&dst[0], &x[0], c, len(dst))
+		quinticAVX2(&dst[0], &x[0], c, len(dst))
 	}
 	return active != portable
 }

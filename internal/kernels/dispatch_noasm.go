@@ -4,11 +4,13 @@ package kernels
 
 func best() instructionSet { return portable }
 
-func blendVector(dst, a, b, c, d []float32, w *[4]float32) bool { return false }
+func addScaledVector(dst, src []float32, scale float32) bool { return false }
+
+func shiftAddVector(dst, a, b, c, d []float32, down, across *[4]float32) bool { return false }
 
 func blendAddVector(dst, a, b, c, d []float32, w *[4]float32) bool { return false }
 
-func addQuinticVector(dst, x []float32, c *[6]float32) bool { return false }
+func quinticVector(dst, x []float32, c *[6]float32) bool { return false }
 
 func recurVector(dst, x, p, q []float32, c *[2]float32) bool { return false }
 

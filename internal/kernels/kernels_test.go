@@ -44,8 +44,10 @@ func (t *trial) shuffled(n int) Targets {
 }
 
 var uses = map[string]func(t *trial, n int){
-	"Blend": func(t *trial, n int) {
-		Blend(t.row(n), t.row(n), t.row(n), t.row(n), t.row(n), (*[4]float32)(t.row(4)))
+	"AddScaled": func(t *trial, n int) { AddScaled(t.row(n), t.row(n), -1.7) },
+	"ShiftAdd": func(t *trial, n int) {
+		m := n + ShiftSlack
+		ShiftAdd(t.row(n), t.row(m), t.row(m), t.row(m), t.row(m), (*[4]float32)(t.row(4)), (*[4]float32)(t.row(4)))
 	},
 	"BlendAdd": func(t *trial, n int) {
 		BlendAdd(t.row(n), t.row(n), t.row(n), t.row(n), t.row(n), (*[4]float32)(t.row(4)))
@@ -57,9 +59,9 @@ var uses = map[string]func(t *trial, n int){
 		}
 		Upsample(t.row(4*n), t.row(n+3), &w)
 	},
-	"AddQuintic": func(t *trial, n int) { AddQuintic(t.row(n), t.row(n), (*[6]float32)(t.row(6))) },
-	"Recur":      func(t *trial, n int) { Recur(t.row(n), t.row(n), t.row(n), t.row(n), (*[2]float32)(t.row(2))) },
-	"Dot":        func(t *trial, n int) { t.row(1)[0] = float32(Dot(t.row(n), t.row(n))) },
+	"Quintic": func(t *trial, n int) { Quintic(t.row(n), t.row(n), (*[6]float32)(t.row(6))) },
+	"Recur":   func(t *trial, n int) { Recur(t.row(n), t.row(n), t.row(n), t.row(n), (*[2]float32)(t.row(2))) },
+	"Dot":     func(t *trial, n int) { t.row(1)[0] = float32(Dot(t.row(n), t.row(n))) },
 	"SinCos": func(t *trial, n int) {
 		angles := []uint32{0, 1 << 30, 1 << 31, 3 << 30}
 		for range n {
@@ -177,7 +179,7 @@ func TestNormalsAreWhiteAndGaussian(t *testing.T) {
 
 func BenchmarkForms(b *testing.B) {
 	const n = 1024
-	dst, x, grays := Floats(n), Floats(n+3), make([]byte, n)
+	dst, x, grays := Floats(n), Floats(n+ShiftSlack), make([]byte, n)
 	for i := range x {
 		x[i] = float32(math.Sin(float64(i)))
 	}
@@ -187,8 +189,8 @@ func BenchmarkForms(b *testing.B) {
 		name string
 		run  func()
 	}{
-		{"Blend", func() { Blend(dst, x, x[1:], x[2:], x[3:], (*[4]float32)(w[:])) }},
-		{"AddQuintic", func() { AddQuintic(dst, x, &w) }},
+		{"ShiftAdd", func() { ShiftAdd(dst, x, x, x, x, (*[4]float32)(w[:]), (*[4]float32)(w[:])) }},
+		{"Quintic", func() { Quintic(dst, x, &w) }},
 		{"Normals", func() { Normals(dst, counters, 1) }},
 		{"WrapLinear", func() { WrapLinear(grays, 1, x[:n], x, 1, 256) }},
 		{"WrapTable", func() { WrapTable(grays, 1, x[:n], x, 1, table) }},

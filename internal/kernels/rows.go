@@ -1,14 +1,44 @@
 package kernels
 
-// Blend sets dst = w0·a + w1·b + w2·c + w3·d.
-func Blend(dst, a, b, c, d []float32, w *[4]float32) {
-	n := len(dst)
-	a, b, c, d = a[:n], b[:n], c[:n], d[:n]
-	if n == 0 || blendVector(dst, a, b, c, d, w) {
+import "math"
+
+// Flush converts x, or returns 0 where it is so small that its products would
+// be subnormal, which many processors take a hundred times longer over.
+func Flush(x float64) float32 {
+	if math.Abs(x) < 1e-24 {
+		return 0
+	}
+	return float32(x)
+}
+
+// AddScaled adds scale·src to dst.
+func AddScaled(dst, src []float32, scale float32) {
+	src = src[:len(dst)]
+	if len(dst) == 0 || addScaledVector(dst, src, scale) {
 		return
 	}
 	for i := range dst {
-		dst[i] = weigh(a[i], b[i], c[i], d[i], w)
+		dst[i] += float32(src[i] * scale)
+	}
+}
+
+// ShiftSlack is how far ShiftAdd may read past the length of dst in each row.
+// Only the first three of those values count.
+const ShiftSlack = 32
+
+// ShiftAdd interpolates from four rows: it adds Σ across[t]·v[i+t] to dst[i],
+// where v = down0·a + down1·b + down2·c + down3·d.
+func ShiftAdd(dst, a, b, c, d []float32, down, across *[4]float32) {
+	n := len(dst) + ShiftSlack
+	a, b, c, d = a[:n], b[:n], c[:n], d[:n]
+	if len(dst) == 0 || shiftAddVector(dst, a, b, c, d, down, across) {
+		return
+	}
+	v0, v1, v2 := weigh(a[0], b[0], c[0], d[0], down), weigh(a[1], b[1], c[1], d[1], down), weigh(a[2], b[2], c[2], d[2], down)
+	for i := range dst {
+		v3 := weigh(a[i+3], b[i+3], c[i+3], d[i+3], down)
+		dst[i] += weigh(v0, v1, v2, v3, across)
+		v0, v1, v2 = v1, v2, v3
 	}
 }
 
@@ -44,16 +74,16 @@ func Upsample(dst, src []float32, w *[4][4]float32) {
 	}
 }
 
-// AddQuintic adds Σ c[k]·x^k to dst.
-func AddQuintic(dst, x []float32, c *[6]float32) {
+// Quintic sets dst = Σ c[k]·x^k.
+func Quintic(dst, x []float32, c *[6]float32) {
 	x = x[:len(dst)]
-	if len(dst) == 0 || addQuinticVector(dst, x, c) {
+	if len(dst) == 0 || quinticVector(dst, x, c) {
 		return
 	}
 	for i, x := range x {
 		square := float32(x * x)
 		high := float32((float32(x*c[5])+c[4])*square) + (float32(x*c[3]) + c[2])
-		dst[i] = (dst[i] + (float32(x*c[1]) + c[0])) + float32(high*square)
+		dst[i] = (float32(x*c[1]) + c[0]) + float32(high*square)
 	}
 }
 

@@ -5,13 +5,16 @@
 package kernels
 
 //go:noescape
-func blendAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
-
-//go:noescape
 func blendAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 
 //go:noescape
-func addQuinticAVX2(dst *float32, x *float32, c *[6]float32, n int)
+func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
+func addScaledAVX2(dst *float32, src *float32, scale *float32, n int)
+
+//go:noescape
+func quinticAVX2(dst *float32, x *float32, c *[6]float32, n int)
 
 //go:noescape
 func recurAVX2(dst *float32, x *float32, p *float32, q *float32, c *[2]float32, n int)
@@ -53,13 +56,16 @@ func wrapTable8AVX2(dst *byte, phase *float32, static *float32, scale *float32, 
 func wrapTable16AVX2(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
 
 //go:noescape
-func blendAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
-
-//go:noescape
 func blendAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 
 //go:noescape
-func addQuinticAVX512(dst *float32, x *float32, c *[6]float32, n int)
+func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
+func addScaledAVX512(dst *float32, src *float32, scale *float32, n int)
+
+//go:noescape
+func quinticAVX512(dst *float32, x *float32, c *[6]float32, n int)
 
 //go:noescape
 func recurAVX512(dst *float32, x *float32, p *float32, q *float32, c *[2]float32, n int)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func blendAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
+// func blendAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 // Requires: AVX
-TEXT ·blendAVX2(SB), NOSPLIT, $0-56
+TEXT ·blendAddAVX2(SB), NOSPLIT, $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -24,15 +24,17 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-56
 
 whole:
 	VMOVUPS (CX)(R8*4), Y4
-	VMULPS  Y0, Y4, Y4
+	VMULPS  Y4, Y0, Y4
 	VMOVUPS (DX)(R8*4), Y5
-	VMULPS  Y1, Y5, Y5
+	VMULPS  Y5, Y1, Y5
 	VADDPS  Y5, Y4, Y4
 	VMOVUPS (BX)(R8*4), Y5
-	VMULPS  Y2, Y5, Y5
+	VMULPS  Y5, Y2, Y5
 	VMOVUPS (SI)(R8*4), Y6
-	VMULPS  Y3, Y6, Y6
+	VMULPS  Y6, Y3, Y6
 	VADDPS  Y6, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	VMOVUPS (AX)(R8*4), Y5
 	VADDPS  Y5, Y4, Y4
 	VMOVUPS Y4, (AX)(R8*4)
 	ADDQ    $0x08, R8
@@ -46,15 +48,17 @@ tail:
 	NEGQ       DI
 	VMOVUPS    64(R9)(DI*4), Y4
 	VMASKMOVPS (CX)(R8*4), Y4, Y5
-	VMULPS     Y0, Y5, Y0
+	VMULPS     Y5, Y0, Y0
 	VMASKMOVPS (DX)(R8*4), Y4, Y5
-	VMULPS     Y1, Y5, Y1
+	VMULPS     Y5, Y1, Y1
 	VADDPS     Y1, Y0, Y0
 	VMASKMOVPS (BX)(R8*4), Y4, Y1
-	VMULPS     Y2, Y1, Y1
+	VMULPS     Y1, Y2, Y1
 	VMASKMOVPS (SI)(R8*4), Y4, Y2
-	VMULPS     Y3, Y2, Y2
+	VMULPS     Y2, Y3, Y2
 	VADDPS     Y2, Y1, Y1
+	VADDPS     Y1, Y0, Y0
+	VMASKMOVPS (AX)(R8*4), Y4, Y1
 	VADDPS     Y1, Y0, Y0
 	VMASKMOVPS Y0, Y4, (AX)(R8*4)
 
@@ -80,71 +84,137 @@ DATA masks<>+112(SB)/8, $0x0000000000000000
 DATA masks<>+120(SB)/8, $0x0000000000000000
 GLOBL masks<>(SB), RODATA|NOPTR, $128
 
-// func blendAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
-// Requires: AVX
-TEXT ·blendAddAVX2(SB), NOSPLIT, $0-56
+// func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+// Requires: AVX, AVX2
+TEXT ·shiftAddAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         c+24(FP), BX
 	MOVQ         d+32(FP), SI
-	MOVQ         w+40(FP), DI
+	MOVQ         down+40(FP), DI
 	VBROADCASTSS (DI), Y0
 	VBROADCASTSS 4(DI), Y1
 	VBROADCASTSS 8(DI), Y2
 	VBROADCASTSS 12(DI), Y3
-	MOVQ         n+48(FP), DI
+	MOVQ         across+48(FP), DI
+	VBROADCASTSS (DI), Y4
+	VBROADCASTSS 4(DI), Y5
+	VBROADCASTSS 8(DI), Y6
+	VBROADCASTSS 12(DI), Y7
+	VMULPS       (CX), Y0, Y8
+	VMULPS       (DX), Y1, Y9
+	VADDPS       Y9, Y8, Y8
+	VMULPS       (BX), Y2, Y9
+	VMULPS       (SI), Y3, Y10
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	MOVQ         n+56(FP), DI
 	XORQ         R8, R8
 	SUBQ         $0x08, DI
 	JL           tail
 
 whole:
-	VMOVUPS (CX)(R8*4), Y4
-	VMULPS  Y0, Y4, Y4
-	VMOVUPS (DX)(R8*4), Y5
-	VMULPS  Y1, Y5, Y5
-	VADDPS  Y5, Y4, Y4
-	VMOVUPS (BX)(R8*4), Y5
-	VMULPS  Y2, Y5, Y5
-	VMOVUPS (SI)(R8*4), Y6
-	VMULPS  Y3, Y6, Y6
-	VADDPS  Y6, Y5, Y5
-	VADDPS  Y5, Y4, Y4
-	VMOVUPS (AX)(R8*4), Y5
-	VADDPS  Y5, Y4, Y4
-	VMOVUPS Y4, (AX)(R8*4)
-	ADDQ    $0x08, R8
-	SUBQ    $0x08, DI
-	JGE     whole
+	VMULPS     32(CX)(R8*4), Y0, Y9
+	VMULPS     32(DX)(R8*4), Y1, Y10
+	VADDPS     Y10, Y9, Y9
+	VMULPS     32(BX)(R8*4), Y2, Y10
+	VMULPS     32(SI)(R8*4), Y3, Y11
+	VADDPS     Y11, Y10, Y10
+	VADDPS     Y10, Y9, Y9
+	VPERM2F128 $0x21, Y9, Y8, Y10
+	VMULPS     Y8, Y4, Y11
+	VPALIGNR   $0x04, Y8, Y10, Y12
+	VMULPS     Y12, Y5, Y12
+	VADDPS     Y12, Y11, Y11
+	VPALIGNR   $0x08, Y8, Y10, Y12
+	VMULPS     Y12, Y6, Y12
+	VPALIGNR   $0x0c, Y8, Y10, Y8
+	VMULPS     Y8, Y7, Y8
+	VADDPS     Y8, Y12, Y8
+	VADDPS     Y8, Y11, Y8
+	VMOVUPS    (AX)(R8*4), Y10
+	VADDPS     Y10, Y8, Y8
+	VMOVUPS    Y8, (AX)(R8*4)
+	VMOVAPS    Y9, Y8
+	ADDQ       $0x08, R8
+	SUBQ       $0x08, DI
+	JGE        whole
 
 tail:
 	ADDQ       $0x08, DI
 	JZ         done
 	LEAQ       masks<>+0(SB), R9
 	NEGQ       DI
-	VMOVUPS    64(R9)(DI*4), Y4
-	VMASKMOVPS (CX)(R8*4), Y4, Y5
-	VMULPS     Y0, Y5, Y0
-	VMASKMOVPS (DX)(R8*4), Y4, Y5
-	VMULPS     Y1, Y5, Y1
+	VMOVUPS    64(R9)(DI*4), Y9
+	VMULPS     32(CX)(R8*4), Y0, Y0
+	VMULPS     32(DX)(R8*4), Y1, Y1
 	VADDPS     Y1, Y0, Y0
-	VMASKMOVPS (BX)(R8*4), Y4, Y1
-	VMULPS     Y2, Y1, Y1
-	VMASKMOVPS (SI)(R8*4), Y4, Y2
-	VMULPS     Y3, Y2, Y2
+	VMULPS     32(BX)(R8*4), Y2, Y1
+	VMULPS     32(SI)(R8*4), Y3, Y2
 	VADDPS     Y2, Y1, Y1
 	VADDPS     Y1, Y0, Y0
-	VMASKMOVPS (AX)(R8*4), Y4, Y1
-	VADDPS     Y1, Y0, Y0
-	VMASKMOVPS Y0, Y4, (AX)(R8*4)
+	VPERM2F128 $0x21, Y0, Y8, Y1
+	VMULPS     Y8, Y4, Y2
+	VPALIGNR   $0x04, Y8, Y1, Y3
+	VMULPS     Y3, Y5, Y3
+	VADDPS     Y3, Y2, Y2
+	VPALIGNR   $0x08, Y8, Y1, Y3
+	VMULPS     Y3, Y6, Y3
+	VPALIGNR   $0x0c, Y8, Y1, Y1
+	VMULPS     Y1, Y7, Y1
+	VADDPS     Y1, Y3, Y1
+	VADDPS     Y1, Y2, Y1
+	VMASKMOVPS (AX)(R8*4), Y9, Y2
+	VADDPS     Y2, Y1, Y1
+	VMASKMOVPS Y1, Y9, (AX)(R8*4)
+	VMOVAPS    Y0, Y8
 
 done:
 	VZEROUPPER
 	RET
 
-// func addQuinticAVX2(dst *float32, x *float32, c *[6]float32, n int)
+// func addScaledAVX2(dst *float32, src *float32, scale *float32, n int)
 // Requires: AVX
-TEXT ·addQuinticAVX2(SB), NOSPLIT, $0-32
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         scale+16(FP), DX
+	VBROADCASTSS (DX), Y0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail
+
+whole:
+	VMOVUPS (CX)(BX*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS (AX)(BX*4), Y2
+	VADDPS  Y2, Y1, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	ADDQ    $0x08, BX
+	SUBQ    $0x08, DX
+	JGE     whole
+
+tail:
+	ADDQ       $0x08, DX
+	JZ         done
+	LEAQ       masks<>+0(SB), SI
+	NEGQ       DX
+	VMOVUPS    64(SI)(DX*4), Y1
+	VMASKMOVPS (CX)(BX*4), Y1, Y2
+	VMULPS     Y0, Y2, Y0
+	VMASKMOVPS (AX)(BX*4), Y1, Y2
+	VADDPS     Y2, Y0, Y0
+	VMASKMOVPS Y0, Y1, (AX)(BX*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func quinticAVX2(dst *float32, x *float32, c *[6]float32, n int)
+// Requires: AVX
+TEXT ·quinticAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
 	MOVQ         c+16(FP), DX
@@ -168,10 +238,8 @@ whole:
 	VMULPS  Y3, Y6, Y9
 	VADDPS  Y2, Y9, Y9
 	VADDPS  Y9, Y8, Y8
-	VMOVUPS (AX)(BX*4), Y9
 	VMULPS  Y1, Y6, Y6
 	VADDPS  Y0, Y6, Y6
-	VADDPS  Y6, Y9, Y6
 	VMULPS  Y7, Y8, Y7
 	VADDPS  Y7, Y6, Y6
 	VMOVUPS Y6, (AX)(BX*4)
@@ -193,10 +261,8 @@ tail:
 	VMULPS     Y3, Y7, Y3
 	VADDPS     Y2, Y3, Y2
 	VADDPS     Y2, Y4, Y2
-	VMASKMOVPS (AX)(BX*4), Y6, Y3
 	VMULPS     Y1, Y7, Y1
 	VADDPS     Y0, Y1, Y0
-	VADDPS     Y0, Y3, Y0
 	VMULPS     Y8, Y2, Y1
 	VADDPS     Y1, Y0, Y0
 	VMASKMOVPS Y0, Y6, (AX)(BX*4)
@@ -2154,65 +2220,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func blendAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
-// Requires: AVX, AVX512F
-TEXT ·blendAVX512(SB), NOSPLIT, $0-56
-	MOVQ         dst+0(FP), AX
-	MOVQ         a+8(FP), CX
-	MOVQ         b+16(FP), DX
-	MOVQ         c+24(FP), BX
-	MOVQ         d+32(FP), SI
-	MOVQ         w+40(FP), DI
-	VBROADCASTSS (DI), Z0
-	VBROADCASTSS 4(DI), Z1
-	VBROADCASTSS 8(DI), Z2
-	VBROADCASTSS 12(DI), Z3
-	MOVQ         n+48(FP), DI
-	XORQ         R8, R8
-	SUBQ         $0x10, DI
-	JL           tail
-
-whole:
-	VMOVUPS (CX)(R8*4), Z4
-	VMULPS  Z0, Z4, Z4
-	VMOVUPS (DX)(R8*4), Z5
-	VMULPS  Z1, Z5, Z5
-	VADDPS  Z5, Z4, Z4
-	VMOVUPS (BX)(R8*4), Z5
-	VMULPS  Z2, Z5, Z5
-	VMOVUPS (SI)(R8*4), Z6
-	VMULPS  Z3, Z6, Z6
-	VADDPS  Z6, Z5, Z5
-	VADDPS  Z5, Z4, Z4
-	VMOVUPS Z4, (AX)(R8*4)
-	ADDQ    $0x10, R8
-	SUBQ    $0x10, DI
-	JGE     whole
-
-tail:
-	ADDQ      $0x10, DI
-	JZ        done
-	LEAQ      masks<>+0(SB), R9
-	NEGQ      DI
-	VMOVUPS   64(R9)(DI*4), Z4
-	VPTESTMD  Z4, Z4, K1
-	VMOVUPS.Z (CX)(R8*4), K1, Z4
-	VMULPS    Z0, Z4, Z0
-	VMOVUPS.Z (DX)(R8*4), K1, Z4
-	VMULPS    Z1, Z4, Z1
-	VADDPS    Z1, Z0, Z0
-	VMOVUPS.Z (BX)(R8*4), K1, Z1
-	VMULPS    Z2, Z1, Z1
-	VMOVUPS.Z (SI)(R8*4), K1, Z2
-	VMULPS    Z3, Z2, Z2
-	VADDPS    Z2, Z1, Z1
-	VADDPS    Z1, Z0, Z0
-	VMOVUPS   Z0, K1, (AX)(R8*4)
-
-done:
-	VZEROUPPER
-	RET
-
 // func blendAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·blendAddAVX512(SB), NOSPLIT, $0-56
@@ -2233,14 +2240,14 @@ TEXT ·blendAddAVX512(SB), NOSPLIT, $0-56
 
 whole:
 	VMOVUPS (CX)(R8*4), Z4
-	VMULPS  Z0, Z4, Z4
+	VMULPS  Z4, Z0, Z4
 	VMOVUPS (DX)(R8*4), Z5
-	VMULPS  Z1, Z5, Z5
+	VMULPS  Z5, Z1, Z5
 	VADDPS  Z5, Z4, Z4
 	VMOVUPS (BX)(R8*4), Z5
-	VMULPS  Z2, Z5, Z5
+	VMULPS  Z5, Z2, Z5
 	VMOVUPS (SI)(R8*4), Z6
-	VMULPS  Z3, Z6, Z6
+	VMULPS  Z6, Z3, Z6
 	VADDPS  Z6, Z5, Z5
 	VADDPS  Z5, Z4, Z4
 	VMOVUPS (AX)(R8*4), Z5
@@ -2258,14 +2265,14 @@ tail:
 	VMOVUPS   64(R9)(DI*4), Z4
 	VPTESTMD  Z4, Z4, K1
 	VMOVUPS.Z (CX)(R8*4), K1, Z4
-	VMULPS    Z0, Z4, Z0
+	VMULPS    Z4, Z0, Z0
 	VMOVUPS.Z (DX)(R8*4), K1, Z4
-	VMULPS    Z1, Z4, Z1
+	VMULPS    Z4, Z1, Z1
 	VADDPS    Z1, Z0, Z0
 	VMOVUPS.Z (BX)(R8*4), K1, Z1
-	VMULPS    Z2, Z1, Z1
+	VMULPS    Z1, Z2, Z1
 	VMOVUPS.Z (SI)(R8*4), K1, Z2
-	VMULPS    Z3, Z2, Z2
+	VMULPS    Z2, Z3, Z2
 	VADDPS    Z2, Z1, Z1
 	VADDPS    Z1, Z0, Z0
 	VMOVUPS.Z (AX)(R8*4), K1, Z1
@@ -2276,9 +2283,137 @@ done:
 	VZEROUPPER
 	RET
 
-// func addQuinticAVX512(dst *float32, x *float32, c *[6]float32, n int)
+// func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·addQuinticAVX512(SB), NOSPLIT, $0-32
+TEXT ·shiftAddAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	MOVQ         d+32(FP), SI
+	MOVQ         down+40(FP), DI
+	VBROADCASTSS (DI), Z0
+	VBROADCASTSS 4(DI), Z1
+	VBROADCASTSS 8(DI), Z2
+	VBROADCASTSS 12(DI), Z3
+	MOVQ         across+48(FP), DI
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z5
+	VBROADCASTSS 8(DI), Z6
+	VBROADCASTSS 12(DI), Z7
+	VMULPS       (CX), Z0, Z8
+	VMULPS       (DX), Z1, Z9
+	VADDPS       Z9, Z8, Z8
+	VMULPS       (BX), Z2, Z9
+	VMULPS       (SI), Z3, Z10
+	VADDPS       Z10, Z9, Z9
+	VADDPS       Z9, Z8, Z8
+	MOVQ         n+56(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x10, DI
+	JL           tail
+
+whole:
+	VMULPS  64(CX)(R8*4), Z0, Z9
+	VMULPS  64(DX)(R8*4), Z1, Z10
+	VADDPS  Z10, Z9, Z9
+	VMULPS  64(BX)(R8*4), Z2, Z10
+	VMULPS  64(SI)(R8*4), Z3, Z11
+	VADDPS  Z11, Z10, Z10
+	VADDPS  Z10, Z9, Z9
+	VMULPS  Z8, Z4, Z10
+	VALIGND $0x01, Z8, Z9, Z11
+	VMULPS  Z11, Z5, Z11
+	VADDPS  Z11, Z10, Z10
+	VALIGND $0x02, Z8, Z9, Z11
+	VMULPS  Z11, Z6, Z11
+	VALIGND $0x03, Z8, Z9, Z8
+	VMULPS  Z8, Z7, Z8
+	VADDPS  Z8, Z11, Z8
+	VADDPS  Z8, Z10, Z8
+	VMOVUPS (AX)(R8*4), Z10
+	VADDPS  Z10, Z8, Z8
+	VMOVUPS Z8, (AX)(R8*4)
+	VMOVAPS Z9, Z8
+	ADDQ    $0x10, R8
+	SUBQ    $0x10, DI
+	JGE     whole
+
+tail:
+	ADDQ      $0x10, DI
+	JZ        done
+	LEAQ      masks<>+0(SB), R9
+	NEGQ      DI
+	VMOVUPS   64(R9)(DI*4), Z9
+	VPTESTMD  Z9, Z9, K1
+	VMULPS    64(CX)(R8*4), Z0, Z0
+	VMULPS    64(DX)(R8*4), Z1, Z1
+	VADDPS    Z1, Z0, Z0
+	VMULPS    64(BX)(R8*4), Z2, Z1
+	VMULPS    64(SI)(R8*4), Z3, Z2
+	VADDPS    Z2, Z1, Z1
+	VADDPS    Z1, Z0, Z0
+	VMULPS    Z8, Z4, Z1
+	VALIGND   $0x01, Z8, Z0, Z2
+	VMULPS    Z2, Z5, Z2
+	VADDPS    Z2, Z1, Z1
+	VALIGND   $0x02, Z8, Z0, Z2
+	VMULPS    Z2, Z6, Z2
+	VALIGND   $0x03, Z8, Z0, Z3
+	VMULPS    Z3, Z7, Z3
+	VADDPS    Z3, Z2, Z2
+	VADDPS    Z2, Z1, Z1
+	VMOVUPS.Z (AX)(R8*4), K1, Z2
+	VADDPS    Z2, Z1, Z1
+	VMOVUPS   Z1, K1, (AX)(R8*4)
+	VMOVAPS   Z0, Z8
+
+done:
+	VZEROUPPER
+	RET
+
+// func addScaledAVX512(dst *float32, src *float32, scale *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         scale+16(FP), DX
+	VBROADCASTSS (DX), Z0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x10, DX
+	JL           tail
+
+whole:
+	VMOVUPS (CX)(BX*4), Z1
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS (AX)(BX*4), Z2
+	VADDPS  Z2, Z1, Z1
+	VMOVUPS Z1, (AX)(BX*4)
+	ADDQ    $0x10, BX
+	SUBQ    $0x10, DX
+	JGE     whole
+
+tail:
+	ADDQ      $0x10, DX
+	JZ        done
+	LEAQ      masks<>+0(SB), SI
+	NEGQ      DX
+	VMOVUPS   64(SI)(DX*4), Z1
+	VPTESTMD  Z1, Z1, K1
+	VMOVUPS.Z (CX)(BX*4), K1, Z1
+	VMULPS    Z0, Z1, Z0
+	VMOVUPS.Z (AX)(BX*4), K1, Z1
+	VADDPS    Z1, Z0, Z0
+	VMOVUPS   Z0, K1, (AX)(BX*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func quinticAVX512(dst *float32, x *float32, c *[6]float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·quinticAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+8(FP), CX
 	MOVQ         c+16(FP), DX
@@ -2302,10 +2437,8 @@ whole:
 	VMULPS  Z3, Z6, Z9
 	VADDPS  Z2, Z9, Z9
 	VADDPS  Z9, Z8, Z8
-	VMOVUPS (AX)(BX*4), Z9
 	VMULPS  Z1, Z6, Z6
 	VADDPS  Z0, Z6, Z6
-	VADDPS  Z6, Z9, Z6
 	VMULPS  Z7, Z8, Z7
 	VADDPS  Z7, Z6, Z6
 	VMOVUPS Z6, (AX)(BX*4)
@@ -2328,10 +2461,8 @@ tail:
 	VMULPS    Z3, Z6, Z3
 	VADDPS    Z2, Z3, Z2
 	VADDPS    Z2, Z4, Z2
-	VMOVUPS.Z (AX)(BX*4), K1, Z3
 	VMULPS    Z1, Z6, Z1
 	VADDPS    Z0, Z1, Z0
-	VADDPS    Z0, Z3, Z0
 	VMULPS    Z7, Z2, Z1
 	VADDPS    Z1, Z0, Z0
 	VMOVUPS   Z0, K1, (AX)(BX*4)

@@ -81,8 +81,9 @@ func splat(x float32) Mem { return splatBits(math.Float32bits(x)) }
 
 // cursor reads and writes the current vector of an array of 32-bit elements.
 type cursor struct {
-	load  func(array reg.Register) vec
-	store func(x vec, array reg.Register)
+	address func(array reg.Register) Mem
+	load    func(array reg.Register) vec
+	store   func(x vec, array reg.Register)
 }
 
 // each emits a loop over n elements. The last, partial vector is masked, and
@@ -95,6 +96,7 @@ func (v isa) each(n reg.Register, body func(cursor)) {
 	JL(LabelRef("tail"))
 	Label("whole")
 	body(cursor{
+		current,
 		func(array reg.Register) vec { return v.load(current(array)) },
 		func(x vec, array reg.Register) { VMOVUPS(x, current(array)) },
 	})
@@ -112,11 +114,13 @@ func (v isa) each(n reg.Register, body func(cursor)) {
 		k := K()
 		VPTESTMD(mask, mask, k)
 		body(cursor{
+			current,
 			func(array reg.Register) vec { x := v.vec(); VMOVUPS_Z(current(array), k, x); return x },
 			func(x vec, array reg.Register) { VMOVUPS(x, k, current(array)) },
 		})
 	} else {
 		body(cursor{
+			current,
 			func(array reg.Register) vec { x := v.vec(); VMASKMOVPS(current(array), mask, x); return x },
 			func(x vec, array reg.Register) { VMASKMOVPS(x, mask, current(array)) },
 		})

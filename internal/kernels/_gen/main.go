@@ -10,9 +10,10 @@ import (
 func main() {
 	ConstraintExpr("!noasm")
 	for _, v := range []isa{{"AVX2", 8}, {"AVX512", 16}} {
-		v.blend("blend", false)
-		v.blend("blendAdd", true)
-		v.addQuintic()
+		v.blendAdd()
+		v.shiftAdd()
+		v.addScaled()
+		v.quintic()
 		v.recur()
 		v.dot()
 		v.sinCos()

@@ -3,6 +3,7 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 func (v isa) coefficients(name string, count int) []vec {
@@ -14,24 +15,62 @@ func (v isa) coefficients(name string, count int) []vec {
 	return out
 }
 
-func (v isa) blend(name string, accumulate bool) {
-	v.begin(name, "func(dst, a, b, c, d *float32, w *[4]float32, n int)")
-	dst, a, b, c, d := param("dst"), param("a"), param("b"), param("c"), param("d")
-	w := v.coefficients("w", 4)
+// weigh sums four terms with their weights, in the order of the Go twin.
+func (v isa) weigh(w []vec, term func(t int) Op) vec {
+	product := func(t int) vec { return v.mul(w[t], term(t)) }
+	return v.add(v.add(product(0), product(1)), v.add(product(2), product(3)))
+}
+
+func fourRows() []reg.Register { return []reg.Register{param("a"), param("b"), param("c"), param("d")} }
+
+func (v isa) blendAdd() {
+	v.begin("blendAdd", "func(dst, a, b, c, d *float32, w *[4]float32, n int)")
+	dst, rows, w := param("dst"), fourRows(), v.coefficients("w", 4)
 	v.each(param("n"), func(i cursor) {
-		sum := v.add(
-			v.add(v.mul(i.load(a), w[0]), v.mul(i.load(b), w[1])),
-			v.add(v.mul(i.load(c), w[2]), v.mul(i.load(d), w[3])))
-		if accumulate {
-			sum = v.add(sum, i.load(dst))
-		}
-		i.store(sum, dst)
+		i.store(v.add(v.weigh(w, func(t int) Op { return i.load(rows[t]) }), i.load(dst)), dst)
 	})
 	end()
 }
 
-func (v isa) addQuintic() {
-	v.begin("addQuintic", "func(dst, x *float32, c *[6]float32, n int)")
+// shiftAdd blends the rows one vector ahead, and slides the pair in registers.
+func (v isa) shiftAdd() {
+	v.begin("shiftAdd", "func(dst, a, b, c, d *float32, down, across *[4]float32, n int)")
+	dst, rows := param("dst"), fourRows()
+	down, across := v.coefficients("down", 4), v.coefficients("across", 4)
+	here := v.weigh(down, func(t int) Op { return at(rows[t], 0) })
+	v.each(param("n"), func(i cursor) {
+		next := v.weigh(down, func(t int) Op { return i.address(rows[t]).Offset(4 * v.lanes) })
+		middle := v.vec()
+		if !v.wide() {
+			VPERM2F128(U8(0x21), next, here, middle)
+		}
+		sum := v.weigh(across, func(t int) Op {
+			slid := v.vec()
+			switch {
+			case t == 0:
+				return here
+			case v.wide():
+				VALIGND(U8(t), here, next, slid)
+			default:
+				VPALIGNR(U8(4*t), here, middle, slid)
+			}
+			return slid
+		})
+		i.store(v.add(sum, i.load(dst)), dst)
+		VMOVAPS(next, here)
+	})
+	end()
+}
+
+func (v isa) addScaled() {
+	v.begin("addScaled", "func(dst, src, scale *float32, n int)")
+	dst, src, scale := param("dst"), param("src"), v.coefficients("scale", 1)[0]
+	v.each(param("n"), func(i cursor) { i.store(v.add(v.mul(i.load(src), scale), i.load(dst)), dst) })
+	end()
+}
+
+func (v isa) quintic() {
+	v.begin("quintic", "func(dst, x *float32, c *[6]float32, n int)")
 	dst, xs := param("dst"), param("x")
 	c := v.coefficients("c", 6)
 	v.each(param("n"), func(i cursor) {
@@ -39,7 +78,7 @@ func (v isa) addQuintic() {
 		square := v.mul(x, x)
 		pair := func(k int) vec { return v.add(v.mul(x, c[k+1]), c[k]) }
 		high := v.add(v.mul(pair(4), square), pair(2))
-		i.store(v.add(v.add(i.load(dst), pair(0)), v.mul(high, square)), dst)
+		i.store(v.add(pair(0), v.mul(high, square)), dst)
 	})
 	end()
 }
