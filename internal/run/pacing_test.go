@@ -1,0 +1,131 @@
+package run
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/runlog"
+)
+
+func TestFramesKeepToThePeriod(t *testing.T) {
+	for _, vsync := range []bool{true, false} {
+		onFakeBench(t, 200, func(t *testing.T, b *fakeBench) {
+			b.vsync, b.upload = vsync, 3*ms
+			summary, err := b.play(nil)
+			must(t, err)
+			for i, swap := range b.swaps {
+				if since := swap.from.Sub(b.swaps[0].from); swap.frame != int64(i) || since != time.Duration(i)*period {
+					t.Fatalf("vsync %v: swap %d was frame %d, %v after the first", vsync, i, swap.frame, since)
+				}
+			}
+			if want := (Summary{Frames: 200, Next: 200, Complete: true, Elapsed: summary.Elapsed, Rate: 100}); summary != want {
+				t.Errorf("vsync %v: %+v, want %+v", vsync, summary, want)
+			}
+			if held := time.Since(b.swaps[199].from); held != period {
+				t.Errorf("the last frame was held for %v", held)
+			}
+		})
+	}
+}
+
+func TestRingAbsorbsBurstsAndLongerOnesAreMarkedLate(t *testing.T) {
+	for _, vsync := range []bool{true, false} {
+		onFakeBench(t, 100, func(t *testing.T, b *fakeBench) {
+			b.vsync = vsync
+			b.making = func(frame int64) time.Duration {
+				return ms + map[int64]time.Duration{20: 6 * period, 50: 20 * period}[frame]
+			}
+			summary, err := b.play(nil)
+			must(t, err)
+			rows := b.rows()
+			if late := framesWith(runlog.Late, rows); !slices.Equal(late, []int64{50}) || summary.Late != 1 || summary.Starved != 1 || len(rows) != 100 {
+				t.Errorf("vsync %v: late frames %v of %d, summary %+v", vsync, late, len(rows), summary)
+			}
+			// Of 99 intervals one is longer by excess, so their deviation is excess/√99.
+			excess := b.swaps[50].from.Sub(b.swaps[49].from) - period
+			if want := time.Duration(float64(excess) / 9.9498743710662); (summary.Jitter - want).Abs() > 2 {
+				t.Errorf("jitter %v, want %v", summary.Jitter, want)
+			}
+			for i := 1; i < len(b.swaps); i++ {
+				if gap := b.swaps[i].from.Sub(b.swaps[i-1].from); gap < period {
+					t.Errorf("vsync %v: frame %d was hurried, %v after the one before", vsync, i, gap)
+				}
+			}
+		})
+	}
+}
+
+func TestSlowDisplayIsLateButNotStarved(t *testing.T) {
+	onFakeBench(t, 10, func(t *testing.T, b *fakeBench) {
+		b.upload = period + ms
+		summary, err := b.play(nil)
+		if must(t, err); summary.Late != 9 || summary.Starved != 0 || summary.Rate != 50 {
+			t.Errorf("%+v", summary)
+		}
+	})
+}
+
+func TestPauseHoldsTheFrameAndIsNotLateness(t *testing.T) {
+	onFakeBench(t, 50, func(t *testing.T, b *fakeBench) {
+		summary, err := b.play(func(c *Controller) {
+			time.Sleep(205 * ms)
+			if s := c.Status(); s.State != Running || s.Frame != 19 || s.Rate != 100 || s.Left != 30*period {
+				t.Errorf("running: %+v", s)
+			}
+			check(t, c.Pause(t.Context()))
+			held := c.Status()
+			if time.Sleep(time.Minute); c.Status() != held || held.State != Paused {
+				t.Errorf("paused at %+v, and later %+v", held, c.Status())
+			}
+			check(t, c.Resume(t.Context()))
+		})
+		if must(t, err); summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*pollInterval {
+			t.Errorf("%+v, and %v without events", summary, b.longestUnpolled)
+		}
+	})
+}
+
+// check is must for goroutines other than the test's.
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+func TestStepAnswersTheMomentItsFrameHasSettled(t *testing.T) {
+	onFakeBench(t, 100, func(t *testing.T, b *fakeBench) {
+		b.paused = true
+		_, err := b.play(func(c *Controller) {
+			expect := func(frame int64) func(Shown, error) {
+				return func(shown Shown, err error) {
+					if waited := time.Since(time.Unix(0, shown.ShownNS)); err != nil || shown.Frame != frame || waited != period+settle {
+						t.Errorf("frame %d: answered %+v, %v, %v after the swap", frame, shown, err, waited)
+					}
+				}
+			}
+			expect(0)(c.Step(t.Context()))
+			expect(1)(c.Step(t.Context()))
+			expect(98)(c.Seek(t.Context(), 98))
+			for _, frame := range []int64{-1, 5, 98, 100} {
+				if _, err := c.Seek(t.Context(), frame); !isRefusal(err) {
+					t.Errorf("seeking frame %d: %v", frame, err)
+				}
+			}
+			expect(99)(c.Step(t.Context()))
+			// The last frame stays up for the script's camera.
+			time.Sleep(time.Second)
+			if _, err := c.Step(t.Context()); !isEnded(err) || c.Status().State != Paused {
+				t.Errorf("past the end: %v, %+v", err, c.Status())
+			}
+			check(t, c.Stop(t.Context()))
+			if <-c.Done(); !isEnded(c.Pause(t.Context())) || c.Status().State != Stopped {
+				t.Errorf("after the stop: %+v", c.Status())
+			}
+		})
+		if must(t, err); !slices.Equal(framesWith(runlog.OK, b.rows()), []int64{0, 1, 98, 99}) {
+			t.Errorf("logged %+v", b.rows())
+		}
+	})
+}
