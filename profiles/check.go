@@ -189,7 +189,7 @@ var idleRules = []idleRule{
 	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii", "turbulence.alpha", "turbulence.outer_scale"),
 	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii oceanic", "turbulence.r0", "turbulence.inner_scale"),
 	unless("turbulence.spectrum", "oceanic", "turbulence.omega"),
-	unless("screens.method", "fourier hybrid_replace hybrid_kl", "screens.subharmonics"),
+	unless("screens.method", "fourier", "screens.subharmonics"),
 	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
 	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
 	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},

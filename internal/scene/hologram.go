@@ -8,6 +8,7 @@ import (
 	"github.com/slmrun/slmrun/internal/npy"
 	"github.com/slmrun/slmrun/internal/text"
 	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -60,7 +61,7 @@ func (sc *Scene) configure(p *Plane, l *look) (c wrap.Config, err error) {
 	if len(l.Modes) > 0 {
 		c.Carrier.Shape = func(x, y float64) (phase float64) {
 			for _, mode := range l.Modes {
-				phase += mode.RMSRad * zernikeAt(mode.Noll, x, y)
+				phase += mode.RMSRad * screens.ZernikeAt(mode.Noll, x, y)
 			}
 			return phase
 		}

@@ -31,8 +31,10 @@ type Plane struct {
 	lut      *wrap.LUT
 	flatness []float32
 	// holograms holds the latest two, since a producer steps back over a change.
-	holograms [2]drawn
-	stage     *stage
+	holograms  [2]drawn
+	stage      *stage
+	leastR0    float64 // of those that changes have tried
+	warnedOfR0 bool
 }
 
 // newPlanes takes the planes from [[planes]], from [path], or from both.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/link"
 	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -35,21 +35,22 @@ type Scene struct {
 	// Planes are in the order in which light meets them. There is at least one.
 	Planes []*Plane
 
-	options  Options
-	settings *profiles.Settings
-	route    *link.Route
-	overall  timeline          // the changes that address every plane
-	sweep    []profiles.Change // the sweep's points, if its key can change during a run
-	recorded int               // bytes of all changes as TOML
-	warnings []string
-	warned   map[string]bool
+	options         Options
+	settings        *profiles.Settings
+	unswept, latest *point
+	table           *screens.Table
+	overall         timeline          // the changes that address every plane
+	sweep           []profiles.Change // the sweep's points, if its key can change during a run
+	recorded        int               // bytes of all changes as TOML
+	warnings        []string
+	warned          map[string]bool
 }
 
 // New checks the settings, reads the files that they name and prepares the
 // first frame's generators. Every error is bad input.
 func New(s *profiles.Settings, options Options) (*Scene, error) {
 	sc := &Scene{options: options, settings: s.Clone(), warned: map[string]bool{}}
-	steps := []func() error{sc.arrange, sc.keepTime, sc.checkLimits, sc.readCalibrations, sc.planTimelines, sc.tryPoints}
+	steps := []func() error{sc.arrange, sc.checkLimits, sc.readCalibrations, sc.planTimelines, sc.tryPoints}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
@@ -59,10 +60,12 @@ func New(s *profiles.Settings, options Options) (*Scene, error) {
 }
 
 // arrange puts the planes on their panels.
-func (sc *Scene) arrange() (err error) {
-	if sc.Planes, sc.route, err = newPlanes(sc.settings); err != nil {
+func (sc *Scene) arrange() error {
+	planes, route, err := newPlanes(sc.settings)
+	if err != nil {
 		return err
 	}
+	sc.Planes = planes
 	if sc.Panels, err = groupPanels(sc.Planes); err != nil {
 		return err
 	}
@@ -88,10 +91,12 @@ func (sc *Scene) arrange() (err error) {
 			return err
 		}
 	}
+	sc.keepTime()
+	sc.unswept = newPoint(0, sc.settings, planes, route)
 	return nil
 }
 
-func (sc *Scene) keepTime() error {
+func (sc *Scene) keepTime() {
 	s := sc.settings
 	sc.Schedule = Schedule{s.Acquisition, s.Flow.TimeStep.Seconds}
 	if s.Flow.TimeStep.Realtime {
@@ -101,7 +106,6 @@ func (sc *Scene) keepTime() error {
 			sc.record(sc.Planes[i], "slm.refresh_rate", rate, func(s *profiles.Settings) { s.SLM.RefreshRate = rate })
 		}
 	}
-	return nil
 }
 
 // Settings returns a copy of the settings with everything that New resolved and
@@ -144,11 +148,15 @@ func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
 		if err != nil {
 			return err
 		}
-		turbulence, err := sc.turbulenceAt(plane, frame)
+		st, err := sc.seek(plane, frame)
 		if err != nil {
 			return err
 		}
-		hologram.Render(dst[plane.Panel], turbulence)
+		if st == nil {
+			hologram.Render(dst[plane.Panel], nil)
+		} else {
+			hologram.Render(dst[plane.Panel], &st.shown)
+		}
 	}
 	return nil
 }
@@ -173,17 +181,15 @@ func (sc *Scene) Phase(dst []float32, plane int, frame int64) error {
 // applied: those of one plane, counted from 1, or with 0 the overall ones. The
 // result has no list of changes, and must not be altered.
 func (sc *Scene) SettingsAt(frame int64, plane int) *profiles.Settings {
-	line := &sc.overall
+	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
+	if err != nil { // New has tried the sweep, so a file has gone since
+		at = sc.unswept
+	}
+	line, base := &sc.overall, at.overall
 	if plane > 0 {
-		line = &sc.Planes[plane-1].timeline
+		line, base = &sc.Planes[plane-1].timeline, at.planes[plane-1]
 	}
-	s := line.settings(line.at(frame))
-	if key := s.Acquisition.SweepKey; sc.rebuildsAtPoints() {
-		if swept, err := s.With(profiles.Overrides{key: sc.Schedule.Slot(frame).Value}); err == nil {
-			return swept
-		}
-	}
-	return s
+	return line.apply(line.at(frame), base)
 }
 
 // Change applies a change from its frame on, and returns it as it is recorded

@@ -74,11 +74,11 @@ func (s Schedule) Slot(frame int64) Slot {
 	return slot
 }
 
-// stepBefore returns the step of the last screen shown before a frame, or 0.
-func (s Schedule) stepBefore(frame int64) int64 {
-	slot := s.Slot(max(frame-1, 0))
-	if slot.Flat {
-		return max(slot.Step-1, 0)
+// nextStep returns the first step that no frame before this one shows.
+func (s Schedule) nextStep(frame int64) int64 {
+	slot := s.Slot(frame)
+	if slot.Exposure > 0 && !slot.Flat {
+		return slot.Step + 1
 	}
 	return slot.Step
 }

@@ -47,10 +47,14 @@ func (t *timeline) count(frame int64) int {
 
 func (t *timeline) at(frame int64) *moment { return &t.moments[t.count(frame)-1] }
 
-func (t *timeline) settings(m *moment) *profiles.Settings {
-	s := *t.base
-	s.Turbulence.R0, s.Turbulence.Enabled = m.r0, m.enabled
-	s.Flow, s.Aperture, s.Carrier = *m.flow, m.look.Aperture, m.look.Carrier
+// apply lays a moment over the base, or over the base at a point of a sweep.
+func (t *timeline) apply(m *moment, base *profiles.Settings) *profiles.Settings {
+	s := *base
+	if m.r0 != t.base.Turbulence.R0 {
+		s.Turbulence.R0 = m.r0
+	}
+	s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = m.flow.Speed, m.flow.DirectionDeg, m.flow.Layers
+	s.Turbulence.Enabled, s.Aperture, s.Carrier = m.enabled, m.look.Aperture, m.look.Carrier
 	return &s
 }
 
@@ -67,7 +71,7 @@ func (t *timeline) follow(m moment, change profiles.Change, share float64) (mome
 	if len(rest) == 0 {
 		return m, nil
 	}
-	s, err := t.settings(&m).With(rest)
+	s, err := t.apply(&m, t.base).With(rest)
 	if err != nil {
 		return m, err
 	}
@@ -85,27 +89,16 @@ func (t *timeline) follow(m moment, change profiles.Change, share float64) (mome
 	return m, nil
 }
 
-// rebuildsAtPoints reports a sweep of something that no change could alter, so
-// that each point needs generators of its own.
-func (sc *Scene) rebuildsAtPoints() bool {
-	return sc.settings.Acquisition.SweepKey != "" && sc.sweep == nil
-}
-
 // planTimelines applies the sweep and the recorded changes.
 func (sc *Scene) planTimelines() error {
-	overall := *sc.settings
-	overall.Changes = nil
-	if sc.route.Link != nil {
-		overall.Turbulence.R0 = sc.route.Figures().R0
-	}
-	sc.overall = newTimeline(&overall)
+	sc.overall = newTimeline(sc.unswept.overall)
 	for _, p := range sc.Planes {
 		p.timeline = newTimeline(p.Settings)
 		if err := sc.checkLook(p, p.Settings); err != nil {
 			return err
 		}
 	}
-	if a := overall.Acquisition; profiles.IsLive(a.SweepKey) {
+	if a := sc.settings.Acquisition; profiles.IsLive(a.SweepKey) {
 		if err := sc.checkScalable(a.SweepKey); err != nil {
 			return err
 		}
@@ -226,11 +219,17 @@ func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (mo
 }
 
 func (sc *Scene) checkMoment(p *Plane, before, m moment) error {
-	s := p.timeline.settings(&m)
-	if m.r0 != before.r0 {
-		if err := sc.checkStrength(p, s); err != nil {
+	s := p.timeline.apply(&m, p.Settings)
+	// What holds at one r0 holds at any greater.
+	if m.r0 != before.r0 && (p.leastR0 == 0 || m.r0 < p.leastR0) {
+		at, err := sc.pointAt(sc.Schedule.Slot(m.frame).Point)
+		if err == nil {
+			err = sc.checkScreens(p, at, p.timeline.apply(&m, at.planes[p.index]))
+		}
+		if err != nil {
 			return err
 		}
+		p.leastR0 = m.r0
 	}
 	if m.look != before.look {
 		return sc.checkLook(p, s)

@@ -1,0 +1,108 @@
+package scene
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/screens"
+)
+
+func (sc *Scene) spectrum(s *profiles.Settings) (screens.Spectrum, error) {
+	switch t := s.Turbulence; t.Spectrum {
+	case "oceanic":
+		return screens.Oceanic{R0: t.R0, InnerScale: t.InnerScale, Omega: t.Omega}, nil
+	case "table":
+		if sc.table == nil {
+			read, err := table.Read(t.Table)
+			if err == nil {
+				sc.table, err = spectrumOf(read)
+			}
+			if err != nil {
+				return nil, unusable(s, "turbulence.table", err)
+			}
+		}
+		return sc.table, nil
+	default:
+		return screens.PowerLaw{R0: t.R0, Alpha: t.Alpha, OuterScale: t.OuterScale, InnerScale: t.InnerScale}, nil
+	}
+}
+
+// exponent returns α, where the spectrum's strength goes as r0^−α.
+func exponent(t *profiles.Turbulence) float64 {
+	if t.Spectrum == "oceanic" {
+		return 5.0 / 3
+	}
+	return t.Alpha
+}
+
+// foreignUnits are words of a header that show another unit than ours.
+var foreignUnits = []string{"cm", "mm", "km", "nm", "um", "µm", "μm", "cycles", "cyc", "hz", "waves", "px", "pixel", "log", "ln", "lg", "db"}
+
+// spectrumOf finds κ and Φ by their headers, or takes two columns in that order.
+func spectrumOf(t *table.Table) (*screens.Table, error) {
+	found := [2]int{t.Find("kappa", "κ", "wavenumber", "k"), t.Find("phi", "φ", "psd", "density", "spectrum", "power")}
+	if numeric := t.Numeric(); found[0] < 0 || found[1] < 0 || found[0] == found[1] {
+		if len(numeric) != 2 {
+			return nil, fmt.Errorf("%s: cannot tell which of %d columns of numbers are κ and Φ; give two, under the header kappa,phi (with decimal commas, separate columns by semicolons)", t.Name, len(numeric))
+		}
+		if found[0] != found[1] && (found[0] == numeric[1] || found[1] == numeric[0]) {
+			slices.Reverse(numeric)
+		}
+		found = [2]int(numeric)
+	}
+	var columns [2][]float64
+	for i, column := range found {
+		var err error
+		if columns[i], err = t.Column(column); err != nil {
+			return nil, err
+		}
+		if t.Header != nil && slices.ContainsFunc(table.Words(t.Header[column]), func(word string) bool { return slices.Contains(foreignUnits, word) }) {
+			return nil, fmt.Errorf("%s: the header %q names another unit; give κ in rad/m and Φ in rad² m²", t.Name, t.Header[column])
+		}
+	}
+	if t.Rows() > maxSpectrumRows {
+		return nil, fmt.Errorf("%s has %d rows; the limit is %d", t.Name, t.Rows(), maxSpectrumRows)
+	}
+	spectrum, err := screens.NewTable(columns[0], columns[1])
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", t.Name, err)
+	}
+	return spectrum, nil
+}
+
+// leastR0Pixels is where Kolmogorov neighbours differ by 1 rad rms, so that
+// steps of π, which the panel shows the wrong way round, begin to occur.
+const leastR0Pixels = 3
+
+// checkScreens refuses turbulence that cannot be drawn, without designing its
+// filters, and warns once of what is too fine for the plane's pixels.
+func (sc *Scene) checkScreens(p *Plane, at *point, s *profiles.Settings) error {
+	if sc.options.NoTurbulence || math.IsInf(s.Turbulence.R0, 1) {
+		return nil
+	}
+	config, err := sc.flowConfig(p, at, s)
+	if err != nil {
+		return err
+	}
+	if err := config.Screens.Check(); err != nil {
+		return faultf("%s%v", p.name, err)
+	}
+	if p.warnedOfR0 {
+		return nil
+	}
+	const advice = "too fine for the pixels, so that the wrapped phase aliases; raise aperture.diameter_px or lower turbulence.diameter"
+	pitch := config.Screens.Aperture.Pitch()
+	if s.Turbulence.Spectrum == "table" {
+		if rms := math.Sqrt(screens.StructureFunction(config.Screens.Spectrum, pitch)); rms > 1 {
+			p.warnedOfR0 = true
+			sc.warnf("%sneighbouring pixels differ by %.3g rad rms: the spectrum is %s", p.name, rms, advice)
+		}
+	} else if px := s.Turbulence.R0 / pitch; px < leastR0Pixels {
+		p.warnedOfR0 = true
+		sc.warnf("%sr0 = %.3g m is %.2g px, and under %d px it is %s", p.name, s.Turbulence.R0, px, leastR0Pixels, advice)
+	}
+	return nil
+}

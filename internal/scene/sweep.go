@@ -1,0 +1,108 @@
+package scene
+
+import (
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/link"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A sweep of a key that can change during a run is a row of changes, and the
+// turbulence goes on through it. Any other sweep gives each of its points
+// settings, generators and a seed of their own.
+
+// point holds the settings, before any change, at one value of such a sweep.
+type point struct {
+	index   int
+	overall *profiles.Settings
+	planes  []*profiles.Settings
+	route   *link.Route
+}
+
+func newPoint(index int, s *profiles.Settings, planes []*Plane, route *link.Route) *point {
+	overall := *s
+	if overall.Changes = nil; route.Link != nil {
+		overall.Turbulence.R0 = route.Figures().R0
+	}
+	at := &point{index: index, overall: &overall, route: route}
+	for _, p := range planes {
+		at.planes = append(at.planes, p.Settings)
+	}
+	return at
+}
+
+func (sc *Scene) rebuildsAtPoints() bool {
+	key := sc.settings.Acquisition.SweepKey
+	return key != "" && !profiles.IsLive(key)
+}
+
+func (sc *Scene) pointAt(index int) (*point, error) {
+	if !sc.rebuildsAtPoints() {
+		return sc.unswept, nil
+	}
+	if sc.latest == nil || sc.latest.index != index {
+		a := sc.settings.Acquisition
+		s, err := sc.unswept.overall.With(profiles.Overrides{a.SweepKey: a.SweepValues[index]})
+		if err != nil {
+			return nil, err
+		}
+		planes, route, err := newPlanes(s)
+		if err != nil {
+			return nil, err
+		}
+		sc.latest = newPoint(index, s, planes, route)
+	}
+	return sc.latest, nil
+}
+
+// Route returns the way that the light takes at a frame, before any change.
+func (sc *Scene) Route(frame int64) (*link.Route, error) {
+	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
+	if err != nil {
+		return nil, err
+	}
+	return at.route, nil
+}
+
+// tryPoints finds now what would stop a sweep halfway. Every limit on a value is
+// an interval, so the least and the greatest speak for all.
+func (sc *Scene) tryPoints() error {
+	if !sc.rebuildsAtPoints() {
+		return sc.tryPoint(0)
+	}
+	a := sc.settings.Acquisition
+	for index, value := range a.SweepValues {
+		if _, err := sc.unswept.overall.With(profiles.Overrides{a.SweepKey: value}); err != nil {
+			return faultf("sweep value %d: %v", index+1, err)
+		}
+	}
+	ends := []int{slices.Index(a.SweepValues, slices.Max(a.SweepValues)), slices.Index(a.SweepValues, slices.Min(a.SweepValues))}
+	for _, index := range ends {
+		if err := sc.tryPoint(index); err != nil {
+			return faultf("at %s = %g: %v", a.SweepKey, a.SweepValues[index], err)
+		}
+	}
+	return nil
+}
+
+func (sc *Scene) tryPoint(index int) error {
+	at, err := sc.pointAt(index)
+	if err != nil || sc.options.NoTurbulence {
+		return err
+	}
+	if err := sc.checkMemory(at); err != nil {
+		return err
+	}
+	for _, warning := range at.route.Warnings(sc.Planes[0].Pixels, at.overall.Turbulence.Diameter) {
+		sc.warnf("%s", warning)
+	}
+	for _, p := range sc.Planes {
+		if err := sc.checkScreens(p, at, at.planes[p.index]); err != nil {
+			return err
+		}
+		if err := sc.setStage(p, index); err != nil {
+			return err
+		}
+	}
+	return nil
+}
