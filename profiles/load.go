@@ -58,6 +58,15 @@ func Load(sources Sources) (s *Settings, warnings []string, err error) {
 		return nil, nil, err
 	}
 	warnings = append(warnings, more...)
+	if a := s.Acquisition; a.SweepKey != "" {
+		// Whatever else the swept key held is never shown, and must not be judged.
+		if s.outranks(a.SweepKey, "acquisition.sweep_key") {
+			warnings = append(warnings, s.Errorf(a.SweepKey, "has no effect, since it is swept; acquisition.sweep_key=none ends the sweep").Error())
+		}
+		if s, err = s.With(Overrides{a.SweepKey: a.SweepValues[0]}); err != nil {
+			return nil, nil, &Error{Message: "the sweep cannot start: " + err.Error()}
+		}
+	}
 	for i := range s.Planes {
 		_, more, err := s.OfPlane(i)
 		if err != nil {

@@ -213,6 +213,8 @@ func TestWhatIsOverriddenOrIdleIsTold(t *testing.T) {
 		{"three_layers", "flow.speed=1", "flow.speed has no effect beside flow.layers"},
 		{"kolmogorov_weak", "flow.speed=1", `has no effect with flow.mode = "independent"`},
 		{"link_1km", "turbulence.r0=1cm", "turbulence.r0 has no effect with path.cn2"},
+		{"r0_sweep", "turbulence.r0=1cm", "since it is swept"},
+		{"r0_sweep", "turbulence.r0=1cm acquisition.sweep_key=none", ""},
 		{"", "trigger.port=COM3", `has no effect with trigger.mode = "none"`},
 		{"", "slm.model=santec slm.width=64", "has 1920×1200 pixels"},
 	} {
