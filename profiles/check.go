@@ -1,7 +1,6 @@
 package profiles
 
 import (
-	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -62,29 +61,49 @@ func (s *Settings) settleSpectrum(warn warner) error {
 		return s.Errorf(inner, "must be above 0 for the oceanic spectrum")
 	case t.Spectrum == "oceanic" && t.InnerScale == 0:
 		t.InnerScale = oceanicInnerScale
-	case t.Spectrum == "table" && t.Table == "":
-		return s.Errorf(spectrum, "table needs turbulence.table, a file of κ in rad/m and Φ in rad² m²")
-	case t.Spectrum != "table" && t.Table != "" && !s.outranks(spectrum, "turbulence.table"):
-		return s.Errorf("turbulence.table", `is read only with turbulence.spectrum = "table", not %q`, t.Spectrum)
 	}
-	if t.Spectrum != "table" {
-		s.reset("turbulence.table")
+	return s.settleTable()
+}
+
+// settleTable keeps a table of κ and Φ if, and only if, the spectrum is that.
+func (s *Settings) settleTable() error {
+	const spectrum = "turbulence.spectrum"
+	given, err := s.keepLatest(func(string, string, ...any) {}, "the spectrum", "turbulence.table", "turbulence.table_rows")
+	switch named := s.Turbulence.Spectrum; {
+	case err != nil:
+		return err
+	case named == "table" && given == "":
+		return s.Errorf(spectrum, "table needs turbulence.table, a file of κ in rad/m and Φ in rad² m²")
+	case named == "table" || given == "":
+	case !s.outranks(spectrum, given):
+		return s.Errorf(given, `is read only with turbulence.spectrum = "table", not %q`, named)
+	default:
+		s.reset(given)
 	}
 	return nil
 }
 
-// settleResponse keeps the latest of the three ways to give a panel's response.
 func (s *Settings) settleResponse(warn warner) error {
-	given := slices.DeleteFunc([]string{"slm.lut", "slm.two_pi_gray", "slm.stroke"}, s.isDefault)
+	_, err := s.keepLatest(warn, "the panel's response", "slm.lut", "slm.two_pi_gray", "slm.stroke")
+	return err
+}
+
+// keepLatest leaves, of several ways to give one thing, that of the latest layer,
+// and returns its key if there is one.
+func (s *Settings) keepLatest(warn warner, what string, keys ...string) (string, error) {
+	given := slices.DeleteFunc(keys, s.isDefault)
+	if len(given) == 0 {
+		return "", nil
+	}
 	slices.SortStableFunc(given, func(a, b string) int { return int(s.origins[b].rank - s.origins[a].rank) })
 	for i := 1; i < len(given); i++ {
 		if !s.outranks(given[0], given[i]) {
-			return s.Errorf(given[i], "and %s both give the panel's response; keep one", given[0])
+			return "", s.Errorf(given[i], "and %s both give %s; keep one", given[0], what)
 		}
 		warn(given[0], "takes the place of %s", given[i])
 		s.reset(given[i])
 	}
-	return nil
+	return given[0], nil
 }
 
 func (s *Settings) checkCombinations(warner) error {
@@ -152,73 +171,4 @@ func (s *Settings) canSweep(key string) bool {
 	isNumber := v.Kind() == reflect.Float64 || v.Kind() == reflect.Int
 	return key == "path.cn2" || key == "path.zenith_deg" || key == "path.length" ||
 		isNumber && slices.Contains([]string{"turbulence", "screens", "flow", "carrier"}, table)
-}
-
-// idleRule says when some keys have no effect.
-type idleRule struct {
-	keys    []string
-	decider string
-	applies func(s *Settings) bool
-}
-
-func (r idleRule) reason(s *Settings) string {
-	v, f, _ := s.find(r.decider)
-	switch {
-	case v.Kind() == reflect.Slice:
-		return "beside " + r.decider
-	case f.isLeftOut(v) || v.IsZero():
-		return "without " + r.decider
-	}
-	return fmt.Sprintf("with %s = %s", r.decider, formatValue(plain(v)))
-}
-
-// unless makes the rule that keys matter only while decider is one of choices.
-func unless(decider, choices string, keys ...string) idleRule {
-	return idleRule{keys, decider, func(s *Settings) bool {
-		v, _, _ := s.find(decider)
-		return !slices.Contains(strings.Fields(choices), v.String())
-	}}
-}
-
-// without makes the rule that keys matter only while decider is given.
-func without(decider string, keys ...string) idleRule {
-	return idleRule{keys, decider, func(s *Settings) bool { return s.isDefault(decider) && s.Acquisition.SweepKey != decider }}
-}
-
-var idleRules = []idleRule{
-	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii", "turbulence.alpha", "turbulence.outer_scale"),
-	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii oceanic", "turbulence.r0", "turbulence.inner_scale"),
-	unless("turbulence.spectrum", "oceanic", "turbulence.omega"),
-	unless("screens.method", "fourier", "screens.subharmonics"),
-	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
-	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
-	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
-	{[]string{"turbulence.r0"}, "path.cn2", func(s *Settings) bool {
-		return s.Path.Cn2 != Cn2{} && s.origins["turbulence.r0"].rank != rankOverride // a plane may have its own
-	}},
-	{[]string{"path.ground_cn2", "path.high_wind"}, "path.cn2", func(s *Settings) bool { return !s.Path.Cn2.HufnagelValley }},
-	without("slm.lut", "slm.lut_unit"),
-	without("slm.flatness", "slm.flatness_period"),
-	unless("trigger.mode", "line bytes handshake external", "trigger.port"),
-	unless("trigger.mode", "bytes", "trigger.on_bytes", "trigger.off_bytes"),
-	unless("trigger.mode", "line", "trigger.line"),
-	unless("beam.kind", "gaussian laguerre_gauss", "beam.waist"),
-	unless("beam.kind", "laguerre_gauss", "beam.charge", "beam.radial_index"),
-}
-
-// noteIdleKeys warns of keys that have no effect, unless a later layer made
-// them so on purpose.
-func (s *Settings) noteIdleKeys(warn warner) error {
-	for _, rule := range idleRules {
-		if !rule.applies(s) {
-			continue
-		}
-		for _, key := range rule.keys {
-			later := s.outranks(key, rule.decider) && s.IsSet(rule.decider)
-			if s.IsSet(key) && !s.outranks(rule.decider, key) && (later || !s.isDefault(key)) {
-				warn(key, "has no effect %s", rule.reason(s))
-			}
-		}
-	}
-	return nil
 }

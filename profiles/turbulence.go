@@ -21,6 +21,8 @@ type Turbulence struct {
 	Omega float64 `key:"omega" range:"[-1e6,0]"`
 	// Table is a file of κ in rad/m and Φ in rad² m².
 	Table string `key:"table" unit:"file"`
+	// TableRows are such pairs given in place of a file.
+	TableRows [][2]float64 `key:"table_rows" range:"[0,1e300]" most:"1000"`
 }
 
 var defaultTurbulence = Turbulence{

@@ -39,7 +39,11 @@ func (sc *Scene) readCalibrations() error {
 	return nil
 }
 
+// unusable blames err, unless it is nil, on a key.
 func unusable(s *profiles.Settings, key string, err error) error {
+	if err == nil {
+		return nil
+	}
 	return s.Errorf(key, "cannot be used: %v", err)
 }
 

@@ -15,19 +15,30 @@ func (sc *Scene) spectrum(s *profiles.Settings) (screens.Spectrum, error) {
 	case "oceanic":
 		return screens.Oceanic{R0: t.R0, InnerScale: t.InnerScale, Omega: t.Omega}, nil
 	case "table":
+		var err error
 		if sc.table == nil {
-			read, err := table.Read(t.Table)
-			if err == nil {
-				sc.table, err = spectrumOf(read)
-			}
-			if err != nil {
-				return nil, unusable(s, "turbulence.table", err)
-			}
+			sc.table, err = tabulated(s)
 		}
-		return sc.table, nil
+		return sc.table, err
 	default:
 		return screens.PowerLaw{R0: t.R0, Alpha: t.Alpha, OuterScale: t.OuterScale, InnerScale: t.InnerScale}, nil
 	}
+}
+
+func tabulated(s *profiles.Settings) (spectrum *screens.Table, err error) {
+	if rows := s.Turbulence.TableRows; rows != nil {
+		var kappa, density []float64
+		for _, row := range rows {
+			kappa, density = append(kappa, row[0]), append(density, row[1])
+		}
+		spectrum, err = screens.NewTable(kappa, density)
+		return spectrum, unusable(s, "turbulence.table_rows", err)
+	}
+	read, err := table.Read(s.Turbulence.Table)
+	if err == nil {
+		spectrum, err = spectrumOf(read)
+	}
+	return spectrum, unusable(s, "turbulence.table", err)
 }
 
 // exponent returns α, where the spectrum's strength goes as r0^−α.
