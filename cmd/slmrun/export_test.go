@@ -9,7 +9,7 @@ import (
 func init() { scriptCommands["astropython"] = runAstropython }
 
 // runAstropython runs a script with NumPy and astropy, as outside readers of our
-// files. The test is skipped where no Python has them.
+// files. The condition of the same name tells whether some Python has them.
 func runAstropython(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(ts.Exec(astropython(), args...))
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -24,6 +25,12 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:  filepath.Join("testdata", "script"),
 		Cmds: scriptCommands,
+		Condition: func(condition string) (bool, error) {
+			if condition != "astropython" {
+				return false, fmt.Errorf("unknown condition %q", condition)
+			}
+			return astropython() != "", nil
+		},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("XDG_CONFIG_HOME", filepath.Join(env.WorkDir, ".config"))
 			env.Setenv("AppData", filepath.Join(env.WorkDir, ".config"))

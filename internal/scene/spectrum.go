@@ -8,6 +8,7 @@ import (
 	"github.com/slmrun/slmrun/internal/table"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
+	"github.com/slmrun/slmrun/taylor"
 )
 
 func (sc *Scene) spectrum(s *profiles.Settings) (screens.Spectrum, error) {
@@ -82,6 +83,26 @@ func spectrumOf(t *table.Table) (*screens.Table, error) {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}
 	return spectrum, nil
+}
+
+// warnOfSharpSpectrum tells where the filters miss the spectrum's structure
+// function, as they do for a narrow peak or a hard cut-off.
+func (sc *Scene) warnOfSharpSpectrum(flow *taylor.Flow, c screens.Config) {
+	const tolerance = 0.003
+	var worst float64
+	var worstLag int
+	for lag := 1; lag < c.Aperture.Pixels; lag *= 2 {
+		expected, known := flow.ExpectedStructure(lag, 0)
+		if !known {
+			return
+		}
+		if miss := math.Abs(expected/screens.StructureFunction(c.Spectrum, float64(lag)*c.Aperture.Pitch()) - 1); miss > worst {
+			worst, worstLag = miss, lag
+		}
+	}
+	if worst > tolerance {
+		sc.warnf(`the spectrum has a peak or an edge too sharp for the filters, so the structure function is off by %.2g %% at %d px; smooth it, or try flow.mode = "independent". "slmrun validate" shows the whole curve`, 100*worst, worstLag)
+	}
 }
 
 // leastR0Pixels is where Kolmogorov neighbours differ by 1 rad rms, so that

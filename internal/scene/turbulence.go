@@ -71,7 +71,7 @@ func (sc *Scene) seek(p *Plane, frame int64) (*stage, error) {
 		gain = math.Pow(t.R0/m.r0, exponent(t)/2)
 	}
 	p.stage.flow.SetGain(gain)
-	p.stage.flow.Seek(slot.Step)
+	p.stage.flow.MoveTo(slot.Step)
 	return p.stage, nil
 }
 
@@ -89,6 +89,9 @@ func (sc *Scene) setStage(p *Plane, index int) error {
 		}
 		if st.flow, err = taylor.New(config); err != nil {
 			return faultf("%s%v", p.name, err)
+		}
+		if st.settings.Turbulence.Spectrum == "table" {
+			sc.warnOfSharpSpectrum(st.flow, config.Screens)
 		}
 		margin := p.margin(at)
 		st.shown = view{st.flow, image.Pt(margin, margin), config.Screens.Aperture.Bounds().Size()}
