@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"sort"
 
+	"github.com/slmrun/slmrun/internal/disc"
 	"github.com/slmrun/slmrun/internal/optics"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -118,6 +119,9 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 			if screens[i], err = s.Scene.Screen(i, frame); err != nil {
 				return nil, err
 			}
+			if screens[i] != nil && config.Guard() == 0 {
+				screens[i] = circle{screens[i], s.Pixels}
+			}
 		}
 		propagator.Propagate(field, screens)
 		if err := deliver(frame, field); err != nil {
@@ -138,4 +142,19 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 	r.Measured, r.meanIntensity = meter.Statistics(), meter.MeanIntensity()
 	r.Theory, r.Warnings = s.theory(r, route.Stack, config.Beam), s.caveats(r)
 	return r, nil
+}
+
+// A circle is a screen without a guard band. It has no statistics in the corners
+// of its square, so those are left flat, as they are in an export.
+type circle struct {
+	optics.Screen
+	pixels int
+}
+
+func (c circle) Row(dst []float32, x, y int) {
+	clear(dst)
+	from, to := disc.Chord(c.pixels, y)
+	if from, to = max(from, x), min(to, x+len(dst)); from < to {
+		c.Screen.Row(dst[from-x:to-x], from, y)
+	}
 }
