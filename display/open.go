@@ -67,13 +67,19 @@ func (w *Window) cover() (err error) {
 	if w.screen, err = find(w.monitor); err != nil {
 		return err
 	}
-	// Without the present rate as a hint, GLFW switches to the highest.
-	glfw.WindowHint(glfw.RefreshRate, int(w.monitor.RefreshRate))
 	glfw.WindowHint(glfw.AutoIconify, glfw.False)
-	glfw.WindowHint(glfw.CenterCursor, glfw.False)
-	if err := w.create("slmrun", w.monitor.Bounds.Size()); err != nil {
+	glfw.WindowHint(glfw.Decorated, glfw.False)
+	glfw.WindowHint(glfw.Floating, glfw.True)
+	glfw.WindowHint(glfw.Visible, glfw.False)
+	bounds := w.monitor.Bounds
+	if err := w.create("slmrun", bounds.Size()); err != nil {
 		return err
 	}
+	// Some window managers, openbox for one, fill whichever monitor the window
+	// is on, so it goes there first. This way GLFW leaves the pointer alone too.
+	w.handle.SetPos(bounds.Min.X, bounds.Min.Y)
+	// Without the present rate, GLFW would switch to the highest.
+	w.handle.SetMonitor(w.screen, 0, 0, bounds.Dx(), bounds.Dy(), int(w.monitor.RefreshRate))
 	w.handle.SetInputMode(glfw.CursorMode, glfw.CursorHidden)
 	if now := describe(w.monitor.Index, w.screen); now.Bounds != w.monitor.Bounds || now.RefreshRate != w.monitor.RefreshRate {
 		return fmt.Errorf("the driver changed its mode to %d×%d at %g Hz", now.Bounds.Dx(), now.Bounds.Dy(), now.RefreshRate)
@@ -84,6 +90,7 @@ func (w *Window) cover() (err error) {
 	if err := w.awaitFullscreen(); err != nil {
 		return err
 	}
+	w.handle.Focus() // Windows keeps its taskbar over any other window
 	glfw.SwapInterval(1) // some drivers forget it on going fullscreen
 	w.guarded, w.moved = true, true
 	return nil
@@ -98,7 +105,7 @@ func (w *Window) create(title string, size image.Point) error {
 		glfw.WindowHint(hint, value)
 	}
 	complaint, err := attempt(func() (err error) {
-		w.handle, err = glfw.CreateWindow(size.X, size.Y, title, w.screen, nil)
+		w.handle, err = glfw.CreateWindow(size.X, size.Y, title, nil, nil)
 		return err
 	})
 	if w.handle == nil { // possibly with no error
@@ -123,7 +130,7 @@ func (w *Window) awaitFullscreen() error {
 		if _, err := swap([]*Window{w}, false); err != nil {
 			return err
 		}
-		problem := "the window manager would not let the window cover it"
+		problem := fmt.Sprintf("the window manager keeps the window at %v with the size %v", image.Pt(w.handle.GetPos()), w.size)
 		if !w.inPlace() || w.size != w.monitor.Bounds.Size() {
 			steady = 0
 		} else if steady++; steady >= steadyRounds {
