@@ -14,9 +14,9 @@ import (
 type LUT struct {
 	bits      int
 	firstGray int
-	phases    []float64 // rad, of firstGray and each gray after it
-	levels    int       // the 2π gray, where that alone is the response
-	table     []byte    // otherwise: the gray for each step of a turn
+	phases    []float64      // rad, of firstGray and each gray after it
+	levels    int            // the 2π gray, where that alone is the response
+	table     *kernels.Table // otherwise
 }
 
 func checkBits(bits int) error {
@@ -115,7 +115,7 @@ func (l *LUT) invert() {
 	}
 	slices.SortStableFunc(usable, func(a, b int) int { return cmp.Compare(l.phases[a], l.phases[b]) })
 	size := pixelSize(l.bits)
-	l.table = make([]byte, size*kernels.TableSteps)
+	entries := make([]byte, size*kernels.TableSteps)
 	for step := range kernels.TableSteps {
 		want := lowest + 2*math.Pi*fraction(float64(step)/kernels.TableSteps-lowest/(2*math.Pi))
 		above, _ := slices.BinarySearchFunc(usable, want, func(i int, want float64) int { return cmp.Compare(l.phases[i], want) })
@@ -124,8 +124,9 @@ func (l *LUT) invert() {
 		if above > 0 && miss(usable[above-1]) < miss(nearest) {
 			nearest = usable[above-1]
 		}
-		setGray(l.table, size, step, uint16(l.firstGray+nearest))
+		setGray(entries, size, step, uint16(l.firstGray+nearest))
 	}
+	l.table = kernels.NewTable(entries, size)
 }
 
 func fraction(turns float64) float64 { return turns - math.Floor(turns) }
@@ -153,6 +154,6 @@ func (l *LUT) wrap(dst []byte, phase, static []float32, scale float32) {
 	if l.table == nil {
 		kernels.WrapLinear(dst, pixelSize(l.bits), phase, static, scale, l.levels)
 	} else {
-		kernels.WrapTable(dst, pixelSize(l.bits), phase, static, scale, l.table)
+		l.table.Wrap(dst, phase, static, scale)
 	}
 }

@@ -4,11 +4,11 @@ package kernels
 
 import "golang.org/x/sys/cpu"
 
-// best passes over the first AVX-512 processors, which lack VBMI2 and lower
+// best passes over the first AVX-512 processors, which lack VBMI and lower
 // their clock under 512-bit work.
 func best() instructionSet {
 	switch x := cpu.X86; {
-	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VBMI2:
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512BW && x.HasAVX512VBMI && x.HasAVX512BITALG:
 		return avx512
 	case x.HasAVX2:
 		return avx2
@@ -171,18 +171,13 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return true
 }
 
-func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, table []byte) bool {
-	switch {
-	case active == portable || len(phase) < wrapBlock:
+func lookUpVector(dst, steps []byte, runs *runs) bool {
+	blocks := len(dst) / 64
+	if active != avx512 || runs == nil || blocks == 0 {
 		return false
-	case active == avx512 && size == 1:
-		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
-	case active == avx512:
-		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
-	case size == 1:
-		wrapTable8AVX2(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
-	default:
-		wrapTable16AVX2(&dst[0], &phase[0], &static[0], &scale, &table[0], len(phase))
 	}
+	lookUpAVX512(&dst[0], &steps[0], &runs.starts[0][0], blocks)
+	// The last block overlaps the one before it.
+	lookUpAVX512(&dst[len(dst)-64], &steps[2*(len(dst)-64)], &runs.starts[0][0], 1)
 	return true
 }

@@ -34,6 +34,4 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return false
 }
 
-func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, table []byte) bool {
-	return false
-}
+func lookUpVector(dst, steps []byte, runs *runs) bool { return false }

@@ -38,6 +38,16 @@ func (t *trial) grays(n int) []byte {
 	return whole[t.skip:][:n:n]
 }
 
+// staircase returns a table in which some grays, in any order, each have one
+// run round the circle, and many of the runs are short.
+func (t *trial) staircase(count int) []byte {
+	entries, grays, turn := make([]byte, TableSteps), t.random.Perm(256), t.random.IntN(TableSteps)
+	for i := range entries {
+		entries[(i+turn)%TableSteps] = byte(grays[int(float64(count)*math.Sqrt(float64(i)/TableSteps))])
+	}
+	return entries
+}
+
 func (t *trial) shuffled(n int) Targets {
 	order := t.random.Perm(n)
 	return NewTargets(n, func(i int) int { return order[i] * Element })
@@ -90,9 +100,11 @@ var uses = map[string]func(t *trial, n int){
 		WrapLinear(t.grays(n), 1, t.row(n), t.row(n), 0.159, 256)
 		WrapLinear(t.grays(2*n), 2, t.row(n), t.row(n), 0.159, 1024)
 	},
-	"WrapTable": func(t *trial, n int) {
-		WrapTable(t.grays(n), 1, t.row(n), t.row(n), -0.159, t.grays(TableSteps))
-		WrapTable(t.grays(2*n), 2, t.row(n), t.row(n), 0.159, t.grays(2*TableSteps))
+	"Table.Wrap": func(t *trial, n int) {
+		NewTable(t.staircase(1+2*n%256), 1).Wrap(t.grays(9*n), t.row(9*n), t.row(9*n), -0.159)
+		NewTable(t.staircase(256), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
+		NewTable(t.grays(TableSteps), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
+		NewTable(t.grays(2*TableSteps), 2).Wrap(t.grays(2*n), t.row(n), t.row(n), 0.159)
 	},
 }
 
@@ -183,7 +195,7 @@ func BenchmarkForms(b *testing.B) {
 	for i := range x {
 		x[i] = float32(math.Sin(float64(i)))
 	}
-	table, counters, w := make([]byte, TableSteps), make([]uint64, n/NormalsPerCounter), [6]float32{1, 2, 3, 4, 5, 6}
+	table, counters, w := NewTable(make([]byte, TableSteps), 1), make([]uint64, n/NormalsPerCounter), [6]float32{1, 2, 3, 4, 5, 6}
 	defer func() { active = best() }()
 	for _, kernel := range []struct {
 		name string
@@ -193,7 +205,7 @@ func BenchmarkForms(b *testing.B) {
 		{"Quintic", func() { Quintic(dst, x, &w) }},
 		{"Normals", func() { Normals(dst, counters, 1) }},
 		{"WrapLinear", func() { WrapLinear(grays, 1, x[:n], x, 1, 256) }},
-		{"WrapTable", func() { WrapTable(grays, 1, x[:n], x, 1, table) }},
+		{"Table.Wrap", func() { table.Wrap(grays, x[:n], x, 1) }},
 	} {
 		for active = portable; active <= best(); active++ {
 			b.Run(fmt.Sprint(kernel.name, "/", InstructionSet()), func(b *testing.B) {

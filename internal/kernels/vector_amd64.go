@@ -50,12 +50,6 @@ func wrapLinear8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels 
 func wrapLinear16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, n int)
 
 //go:noescape
-func wrapTable8AVX2(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-
-//go:noescape
-func wrapTable16AVX2(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-
-//go:noescape
 func blendAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 
 //go:noescape
@@ -101,13 +95,10 @@ func wrapLinear8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevel
 func wrapLinear16AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, n int)
 
 //go:noescape
-func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-
-//go:noescape
-func wrapTable16AVX512(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-
-//go:noescape
 func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
 
 //go:noescape
 func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
+
+//go:noescape
+func lookUpAVX512(dst *byte, steps *byte, runs *byte, blocks int)

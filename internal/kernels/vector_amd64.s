@@ -1898,328 +1898,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func wrapTable8AVX2(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-// Requires: AVX
-TEXT ·wrapTable8AVX2(SB), NOSPLIT, $192-48
-	MOVQ         table+32(FP), AX
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	VMOVUPS      splat46800000<>+0(SB), Y0
-	VMOVUPS      splat00003fff<>+0(SB), Y1
-	MOVQ         scale+24(FP), DX
-	VBROADCASTSS (DX), Y2
-	MOVQ         dst+0(FP), DX
-	MOVQ         phase+8(FP), BX
-	MOVQ         static+16(FP), SI
-	MOVQ         n+40(FP), DI
-	SUBQ         $0x20, DI
-	XORQ         R8, R8
-
-block:
-	VMULPS    (BX)(R8*4), Y2, Y3
-	VADDPS    (SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, (CX)
-	VMULPS    32(BX)(R8*4), Y2, Y3
-	VADDPS    32(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 32(CX)
-	VMULPS    64(BX)(R8*4), Y2, Y3
-	VADDPS    64(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 64(CX)
-	VMULPS    96(BX)(R8*4), Y2, Y3
-	VADDPS    96(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 96(CX)
-	LEAQ      (DX)(R8*1), R9
-	MOVL      (CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, (R9)
-	MOVL      4(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 1(R9)
-	MOVL      8(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 2(R9)
-	MOVL      12(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 3(R9)
-	MOVL      16(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 4(R9)
-	MOVL      20(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 5(R9)
-	MOVL      24(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 6(R9)
-	MOVL      28(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 7(R9)
-	MOVL      32(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 8(R9)
-	MOVL      36(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 9(R9)
-	MOVL      40(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 10(R9)
-	MOVL      44(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 11(R9)
-	MOVL      48(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 12(R9)
-	MOVL      52(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 13(R9)
-	MOVL      56(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 14(R9)
-	MOVL      60(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 15(R9)
-	MOVL      64(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 16(R9)
-	MOVL      68(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 17(R9)
-	MOVL      72(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 18(R9)
-	MOVL      76(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 19(R9)
-	MOVL      80(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 20(R9)
-	MOVL      84(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 21(R9)
-	MOVL      88(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 22(R9)
-	MOVL      92(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 23(R9)
-	MOVL      96(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 24(R9)
-	MOVL      100(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 25(R9)
-	MOVL      104(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 26(R9)
-	MOVL      108(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 27(R9)
-	MOVL      112(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 28(R9)
-	MOVL      116(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 29(R9)
-	MOVL      120(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 30(R9)
-	MOVL      124(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 31(R9)
-	CMPQ      R8, DI
-	JEQ       done
-	ADDQ      $0x20, R8
-	CMPQ      R8, DI
-	JLE       block
-	MOVQ      DI, R8
-	JMP       block
-
-done:
-	VZEROUPPER
-	RET
-
-DATA splat46800000<>+0(SB)/8, $0x4680000046800000
-DATA splat46800000<>+8(SB)/8, $0x4680000046800000
-DATA splat46800000<>+16(SB)/8, $0x4680000046800000
-DATA splat46800000<>+24(SB)/8, $0x4680000046800000
-DATA splat46800000<>+32(SB)/8, $0x4680000046800000
-DATA splat46800000<>+40(SB)/8, $0x4680000046800000
-DATA splat46800000<>+48(SB)/8, $0x4680000046800000
-DATA splat46800000<>+56(SB)/8, $0x4680000046800000
-GLOBL splat46800000<>(SB), RODATA|NOPTR, $64
-
-DATA splat00003fff<>+0(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+8(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+16(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+24(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+32(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+40(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+48(SB)/8, $0x00003fff00003fff
-DATA splat00003fff<>+56(SB)/8, $0x00003fff00003fff
-GLOBL splat00003fff<>(SB), RODATA|NOPTR, $64
-
-// func wrapTable16AVX2(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-// Requires: AVX
-TEXT ·wrapTable16AVX2(SB), NOSPLIT, $192-48
-	MOVQ         table+32(FP), AX
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	VMOVUPS      splat46800000<>+0(SB), Y0
-	VMOVUPS      splat00003fff<>+0(SB), Y1
-	MOVQ         scale+24(FP), DX
-	VBROADCASTSS (DX), Y2
-	MOVQ         dst+0(FP), DX
-	MOVQ         phase+8(FP), BX
-	MOVQ         static+16(FP), SI
-	MOVQ         n+40(FP), DI
-	SUBQ         $0x20, DI
-	XORQ         R8, R8
-
-block:
-	VMULPS    (BX)(R8*4), Y2, Y3
-	VADDPS    (SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, (CX)
-	VMULPS    32(BX)(R8*4), Y2, Y3
-	VADDPS    32(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 32(CX)
-	VMULPS    64(BX)(R8*4), Y2, Y3
-	VADDPS    64(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 64(CX)
-	VMULPS    96(BX)(R8*4), Y2, Y3
-	VADDPS    96(SI)(R8*4), Y3, Y3
-	VMULPS    Y0, Y3, Y3
-	VCVTPS2DQ Y3, Y3
-	VANDPS    Y1, Y3, Y3
-	VMOVUPS   Y3, 96(CX)
-	LEAQ      (DX)(R8*2), R9
-	MOVL      (CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, (R9)
-	MOVL      4(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 2(R9)
-	MOVL      8(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 4(R9)
-	MOVL      12(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 6(R9)
-	MOVL      16(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 8(R9)
-	MOVL      20(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 10(R9)
-	MOVL      24(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 12(R9)
-	MOVL      28(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 14(R9)
-	MOVL      32(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 16(R9)
-	MOVL      36(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 18(R9)
-	MOVL      40(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 20(R9)
-	MOVL      44(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 22(R9)
-	MOVL      48(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 24(R9)
-	MOVL      52(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 26(R9)
-	MOVL      56(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 28(R9)
-	MOVL      60(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 30(R9)
-	MOVL      64(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 32(R9)
-	MOVL      68(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 34(R9)
-	MOVL      72(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 36(R9)
-	MOVL      76(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 38(R9)
-	MOVL      80(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 40(R9)
-	MOVL      84(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 42(R9)
-	MOVL      88(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 44(R9)
-	MOVL      92(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 46(R9)
-	MOVL      96(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 48(R9)
-	MOVL      100(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 50(R9)
-	MOVL      104(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 52(R9)
-	MOVL      108(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 54(R9)
-	MOVL      112(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 56(R9)
-	MOVL      116(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 58(R9)
-	MOVL      120(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 60(R9)
-	MOVL      124(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 62(R9)
-	CMPQ      R8, DI
-	JEQ       done
-	ADDQ      $0x20, R8
-	CMPQ      R8, DI
-	JLE       block
-	MOVQ      DI, R8
-	JMP       block
-
-done:
-	VZEROUPPER
-	RET
-
 // func blendAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·blendAddAVX512(SB), NOSPLIT, $0-56
@@ -3315,284 +2993,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·wrapTable8AVX512(SB), NOSPLIT, $192-48
-	MOVQ         table+32(FP), AX
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	VMOVUPS      splat46800000<>+0(SB), Z0
-	VMOVUPS      splat00003fff<>+0(SB), Z1
-	MOVQ         scale+24(FP), DX
-	VBROADCASTSS (DX), Z2
-	MOVQ         dst+0(FP), DX
-	MOVQ         phase+8(FP), BX
-	MOVQ         static+16(FP), SI
-	MOVQ         n+40(FP), DI
-	SUBQ         $0x20, DI
-	XORQ         R8, R8
-
-block:
-	VMULPS    (BX)(R8*4), Z2, Z3
-	VADDPS    (SI)(R8*4), Z3, Z3
-	VMULPS    Z0, Z3, Z3
-	VCVTPS2DQ Z3, Z3
-	VANDPS    Z1, Z3, Z3
-	VMOVUPS   Z3, (CX)
-	VMULPS    64(BX)(R8*4), Z2, Z3
-	VADDPS    64(SI)(R8*4), Z3, Z3
-	VMULPS    Z0, Z3, Z3
-	VCVTPS2DQ Z3, Z3
-	VANDPS    Z1, Z3, Z3
-	VMOVUPS   Z3, 64(CX)
-	LEAQ      (DX)(R8*1), R9
-	MOVL      (CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, (R9)
-	MOVL      4(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 1(R9)
-	MOVL      8(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 2(R9)
-	MOVL      12(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 3(R9)
-	MOVL      16(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 4(R9)
-	MOVL      20(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 5(R9)
-	MOVL      24(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 6(R9)
-	MOVL      28(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 7(R9)
-	MOVL      32(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 8(R9)
-	MOVL      36(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 9(R9)
-	MOVL      40(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 10(R9)
-	MOVL      44(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 11(R9)
-	MOVL      48(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 12(R9)
-	MOVL      52(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 13(R9)
-	MOVL      56(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 14(R9)
-	MOVL      60(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 15(R9)
-	MOVL      64(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 16(R9)
-	MOVL      68(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 17(R9)
-	MOVL      72(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 18(R9)
-	MOVL      76(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 19(R9)
-	MOVL      80(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 20(R9)
-	MOVL      84(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 21(R9)
-	MOVL      88(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 22(R9)
-	MOVL      92(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 23(R9)
-	MOVL      96(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 24(R9)
-	MOVL      100(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 25(R9)
-	MOVL      104(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 26(R9)
-	MOVL      108(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 27(R9)
-	MOVL      112(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 28(R9)
-	MOVL      116(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 29(R9)
-	MOVL      120(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 30(R9)
-	MOVL      124(CX), R10
-	MOVBLZX   (AX)(R10*1), R10
-	MOVB      R10, 31(R9)
-	CMPQ      R8, DI
-	JEQ       done
-	ADDQ      $0x20, R8
-	CMPQ      R8, DI
-	JLE       block
-	MOVQ      DI, R8
-	JMP       block
-
-done:
-	VZEROUPPER
-	RET
-
-// func wrapTable16AVX512(dst *byte, phase *float32, static *float32, scale *float32, table *byte, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·wrapTable16AVX512(SB), NOSPLIT, $192-48
-	MOVQ         table+32(FP), AX
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	VMOVUPS      splat46800000<>+0(SB), Z0
-	VMOVUPS      splat00003fff<>+0(SB), Z1
-	MOVQ         scale+24(FP), DX
-	VBROADCASTSS (DX), Z2
-	MOVQ         dst+0(FP), DX
-	MOVQ         phase+8(FP), BX
-	MOVQ         static+16(FP), SI
-	MOVQ         n+40(FP), DI
-	SUBQ         $0x20, DI
-	XORQ         R8, R8
-
-block:
-	VMULPS    (BX)(R8*4), Z2, Z3
-	VADDPS    (SI)(R8*4), Z3, Z3
-	VMULPS    Z0, Z3, Z3
-	VCVTPS2DQ Z3, Z3
-	VANDPS    Z1, Z3, Z3
-	VMOVUPS   Z3, (CX)
-	VMULPS    64(BX)(R8*4), Z2, Z3
-	VADDPS    64(SI)(R8*4), Z3, Z3
-	VMULPS    Z0, Z3, Z3
-	VCVTPS2DQ Z3, Z3
-	VANDPS    Z1, Z3, Z3
-	VMOVUPS   Z3, 64(CX)
-	LEAQ      (DX)(R8*2), R9
-	MOVL      (CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, (R9)
-	MOVL      4(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 2(R9)
-	MOVL      8(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 4(R9)
-	MOVL      12(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 6(R9)
-	MOVL      16(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 8(R9)
-	MOVL      20(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 10(R9)
-	MOVL      24(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 12(R9)
-	MOVL      28(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 14(R9)
-	MOVL      32(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 16(R9)
-	MOVL      36(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 18(R9)
-	MOVL      40(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 20(R9)
-	MOVL      44(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 22(R9)
-	MOVL      48(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 24(R9)
-	MOVL      52(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 26(R9)
-	MOVL      56(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 28(R9)
-	MOVL      60(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 30(R9)
-	MOVL      64(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 32(R9)
-	MOVL      68(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 34(R9)
-	MOVL      72(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 36(R9)
-	MOVL      76(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 38(R9)
-	MOVL      80(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 40(R9)
-	MOVL      84(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 42(R9)
-	MOVL      88(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 44(R9)
-	MOVL      92(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 46(R9)
-	MOVL      96(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 48(R9)
-	MOVL      100(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 50(R9)
-	MOVL      104(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 52(R9)
-	MOVL      108(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 54(R9)
-	MOVL      112(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 56(R9)
-	MOVL      116(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 58(R9)
-	MOVL      120(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 60(R9)
-	MOVL      124(CX), R10
-	MOVWLZX   (AX)(R10*2), R10
-	MOVW      R10, 62(R9)
-	CMPQ      R8, DI
-	JEQ       done
-	ADDQ      $0x20, R8
-	CMPQ      R8, DI
-	JLE       block
-	MOVQ      DI, R8
-	JMP       block
-
-done:
-	VZEROUPPER
-	RET
-
 // func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
 // Requires: AVX
 TEXT ·upsampleAVX2(SB), NOSPLIT, $0-32
@@ -3827,3 +3227,211 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VMOVUPS        Y0, 32(AX)(CX*4)
 	VZEROUPPER
 	RET
+
+// func lookUpAVX512(dst *byte, steps *byte, runs *byte, blocks int)
+// Requires: AVX, AVX512BITALG, AVX512BW, AVX512F, AVX512VBMI
+TEXT ·lookUpAVX512(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    steps+8(FP), CX
+	MOVQ    runs+16(FP), DX
+	VMOVUPS lowBytes<>+0(SB), Z0
+	VMOVUPS reached0<>+0(SB), Z1
+	VMOVUPS reached1<>+0(SB), Z2
+	VMOVUPS reached2<>+0(SB), Z3
+	VMOVUPS reached3<>+0(SB), Z4
+	VMOVUPS reached4<>+0(SB), Z5
+	VMOVUPS reached5<>+0(SB), Z6
+	VMOVUPS reached6<>+0(SB), Z7
+	VMOVUPS reached7<>+0(SB), Z8
+	MOVQ    blocks+24(FP), BX
+
+block:
+	VMOVUPS  (CX), Z9
+	VMOVUPS  64(CX), Z10
+	VPSRLW   $0x06, Z9, Z11
+	VPSRLW   $0x06, Z10, Z12
+	VPERMT2B Z12, Z0, Z11
+	VPMOVB2M Z11, K2
+	KNOTQ    K2, K1
+	VPERMT2B Z10, Z0, Z9
+	VMOVAPS  Z11, Z10
+	VMOVUPS  2048(DX), Z12
+	VPERMI2B 2112(DX), Z12, K1, Z10
+	VMOVUPS  2176(DX), Z12
+	VPERMI2B 2240(DX), Z12, K2, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  (DX), Z13
+	VPERMI2B 64(DX), Z13, K1, Z12
+	VMOVUPS  128(DX), Z13
+	VPERMI2B 192(DX), Z13, K2, Z12
+	VPERMB   Z1, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  256(DX), Z13
+	VPERMI2B 320(DX), Z13, K1, Z12
+	VMOVUPS  384(DX), Z13
+	VPERMI2B 448(DX), Z13, K2, Z12
+	VPERMB   Z2, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  512(DX), Z13
+	VPERMI2B 576(DX), Z13, K1, Z12
+	VMOVUPS  640(DX), Z13
+	VPERMI2B 704(DX), Z13, K2, Z12
+	VPERMB   Z3, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  768(DX), Z13
+	VPERMI2B 832(DX), Z13, K1, Z12
+	VMOVUPS  896(DX), Z13
+	VPERMI2B 960(DX), Z13, K2, Z12
+	VPERMB   Z4, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  1024(DX), Z13
+	VPERMI2B 1088(DX), Z13, K1, Z12
+	VMOVUPS  1152(DX), Z13
+	VPERMI2B 1216(DX), Z13, K2, Z12
+	VPERMB   Z5, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  1280(DX), Z13
+	VPERMI2B 1344(DX), Z13, K1, Z12
+	VMOVUPS  1408(DX), Z13
+	VPERMI2B 1472(DX), Z13, K2, Z12
+	VPERMB   Z6, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z12
+	VMOVUPS  1536(DX), Z13
+	VPERMI2B 1600(DX), Z13, K1, Z12
+	VMOVUPS  1664(DX), Z13
+	VPERMI2B 1728(DX), Z13, K2, Z12
+	VPERMB   Z7, Z9, Z13
+	VPANDD   Z13, Z12, Z12
+	VPOPCNTB Z12, Z12
+	VPADDB   Z12, Z10, Z10
+	VMOVAPS  Z11, Z11
+	VMOVUPS  1792(DX), Z12
+	VPERMI2B 1856(DX), Z12, K1, Z11
+	VMOVUPS  1920(DX), Z12
+	VPERMI2B 1984(DX), Z12, K2, Z11
+	VPERMB   Z8, Z9, Z9
+	VPANDD   Z9, Z11, Z9
+	VPOPCNTB Z9, Z9
+	VPADDB   Z9, Z10, Z9
+	VPMOVB2M Z9, K2
+	KNOTQ    K2, K1
+	VMOVAPS  Z9, Z9
+	VMOVUPS  2304(DX), Z10
+	VPERMI2B 2368(DX), Z10, K1, Z9
+	VMOVUPS  2432(DX), Z10
+	VPERMI2B 2496(DX), Z10, K2, Z9
+	VMOVUPS  Z9, (AX)
+	ADDQ     $0x00000080, CX
+	ADDQ     $0x40, AX
+	DECQ     BX
+	JNZ      block
+	VZEROUPPER
+	RET
+
+DATA lowBytes<>+0(SB)/8, $0x0e0c0a0806040200
+DATA lowBytes<>+8(SB)/8, $0x1e1c1a1816141210
+DATA lowBytes<>+16(SB)/8, $0x2e2c2a2826242220
+DATA lowBytes<>+24(SB)/8, $0x3e3c3a3836343230
+DATA lowBytes<>+32(SB)/8, $0x4e4c4a4846444240
+DATA lowBytes<>+40(SB)/8, $0x5e5c5a5856545250
+DATA lowBytes<>+48(SB)/8, $0x6e6c6a6866646260
+DATA lowBytes<>+56(SB)/8, $0x7e7c7a7876747270
+GLOBL lowBytes<>(SB), RODATA|NOPTR, $64
+
+DATA reached0<>+0(SB)/8, $0xff7f3f1f0f070301
+DATA reached0<>+8(SB)/8, $0xffffffffffffffff
+DATA reached0<>+16(SB)/8, $0xffffffffffffffff
+DATA reached0<>+24(SB)/8, $0xffffffffffffffff
+DATA reached0<>+32(SB)/8, $0xffffffffffffffff
+DATA reached0<>+40(SB)/8, $0xffffffffffffffff
+DATA reached0<>+48(SB)/8, $0xffffffffffffffff
+DATA reached0<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached0<>(SB), RODATA|NOPTR, $64
+
+DATA reached1<>+0(SB)/8, $0x0000000000000000
+DATA reached1<>+8(SB)/8, $0xff7f3f1f0f070301
+DATA reached1<>+16(SB)/8, $0xffffffffffffffff
+DATA reached1<>+24(SB)/8, $0xffffffffffffffff
+DATA reached1<>+32(SB)/8, $0xffffffffffffffff
+DATA reached1<>+40(SB)/8, $0xffffffffffffffff
+DATA reached1<>+48(SB)/8, $0xffffffffffffffff
+DATA reached1<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached1<>(SB), RODATA|NOPTR, $64
+
+DATA reached2<>+0(SB)/8, $0x0000000000000000
+DATA reached2<>+8(SB)/8, $0x0000000000000000
+DATA reached2<>+16(SB)/8, $0xff7f3f1f0f070301
+DATA reached2<>+24(SB)/8, $0xffffffffffffffff
+DATA reached2<>+32(SB)/8, $0xffffffffffffffff
+DATA reached2<>+40(SB)/8, $0xffffffffffffffff
+DATA reached2<>+48(SB)/8, $0xffffffffffffffff
+DATA reached2<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached2<>(SB), RODATA|NOPTR, $64
+
+DATA reached3<>+0(SB)/8, $0x0000000000000000
+DATA reached3<>+8(SB)/8, $0x0000000000000000
+DATA reached3<>+16(SB)/8, $0x0000000000000000
+DATA reached3<>+24(SB)/8, $0xff7f3f1f0f070301
+DATA reached3<>+32(SB)/8, $0xffffffffffffffff
+DATA reached3<>+40(SB)/8, $0xffffffffffffffff
+DATA reached3<>+48(SB)/8, $0xffffffffffffffff
+DATA reached3<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached3<>(SB), RODATA|NOPTR, $64
+
+DATA reached4<>+0(SB)/8, $0x0000000000000000
+DATA reached4<>+8(SB)/8, $0x0000000000000000
+DATA reached4<>+16(SB)/8, $0x0000000000000000
+DATA reached4<>+24(SB)/8, $0x0000000000000000
+DATA reached4<>+32(SB)/8, $0xff7f3f1f0f070301
+DATA reached4<>+40(SB)/8, $0xffffffffffffffff
+DATA reached4<>+48(SB)/8, $0xffffffffffffffff
+DATA reached4<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached4<>(SB), RODATA|NOPTR, $64
+
+DATA reached5<>+0(SB)/8, $0x0000000000000000
+DATA reached5<>+8(SB)/8, $0x0000000000000000
+DATA reached5<>+16(SB)/8, $0x0000000000000000
+DATA reached5<>+24(SB)/8, $0x0000000000000000
+DATA reached5<>+32(SB)/8, $0x0000000000000000
+DATA reached5<>+40(SB)/8, $0xff7f3f1f0f070301
+DATA reached5<>+48(SB)/8, $0xffffffffffffffff
+DATA reached5<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached5<>(SB), RODATA|NOPTR, $64
+
+DATA reached6<>+0(SB)/8, $0x0000000000000000
+DATA reached6<>+8(SB)/8, $0x0000000000000000
+DATA reached6<>+16(SB)/8, $0x0000000000000000
+DATA reached6<>+24(SB)/8, $0x0000000000000000
+DATA reached6<>+32(SB)/8, $0x0000000000000000
+DATA reached6<>+40(SB)/8, $0x0000000000000000
+DATA reached6<>+48(SB)/8, $0xff7f3f1f0f070301
+DATA reached6<>+56(SB)/8, $0xffffffffffffffff
+GLOBL reached6<>(SB), RODATA|NOPTR, $64
+
+DATA reached7<>+0(SB)/8, $0x0000000000000000
+DATA reached7<>+8(SB)/8, $0x0000000000000000
+DATA reached7<>+16(SB)/8, $0x0000000000000000
+DATA reached7<>+24(SB)/8, $0x0000000000000000
+DATA reached7<>+32(SB)/8, $0x0000000000000000
+DATA reached7<>+40(SB)/8, $0x0000000000000000
+DATA reached7<>+48(SB)/8, $0x0000000000000000
+DATA reached7<>+56(SB)/8, $0xff7f3f1f0f070301
+GLOBL reached7<>(SB), RODATA|NOPTR, $64

@@ -25,10 +25,9 @@ func main() {
 		v.scale()
 		v.wrapLinear(1)
 		v.wrapLinear(2)
-		v.wrapTable(1)
-		v.wrapTable(2)
 	}
 	upsample()
 	transpose()
+	lookUp()
 	Generate()
 }

@@ -72,33 +72,3 @@ func (v isa) narrow(words vec, size int, out Mem) {
 		VMOVQ(packed, out)
 	}
 }
-
-// wrapTable finds the indices with vectors and looks them up one by one:
-// gathers are slower on AMD, and on Intel since the Downfall mitigation.
-func (v isa) wrapTable(size int) {
-	v.begin(fmt.Sprint("wrapTable", 8*size), "func(dst *byte, phase, static, scale *float32, table *byte, n int)")
-	lookup, indices := param("table"), GP64()
-	LEAQ(AllocLocal(4*block+64).Offset(63), indices)
-	ANDQ(I8(-64), indices)
-	steps, mask := v.load(splat(1<<14)), v.load(splatBits(1<<14-1))
-	v.blocks(size, v.broadcast(at(param("scale"), 0)), func(out Mem, turns func(int) vec) {
-		for k := range block / v.lanes {
-			index := v.unary(VCVTPS2DQ, v.mul(turns(k), steps))
-			VMOVUPS(v.op(VANDPS, index, mask), at(indices, 4*v.lanes*k))
-		}
-		first := GP64()
-		LEAQ(out, first)
-		for k := range block {
-			x := GP64()
-			MOVL(at(indices, 4*k), x.As32())
-			entry := Mem{Base: lookup, Index: x, Scale: uint8(size)}
-			if size == 1 {
-				MOVBLZX(entry, x.As32())
-				MOVB(x.As8(), at(first, k))
-			} else {
-				MOVWLZX(entry, x.As32())
-				MOVW(x.As16(), at(first, 2*k))
-			}
-		}
-	})
-}
