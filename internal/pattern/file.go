@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/internal/raster"
-	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/text"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -69,7 +69,7 @@ func readCentred(path string, room image.Point) (centred, error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		return centred{}, fmt.Errorf("%q is neither a file nor a pattern; those are %s", path, strings.Join(Kinds, ", "))
 	}
-	data, err := safefile.ReadFile(path, raster.MaxBytes)
+	data, err := text.ReadFile(path, raster.MaxBytes)
 	if err != nil {
 		return centred{}, err
 	}

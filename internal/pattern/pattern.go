@@ -78,6 +78,7 @@ func (o Options) levels(kind string, size image.Point, lut *wrap.LUT) func(x, y 
 		low, high = lut.Gray(0), lut.Gray(math.Pi)
 	}
 	sin, cos := math.Sincos(o.AngleDeg * math.Pi / 180)
+	sin, cos = math.Round(sin*1e12)/1e12, math.Round(cos*1e12)/1e12 // exact on the axes, or edges would be ragged
 	// Pixel centres lie at halves, which keeps them off the edges of whole stripes.
 	along := func(x, y int) float64 { return (float64(x)+0.5)*cos + (float64(y)+0.5)*sin }
 	stripe := func(position float64) int { return int(math.Floor(2*position/o.PeriodPx)) & 1 }

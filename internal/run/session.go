@@ -160,11 +160,11 @@ func (s *Session) newLoop() *loop {
 // ringDepth covers a quarter of a second, many times the longest burst of new
 // tiles, as far as 48 MiB allow.
 func ringDepth(period time.Duration, pictureBytes int) int {
-	const cover, memory, least = 250 * time.Millisecond, 48 << 20, 4
+	const cover, memory, least, most = 250 * time.Millisecond, 48 << 20, 4, 64
 	if period == 0 {
 		return least
 	}
-	return max(least, min(int(cover/period), memory/pictureBytes))
+	return max(least, min(int(cover/period), memory/pictureBytes, most))
 }
 
 // produce is the producer's whole job.

@@ -107,11 +107,11 @@ func (c *Controller) Phase(dst []float32, plane int, frame int64) error {
 	return v.scene.Phase(dst, plane-1, frame)
 }
 
-// Bench describes a virtual bench that is aligned to the next frame,
+// Bench describes a virtual bench that is aligned to a frame,
 // for predicting the far field of Frames. Ask again after a change of aperture.
-func (c *Controller) Bench(ctx context.Context) (config virtual.Config, err error) {
-	err = c.do(ctx, func(l *loop) (err error) {
-		config, err = benchConfig(c.session.scene, l.next)
+func (c *Controller) Bench(ctx context.Context, frame int64) (config virtual.Config, err error) {
+	err = c.do(ctx, func(*loop) (err error) {
+		config, err = benchConfig(c.session.scene, max(frame, 0))
 		return err
 	})
 	return config, err
