@@ -30,7 +30,8 @@ type album struct {
 }
 
 func newAlbum(c optics.Config) *album {
-	a := &album{Config: c, lens: optics.NewFarField(c.Pixels, 2)}
+	const transformSide = 2400 // that more than one pixel to λ/D may take
+	a := &album{Config: c, lens: optics.NewFarField(c.Pixels, min(transformSide/c.Pixels, 2))}
 	n := a.lens.Size()
 	a.focus, a.focusSum = make([]float32, n*n), make([]float32, n*n)
 	return a
@@ -82,17 +83,18 @@ func oamChart(title string, shares []optics.Share) *chart.Chart {
 		charges, values, errs = append(charges, float64(s.Charge)), append(values, s.Value), append(errs, s.Error)
 	}
 	c.Points("", chart.Blue, charges, values, errs)
-	c.Y.Min, c.Y.Max = 0, 1.05*c.Y.Max
+	c.Y.Min, c.Y.Max = 0, max(1.05*c.Y.Max, 0.01)
 	return c
 }
 
 var heat = moreland.ExtendedBlackBody().Palette(256).Colors()
 
 func intensityChart(title, across string, side int, at func(pixel int) float64) *chart.Chart {
-	peak := math.SmallestNonzeroFloat64
+	peak, sum := math.SmallestNonzeroFloat64, 0.0
 	for i := range side * side {
-		peak = max(peak, at(i))
+		peak, sum = max(peak, at(i)), sum+at(i)
 	}
+	peak = max(peak, 2*sum/float64(side*side)) // or an even light would be white on white
 	ink := func(level float64) color.Color { return heat[int(level*float64(len(heat)-1))] }
 	return imageChart(title, across, side, func(i int) color.Color { return ink(at(i) / peak) }, ink, "0", fmt.Sprintf("%.3g", peak))
 }

@@ -46,6 +46,7 @@ func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 // String returns the figures as a table.
 func (r *Result) String() string {
 	var out strings.Builder
+	m := r.Measured
 	if r.SweepKey != "" {
 		fmt.Fprintf(&out, "%s = %g\n", r.SweepKey, r.SweepValue)
 	}
@@ -63,10 +64,11 @@ func (r *Result) String() string {
 		}
 		row(f.title, withError(scale*f.Value, scale*f.Error)+unit, theory)
 	}
-	for _, share := range r.Measured.OAM {
-		const leastShown = 0.005
+	const neighbours, leastShown = 3, 0.001 // the picture and the JSON have the rest
+	own := len(m.OAM) / 2
+	for _, share := range m.OAM[own-neighbours : own+neighbours+1] {
 		if share.Value >= leastShown {
-			row(fmt.Sprintf("share of charge %+d", share.Charge), withError(share.Value, share.Error), "")
+			row(fmt.Sprintf("share of charge %d", share.Charge), withError(share.Value, share.Error), "")
 		}
 	}
 	_ = table.Flush() // a Builder cannot fail

@@ -41,7 +41,7 @@ type Result struct {
 // New prepares so many frames from start; 0 takes the rest of the acquisition,
 // or defaultFrames if that has no end. Every error is bad input.
 func New(s *profiles.Settings, start, frames int64) (*Simulation, error) {
-	const defaultFrames = 100
+	const defaultFrames, maxPixels = 100, 4096 // the largest takes about 2 GB
 	sc, err := scene.New(s, scene.Options{NoHolograms: true})
 	if err != nil {
 		return nil, err
@@ -50,6 +50,9 @@ func New(s *profiles.Settings, start, frames int64) (*Simulation, error) {
 		return nil, err
 	}
 	sim := &Simulation{Scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames)}
+	if sim.Pixels > maxPixels {
+		return nil, s.Errorf("aperture.diameter_px", "is %d, and the limit for a simulation is %d", sim.Pixels, maxPixels)
+	}
 	for i, plane := range sc.Planes {
 		if plane.Pixels != sim.Pixels {
 			return nil, fmt.Errorf("a simulation needs one aperture.diameter_px for all planes; plane 1 has %d and plane %d has %d", sim.Pixels, i+1, plane.Pixels)

@@ -47,7 +47,7 @@ func (s *Simulation) changes(r *Result) bool {
 // caveats says why a result may not be what it seems.
 func (s *Simulation) caveats(r *Result) (warnings []string) {
 	if power := r.Measured.Power.Value; power < 0.99 {
-		warnings = append(warnings, fmt.Sprintf("only %.1f %% of the beam falls on the receiver's square, so its wander and width read low; raise turbulence.diameter", 100*power))
+		warnings = append(warnings, fmt.Sprintf("only %.1f %% of the beam falls on the receiver's square, and the wander and width are those of that part alone; raise turbulence.diameter", 100*power))
 	}
 	if s.changes(r) {
 		warnings = append(warnings, "the settings change among these frames, and the figures mix them all; choose a range with --start and --frames")
