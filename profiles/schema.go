@@ -121,6 +121,9 @@ func nearestKey(wrong string, keys []string) string {
 
 func nearest(wrong string, names []string) string {
 	wrong = strings.ToLower(clip(wrong))
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, wrong) }); i >= 0 {
+		return names[i]
+	}
 	return slices.MinFunc(names, func(a, b string) int {
 		return levenshtein.ComputeDistance(wrong, a) - levenshtein.ComputeDistance(wrong, b)
 	})

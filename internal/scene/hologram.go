@@ -4,11 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/slmrun/slmrun/internal/npy"
 	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/zernike"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -58,20 +59,39 @@ func (sc *Scene) configure(p *Plane, l *look) (c wrap.Config, err error) {
 		Carrier: wrap.Carrier{PeriodPx: l.PeriodPx, AngleDeg: l.AngleDeg, Vortex: l.Vortex, LensRadPerPx2: lens(slm, l.FocalLength)},
 	}
 	c.FlipX, c.FlipY = p.flips()
-	if len(l.Modes) > 0 {
-		c.Carrier.Shape = func(x, y float64) (phase float64) {
-			for _, mode := range l.Modes {
-				phase += mode.RMSRad * screens.ZernikeAt(mode.Noll, x, y)
-			}
-			return phase
-		}
-	}
 	if l.PhaseMap != "" {
 		if c.Added, err = sc.readPhaseMap(l.PhaseMap, p.Pixels); err != nil {
 			return c, faultf("%scarrier.phase_map cannot be used: %v", p.name, err)
 		}
 	}
+	addModes(&c, l.Modes)
 	return c, nil
+}
+
+// addModes sums static Zernike modes over the circle by rows, which is quick.
+// Where they must go on beyond it, it evaluates each at every pixel.
+func addModes(c *wrap.Config, modes []profiles.Mode) {
+	if len(modes) == 0 {
+		return
+	}
+	if c.FullCoverage {
+		c.Carrier.Shape = func(x, y float64) (phase float64) {
+			for _, mode := range modes {
+				phase += mode.RMSRad * zernike.At(mode.Noll, x, y)
+			}
+			return phase
+		}
+		return
+	}
+	last := slices.MaxFunc(modes, func(a, b profiles.Mode) int { return a.Noll - b.Noll })
+	coefficients, d := make([]float64, last.Noll), c.Aperture.Dx()
+	for _, mode := range modes {
+		coefficients[mode.Noll-1] += mode.RMSRad
+	}
+	if c.Added == nil {
+		c.Added = make([]float32, d*d)
+	}
+	zernike.NewBasis(d, last.Noll).Add(c.Added, coefficients)
 }
 
 // lens returns the phase of a thin lens over r², in rad/px².
@@ -133,6 +153,9 @@ func (sc *Scene) checkLook(p *Plane, s *profiles.Settings) error {
 	case sc.options.NoHolograms:
 	case s.Carrier.FocalLength != 0 && (slm.Pitch == 0 || slm.Wavelength == 0):
 		return s.Errorf("carrier.focal_length", "needs slm.pitch (or slm.model) and slm.wavelength")
+	case p.coversRegion() && slices.ContainsFunc(s.Carrier.Modes, func(m profiles.Mode) bool { return m.Noll > maxNollBeyondCircle }),
+		p.coversRegion() && len(s.Carrier.Modes) > maxNollBeyondCircle:
+		return s.Errorf("carrier.modes", `go on beyond the circle with aperture.coverage = "panel", where high orders grow without bound; the limit there is %d modes, up to that Noll index`, maxNollBeyondCircle)
 	default:
 		sc.warnOfFineCarrier(p, s)
 	}

@@ -51,6 +51,8 @@ func TestGrayIsTheWrappedSum(t *testing.T) {
 		{"carrier.period_px=8 carrier.angle_deg=90", 256, func(_, y float64) float64 { return 2 * math.Pi * y / 8 }},
 		{"carrier.focal_length=2cm slm.pitch=10um slm.wavelength=1um", 256, func(x, y float64) float64 { return -math.Pi * (x*x + y*y) * 1e-10 / (1e-6 * 0.02) }},
 		{"carrier.modes=[{noll=4,rms_rad=2}]", 256, func(x, y float64) float64 { return 2 * math.Sqrt(3) * (2*(x*x+y*y)/(d*d/4) - 1) }},
+		{"aperture.coverage=panel carrier.modes=[{noll=3,rms_rad=2}]", 256, func(_, y float64) float64 { return 4 * y / 24 }},
+		{"carrier.modes=[{noll=3,rms_rad=2},{noll=1,rms_rad=1}]", 256, func(_, y float64) float64 { return 4*y/24 + 1 }},
 		{"carrier.phase_map=" + mapPath, 256, func(x, y float64) float64 { return 0.1*(x+23.5) - 0.3*(y+23.5) }},
 	} {
 		sc := build(t, "aperture = { diameter_px = 48, center_px = [30.5, 36.5] }", strings.Fields(c.sets)...)

@@ -10,6 +10,8 @@ import (
 const (
 	maxPixels       = 8192
 	maxSpectrumRows = 100_000
+	// maxNollBeyondCircle is the last mode of radial order 8.
+	maxNollBeyondCircle = 45
 	// maxMemory bounds the estimate for all planes, in bytes.
 	maxMemory = 4 << 30
 	// maxMoments bounds planes × (changes + points of the sweep).
@@ -63,7 +65,7 @@ func (sc *Scene) hologramBytes() (bytes float64) {
 	return bytes
 }
 
-// turbulenceBytes is an estimate from above, which a test holds to the truth.
+// turbulenceBytes is an estimate from above.
 func turbulenceBytes(s *profiles.Settings, screen screens.Aperture) (bytes float64) {
 	size, d := screen.Bounds().Size(), float64(screen.Pixels)
 	// A sheet is float32 tiles round the screen, and the coarser bands under them.
