@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -10,6 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -30,6 +33,28 @@ func (f *settingsFlags) load() (*profiles.Settings, error) {
 	settings, warnings, err := profiles.Load(f.Sources)
 	warn(warnings...)
 	return settings, badInput(err)
+}
+
+// sceneWithoutDisplay makes the scene that a run would show here: where the
+// settings leave a panel's size or rate to its monitor, it asks that monitor.
+func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*scene.Scene, error) {
+	panels, err := scene.Panels(settings)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	undecided := slices.ContainsFunc(panels, func(p scene.Panel) bool {
+		sized := p.Width > 0 && p.Height > 0 || options.NoHolograms && p.Settings.Aperture.DiameterPx > 0 && p.Settings.Aperture.Coverage != "panel"
+		return !sized || p.RefreshRate == 0 && settings.Flow.TimeStep.Realtime
+	})
+	if undecided {
+		if found, err := run.FindPanels(settings, func(...string) {}); err == nil {
+			options.Monitors = found.Monitors()
+		} else {
+			warn("the panel's monitor cannot be told from here, so 1920×1080 at 60 Hz stands for what is left out; give slm.model, or slm.width and slm.height")
+		}
+	}
+	sc, err := scene.New(settings, options)
+	return sc, badInput(err)
 }
 
 // noteSeed tells the user a seed that was drawn rather than given.

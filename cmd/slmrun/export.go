@@ -54,9 +54,9 @@ func runExport(cmd *cobra.Command, flags *settingsFlags, request export.Request)
 	if err != nil {
 		return err
 	}
-	sc, err := scene.New(settings, scene.Options{NoHolograms: request.Data == export.Phase})
+	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: request.Data == export.Phase})
 	if err != nil {
-		return badInput(err)
+		return err
 	}
 	job, err := export.Start(sc, request)
 	if err != nil {

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +11,12 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -51,7 +54,7 @@ func execute(ctx context.Context, args []string) int {
 	root.SetVersionTemplate("slmrun {{.Version}}\n")
 	root.SetArgs(withDefaultCommand(args))
 	started := false
-	noteStart(root, &started)
+	prepare(root, &started)
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
@@ -80,9 +83,14 @@ func withDefaultCommand(args []string) []string {
 	return append([]string{"run"}, args...)
 }
 
-// noteStart has every command set *started, which tells its own errors from
-// those that cobra finds in the command line.
-func noteStart(cmd *cobra.Command, started *bool) {
+// prepare has every command read whole numbers as decimal, and set *started,
+// which tells its own errors from those that cobra finds in the command line.
+func prepare(cmd *cobra.Command, started *bool) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if kind := flag.Value.Type(); kind == "int" || kind == "int64" || kind == "uint64" {
+			flag.Value = decimalValue{flag.Value}
+		}
+	})
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
@@ -90,8 +98,24 @@ func noteStart(cmd *cobra.Command, started *bool) {
 		}
 	}
 	for _, child := range cmd.Commands() {
-		noteStart(child, started)
+		prepare(child, started)
 	}
+}
+
+// decimalValue keeps "--start 0100", as seq -w writes it, from being octal. It
+// also takes 1e6.
+type decimalValue struct{ pflag.Value }
+
+func (v decimalValue) Set(text string) error {
+	if _, err := strconv.ParseUint(text, 10, 64); err == nil {
+		text = cmp.Or(strings.TrimLeft(text, "0"), "0")
+	} else if number, err := strconv.ParseFloat(text, 64); err == nil {
+		text = strconv.FormatFloat(number, 'f', -1, 64)
+	}
+	if v.Value.Set(text) != nil {
+		return errors.New("it must be a whole number of at most 18 digits")
+	}
+	return nil
 }
 
 const (

@@ -23,11 +23,30 @@ var (
 //   - A fence whose first line is "# name.ext" is saved as that file.
 //   - The lines of an sh fence that start with slmrun are run, in order.
 //   - Those of a console fence, after "$ ", must name flags that exist.
-//   - A toml fence must hold valid settings, and a link must lead somewhere.
+//   - A toml fence must hold valid settings.
 func TestManual(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the manual's commands need a POSIX shell")
 	}
+	forEachPage(t, func(t *testing.T, _, text string) {
+		dir := t.TempDir()
+		for _, fence := range fencePattern.FindAllStringSubmatch(text, -1) {
+			followFence(t, dir, fence[1], fence[2])
+		}
+	})
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	forEachPage(t, func(t *testing.T, page, text string) {
+		for _, link := range linkPattern.FindAllStringSubmatch(fencePattern.ReplaceAllString(text, ""), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+}
+
+func forEachPage(t *testing.T, check func(t *testing.T, page, text string)) {
 	pages, _ := filepath.Glob("../../docs/*.md")
 	readmes, _ := filepath.Glob("../../README.md")
 	if len(pages) == 0 {
@@ -39,16 +58,7 @@ func TestManual(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			text := strings.ReplaceAll(string(data), "\r\n", "\n")
-			for _, link := range linkPattern.FindAllStringSubmatch(fencePattern.ReplaceAllString(text, ""), -1) {
-				if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
-					t.Errorf("a link leads nowhere: %v", err)
-				}
-			}
-			dir := t.TempDir()
-			for _, fence := range fencePattern.FindAllStringSubmatch(text, -1) {
-				followFence(t, dir, fence[1], fence[2])
-			}
+			check(t, page, strings.ReplaceAll(string(data), "\r\n", "\n"))
 		})
 	}
 }

@@ -82,9 +82,9 @@ func printResolved(flags *settingsFlags) error {
 	if err != nil {
 		return err
 	}
-	sc, err := scene.New(settings, scene.Options{})
+	sc, err := sceneWithoutDisplay(settings, scene.Options{})
 	if err != nil {
-		return badInput(err)
+		return err
 	}
 	warn(sc.Warnings()...)
 	noteSeed(settings)

@@ -48,6 +48,15 @@ func (sc *Scene) HologramConfig(plane int, frame int64) (wrap.Config, error) {
 	return sc.configure(p, p.timeline.at(frame).look)
 }
 
+// Geometry is HologramConfig without the phase map and the static modes, and so
+// costs nothing.
+func (sc *Scene) Geometry(plane int, frame int64) (wrap.Config, error) {
+	p := sc.Planes[plane]
+	l := *p.timeline.at(frame).look
+	l.PhaseMap, l.Modes = "", nil
+	return sc.configure(p, &l)
+}
+
 func (sc *Scene) configure(p *Plane, l *look) (c wrap.Config, err error) {
 	if sc.options.NoHolograms {
 		return c, errors.New("the scene was made without holograms")
