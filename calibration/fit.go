@@ -109,15 +109,15 @@ func (r *Result) fitFringes(x []float64, _ Method) (*solver, error) {
 		return nil, fmt.Errorf("the fringes move by %.3gπ, a stroke that no panel has; check the unit", span/math.Pi)
 	}
 	sign := math.Copysign(1, level[len(level)-1]-level[0])
-	s := followPhase(x, scaled(sign, r.Readings), math.Pi)
+	s := followPhase(x, scaled(sign, r.Readings), math.Pi, true)
 	s.solve(60, true)
 	r.Fitted = scaled(sign, s.fitted)
 	return s, nil
 }
 
 // followPhase returns a solver that has roughly fitted a phase.
-func followPhase(x, phase []float64, startWidth float64) *solver {
-	s := &solver{model: newPhaseModel(x, phase, startWidth), noise: noise{sigma: 1, run: 1}}
+func followPhase(x, phase []float64, startWidth float64, withKnees bool) *solver {
+	s := &solver{model: newPhaseModel(x, phase, startWidth, withKnees), noise: noise{sigma: 1, run: 1}}
 	s.solve(3, false)
 	s.sigma = 0.15
 	s.solve(8, false)

@@ -13,7 +13,16 @@ const (
 	leastDepth = 0.07
 	// heldStart is the width, in rad, of the prior on a phase known to be 0.
 	heldStart = 1e-3
+	// kneeHandicap is the logarithm of the odds by which a flat end must
+	// beat a peak or null there that is a little off level.
+	kneeHandicap = 3
 )
+
+// unevenHandicap is the same for uneven peaks against level ones. They have three
+// priors to tune and can mimic a smoother phase, so they need evidence: little
+// for order 0, which always fades with the grating's depth, and much for
+// polarisers, whose flat patterns have no crosstalk.
+var unevenHandicap = map[Method]float64{Grating0: 2, Grating1: 5, Crossed: 10, Parallel: 10}
 
 const lightAdvice = "check that the detector sees one order or beam alone, that the polarisation suits the method, and that the patterns reach the panel"
 
@@ -46,25 +55,7 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 		return nil, fmt.Errorf("%w that can be followed: %d readings turn %d times; sweep in finer steps, or average more readings", ErrNoModulation, len(y), lobes-1)
 	}
 
-	held := r.startsAtReference(l, method)
-	var best *solver
-	for _, guess := range l.guesses(held) {
-		startWidth := math.Pi
-		if held {
-			guess[0], startWidth = math.Pi*math.Round(guess[0]/math.Pi), heldStart
-		}
-		s := followPhase(x, guess, startWidth)
-		s.observeIntensity(y)
-		s.noise = noise{max(scatter, 0.02), 1}
-		if best != nil {
-			s.solve(3, false)
-			s.noise = best.noise
-		}
-		if s.solve(30, best == nil); best == nil || s.surprise() < best.surprise() {
-			best = s
-		}
-	}
-	best.solve(40, true)
+	best := l.likeliest(x, y, method, r.startsAtReference(l, method))
 	for _, v := range best.fitted {
 		r.Fitted = append(r.Fitted, low+v*(high-low))
 	}
@@ -72,6 +63,40 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 		r.warn("the sweep does not reach both a peak and a null, so the scale of the phase is uncertain; a grating or fringes would settle it")
 	}
 	return best, nil
+}
+
+// likeliest fits each first guess with uneven peaks and with level ones, and
+// with and without flat ends.
+func (l *lobes) likeliest(x, y []float64, method Method, held bool) (best *solver) {
+	least := math.Inf(1)
+	for _, guess := range l.guesses(held) {
+		startWidth := math.Pi
+		if held {
+			guess[0], startWidth = math.Pi*math.Round(guess[0]/math.Pi), heldStart
+		}
+		for _, way := range []struct{ uneven, knees bool }{{true, true}, {false, true}, {true, false}, {false, false}} {
+			s := followPhase(x, guess, startWidth, way.knees)
+			if best != nil && way.knees && len(s.knees) == 0 {
+				continue // the same as without
+			}
+			handicap := kneeHandicap * float64(len(s.knees))
+			if s.observeIntensity(y); way.uneven {
+				s.freeLevels(l.unevenness(held))
+				handicap += unevenHandicap[method]
+			}
+			s.noise = noise{max(whiteNoise(y), 0.02), 1}
+			if best != nil {
+				s.solve(3, false)
+				s.noise = best.noise
+			}
+			s.solve(20, best == nil)
+			if surprise := s.surprise() + handicap; best == nil || surprise < least {
+				best, least = s, surprise
+			}
+		}
+	}
+	best.solve(40, true)
+	return best
 }
 
 // startsAtReference reports whether the first reading is that of a grating with

@@ -110,6 +110,21 @@ func (l *lobes) kin(k int) float64 {
 	return 0
 }
 
+// unevenness returns the logarithm of the highest true peak over the lowest, with
+// room for noise; for a single peak, what real sweeps lose from one to the next.
+func (l *lobes) unevenness(startTurns bool) float64 {
+	lowest, highest := 1.0, 0.0
+	for k := range len(l.turns) - 1 {
+		if l.at(k) > l.at(k+1) && (k > 0 || startTurns) {
+			lowest, highest = min(lowest, l.at(k)), max(highest, l.at(k))
+		}
+	}
+	if lowest >= highest {
+		return 0.12
+	}
+	return 0.03 + math.Log(highest/lowest)
+}
+
 // phase inverts sin² between each pair of turns. An end that is said to turn is
 // an extremum; any other stops short of one at the level of its kin.
 func (l *lobes) phase(startTurns, endTurns bool) []float64 {

@@ -32,6 +32,17 @@ type Response struct {
 // Stroke returns the range of the phase in radians.
 func (r *Response) Stroke() float64 { return slices.Max(r.Phase) - slices.Min(r.Phase) }
 
+// GrayAt returns the first gray, with its fraction, at which the phase passes a
+// value in radians, and whether there is one.
+func (r *Response) GrayAt(phase float64) (float64, bool) {
+	for i := 1; i < len(r.Phase); i++ {
+		if part := (phase - r.Phase[i-1]) / (r.Phase[i] - r.Phase[i-1]); part >= 0 && part <= 1 {
+			return float64(r.Gray[i-1]) + part*float64(r.Gray[i]-r.Gray[i-1]), true
+		}
+	}
+	return 0, false
+}
+
 // WriteCSV writes the response as a LUT file, with each note as a comment.
 func (r *Response) WriteCSV(w io.Writer, notes ...string) error {
 	var b strings.Builder

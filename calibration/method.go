@@ -31,12 +31,12 @@ func (m Method) Check() error {
 
 func (m Method) usesGrating() bool { return m == Grating0 || m == Grating1 }
 
-// Draw fills the frame with the pattern that measures a gray against the
+// Draw fills a region of the frame with the pattern that measures a gray against the
 // reference gray: upright stripes of both with a period in pixels, the gray
 // alone, or the gray above the middle of the beam and the reference below.
-func (m Method) Draw(dst *wrap.Frame, beam image.Rectangle, gray, reference uint16, period int) {
-	for y := range dst.Height {
-		for x := range dst.Width {
+func (m Method) Draw(dst *wrap.Frame, region, beam image.Rectangle, gray, reference uint16, period int) {
+	for y := region.Min.Y; y < region.Max.Y; y++ {
+		for x := region.Min.X; x < region.Max.X; x++ {
 			level := gray
 			if m.usesGrating() && x%period < period/2 || m == Fringes && 2*y >= beam.Min.Y+beam.Max.Y {
 				level = reference

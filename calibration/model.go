@@ -16,13 +16,6 @@ import (
 // ceiling exp U are the levels of the nulls and the peaks. Each of η, L and U is
 // a sum of fixed curves, whose weights have Gaussian priors.
 
-const (
-	knots = 40        // straight pieces of η
-	cells = 8 * knots // of the integral
-	// persistence is how much of the trend of η goes on to the next piece.
-	persistence = 0.9
-)
-
 // A family of weights has one prior width, which the data choose between limits.
 type family struct{ width, least, most float64 }
 
@@ -40,54 +33,19 @@ func fixed(width float64) *family { return &family{width, width, width} }
 
 type model struct {
 	x, y []float64
-	// terms holds φ0, then those of η, from upper on those of U, and from lower
-	// on those of L. There are none of U and L while y is the phase.
-	terms        []term
-	upper, lower int
-	weights      []float64
-	roughness    *family // of η
+	// terms holds φ0, then those of η, from linear on two for each of its knees,
+	// from upper on those of U, and from lower on those of L.
+	// There are none of U and L while y is the phase.
+	terms                []term
+	linear, upper, lower int
+	knees                []float64 // the side of each
+	weights              []float64
+	roughness            *family // of η
 
 	phase, fitted []float64
 	phaseGradient []float64 // of each reading's phase, by the weights before upper
 	gradient      []float64 // of each fitted reading, by all weights
 	integral      []float64 // scratch: at each cell's edge, the phase and its gradient
-}
-
-// slopeCurves are the changes in η that a bend at each knot makes.
-var slopeCurves = func() (curves [knots][]float64) {
-	for k := range curves {
-		curves[k] = make([]float64, cells)
-		trend, sum := float64(knots)/cells, 0.0
-		for c := k * cells / knots; c < cells; c++ {
-			curves[k][c] = sum + trend/2
-			sum += trend
-			if (c+1)%(cells/knots) == 0 {
-				trend *= persistence
-			}
-		}
-		floats.AddConst(-curves[k][cells/2], curves[k])
-	}
-	return curves
-}()
-
-func ones(n int) []float64 {
-	v := make([]float64, n)
-	floats.AddConst(1, v)
-	return v
-}
-
-// newPhaseModel returns a straight line through a rising phase, whose value at
-// x = 0 is known to within startWidth.
-func newPhaseModel(x, phase []float64, startWidth float64) *model {
-	m := &model{x: x, y: phase, roughness: &family{0.1, 0.002, 0.5}}
-	m.add(nil, phase[0], fixed(startWidth))
-	m.add(ones(cells), math.Log(floats.Max(phase)-floats.Min(phase)), fixed(2))
-	for _, curve := range slopeCurves {
-		m.add(curve, 0, m.roughness)
-	}
-	m.terms[2].spread = 1 / math.Sqrt(1-persistence*persistence) // the trend at the start
-	m.upper, m.lower = len(m.terms), len(m.terms)
-	return m
 }
 
 func (m *model) add(curve []float64, mean float64, f *family) {
@@ -96,13 +54,20 @@ func (m *model) add(curve []float64, mean float64, f *family) {
 }
 
 // observeIntensity turns a model of a first guess at the phase into one of the
-// readings y, which run from 0 to 1.
-//
-// Peaks and nulls may each have a level of their own, as crosstalk between
-// pixels gives, and may share a trend, as a drifting laser gives.
+// readings y, which run from 0 to 1, with level peaks and nulls.
 func (m *model) observeIntensity(y []float64) {
-	guess := m.phase
 	m.y = y
+	m.add(ones(len(y)), 0, fixed(0.3))
+	m.lower = len(m.terms)
+	m.add(ones(len(y)), 0, fixed(0.1))
+}
+
+// freeLevels gives each peak and null a level of its own, as crosstalk between
+// pixels does, and the peaks a trend, as a drifting laser does. Either could
+// stand in for phase, so both are held to the unevenness seen in the peaks.
+func (m *model) freeLevels(uneven float64) {
+	guess, y := m.phase, m.y
+	m.terms, m.weights = m.terms[:m.lower], m.weights[:m.lower]
 	centred := func(v []float64) []float64 {
 		c := make([]float64, len(v))
 		for i := range c {
@@ -124,9 +89,8 @@ func (m *model) observeIntensity(y []float64) {
 			}
 		}
 	}
-	m.add(ones(len(y)), 0, fixed(0.3))
-	levels(math.Pi, &family{0.1, 0.002, 0.6})
-	trend := &family{0.1, 0.002, 1}
+	levels(math.Pi, &family{uneven, 0.002, uneven})
+	trend := &family{uneven, 0.002, uneven}
 	m.add(centred(m.x), 0, trend)
 	m.add(centred(guess), 0, trend)
 	m.lower = len(m.terms)
@@ -167,33 +131,6 @@ func (m *model) evaluate(withGradient bool) {
 			floats.ScaleTo(row[:u], byPhase, g)
 		}
 	}
-}
-
-func (m *model) integrate(withGradient bool) {
-	var eta [cells]float64
-	u := m.upper
-	for k := 1; k < u; k++ {
-		floats.AddScaled(eta[:], m.weights[k], m.terms[k].curve)
-	}
-	m.integral[0] = m.weights[0]
-	for c := range cells {
-		left, right, rise := m.integral[c*u:], m.integral[(c+1)*u:], math.Exp(eta[c])/cells
-		right[0] = left[0] + rise
-		for k := 1; withGradient && k < u; k++ {
-			right[k] = left[k] + rise*m.terms[k].curve[c]
-		}
-	}
-}
-
-// cellAt returns the integrals at the edges of x's cell, and how far in x is.
-func (m *model) cellAt(x float64) (left, right []float64, part float64) {
-	c := min(int(x*cells), cells-1)
-	return m.integral[c*m.upper:], m.integral[(c+1)*m.upper:], x*cells - float64(c)
-}
-
-func (m *model) phaseAt(x float64) float64 {
-	left, right, part := m.cellAt(x)
-	return left[0] + part*(right[0]-left[0])
 }
 
 // sum returns the terms from ≤ k < to at reading i.

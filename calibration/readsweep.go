@@ -40,14 +40,10 @@ type SweepOptions struct {
 }
 
 // ReadSweep reads a table of readings, a folder of camera images, or a .npy
-// file of either.
+// file of either. A table that only lists images leads to its [ImageFolder].
 func ReadSweep(path string, o SweepOptions) (*Sweep, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		images, err := openFolder(path)
-		if err != nil {
-			return nil, err
-		}
-		return images.sweep(o)
+		return readFolder(path, o)
 	}
 	limit := int64(maxTableBytes)
 	if strings.HasSuffix(strings.ToLower(path), ".npy") {
@@ -75,7 +71,11 @@ func parseSweep(name string, data []byte, o SweepOptions) (*Sweep, error) {
 	}
 	t = t.Upright()
 	if t.Find("image") >= 0 && noted(t, sweepVersionNote) > 0 {
-		return nil, fmt.Errorf("%s lists the grays of a camera's images and holds no readings; name the folder of images, with --grays %[1]s", name)
+		if _, err := os.Stat(ImageFolder(name)); err != nil {
+			return nil, fmt.Errorf("%s lists the grays of a camera's images; put those in %s, or name their folder and give --grays %[1]s", name, ImageFolder(name))
+		}
+		o.Grays = name
+		return readFolder(ImageFolder(name), o)
 	}
 	s, err := newSweep(t, o)
 	if err != nil {

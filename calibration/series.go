@@ -68,3 +68,13 @@ func thinned(v []float64, limit int) (means []float64) {
 	}
 	return means
 }
+
+func ones(n int) []float64 {
+	return slices.Repeat([]float64{1}, n)
+}
+
+func reversed(v []float64) []float64 {
+	v = slices.Clone(v)
+	slices.Reverse(v)
+	return v
+}

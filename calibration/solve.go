@@ -11,6 +11,8 @@ import (
 const (
 	// outlier is the residual, in standard deviations, that has half weight.
 	outlier = 4
+	// trusted is the share of Gaussian noise's variance that those weights leave.
+	trusted = 0.85
 	// leastNoise keeps a very quiet sweep from bending the phase to follow
 	// effects that the model lacks. It is a share of the modulation.
 	leastNoise = 0.001
@@ -90,14 +92,13 @@ func (s *solver) step() bool {
 		h.SetSym(k, k, h.At(k, k)+precision)
 		downhill[k] -= precision * (s.weights[k] - t.mean)
 	}
-	if !s.hessian.Factorize(&h) {
+	if s.covariance.Reset(); !s.hessian.Factorize(&h) {
 		return false
 	}
 	// The only error of these two is a warning of poor conditioning, and a step
 	// that comes out badly is rejected below.
 	var move mat.VecDense
 	_ = s.hessian.SolveVecTo(&move, mat.NewVecDense(p, downhill))
-	s.covariance.Reset()
 	_ = s.hessian.InverseTo(&s.covariance)
 
 	start, cost := slices.Clone(s.weights), s.cost()
@@ -141,7 +142,7 @@ func (s *solver) learnNoise(freedom float64) {
 		squares, lagged, previous = squares+r*r, lagged+r*previous, r
 	}
 	n := float64(len(s.y))
-	s.sigma = max(math.Sqrt(squares/max(n-freedom, n/4)), leastNoise)
+	s.sigma = max(math.Sqrt(squares/(trusted*max(n-freedom, n/4))), leastNoise)
 	correlation := max(lagged/(squares+n*leastNoise*leastNoise), 0)
 	s.run = min((1+correlation)/(1-correlation), max(n/32, 1))
 }

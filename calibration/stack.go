@@ -20,8 +20,8 @@ import (
 // maxImages allows four exposures of every gray at 10 bits.
 const maxImages = 4096
 
-// GraysFile is the table, in a folder of images, that gives the gray of each.
-const GraysFile = "sweep.csv"
+// graysFile is the table, in a folder of images, that gives the gray of each.
+const graysFile = "sweep.csv"
 
 // A stack is a camera's images of one sweep. They are read one at a time.
 type stack struct {
@@ -31,7 +31,12 @@ type stack struct {
 	load  func(i int) (*raster.Raster, error)
 }
 
-func openFolder(path string) (*stack, error) {
+// ImageFolder returns the folder, beside a sweep's file, in which its images are looked for.
+func ImageFolder(sweepPath string) string {
+	return strings.TrimSuffix(sweepPath, filepath.Ext(sweepPath)) + "_images"
+}
+
+func readFolder(path string, o SweepOptions) (*Sweep, error) {
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return nil, err
@@ -54,7 +59,7 @@ func openFolder(path string) (*stack, error) {
 		}
 		return raster.Decode(name, data, func(_, _ int) error { return nil })
 	}
-	return s, nil
+	return s.sweep(o)
 }
 
 func arrayStack(name string, a *npy.Array) *stack {
@@ -119,7 +124,7 @@ func (s *stack) sweep(o SweepOptions) (*Sweep, error) {
 
 // grays returns the sweep without its readings.
 func (s *stack) grays(o SweepOptions) (*Sweep, error) {
-	if beside := filepath.Join(s.name, GraysFile); o.Grays == "" {
+	if beside := filepath.Join(s.name, graysFile); o.Grays == "" {
 		if _, err := os.Stat(beside); err == nil {
 			o.Grays = beside
 		}

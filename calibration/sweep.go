@@ -67,8 +67,7 @@ func (s *Sweep) points() (grays, readings []float64) {
 		unwrap(readings)
 	}
 	if s.Gray[0] == slices.Max(s.Gray) {
-		slices.Reverse(grays)
-		slices.Reverse(readings)
+		return reversed(grays), reversed(readings)
 	}
 	return grays, readings
 }

@@ -39,6 +39,7 @@ type Bench struct {
 	config  Config
 	frames  []*wrap.Frame // copies of those shown
 	mirrors []*mirror     // one for each plane
+	aim     *mirror       // the one that the detectors look at
 	random  *rand.Rand
 	camera  *camera // made when first used, for it is large
 }
@@ -62,6 +63,7 @@ func New(c Config) (*Bench, error) {
 		}
 		b.mirrors = append(b.mirrors, newMirror(h, b.frames[plane.Panel], c.Flaws))
 	}
+	b.Aim(0)
 	return b, nil
 }
 

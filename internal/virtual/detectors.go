@@ -8,7 +8,8 @@ import (
 	"math/rand/v2"
 )
 
-// The detectors look at the first plane, with a full scale of 1.
+// Aim turns the detectors below, whose full scale is 1, from the first plane to another.
+func (b *Bench) Aim(plane int) { b.aim = b.mirrors[plane] }
 
 // sampledRows is how many rows of the aperture a photodiode's reading is summed over.
 const sampledRows = 8
@@ -32,7 +33,7 @@ func (m *mirror) average(stride int, f func(x, y int) float64) float64 {
 // columns. The photodiode takes the whole spot however curvature blurs it, so
 // the periods add in power.
 func (b *Bench) Order(order, period int) float64 {
-	m, n := b.mirrors[0], float64(period)
+	m, n := b.aim, float64(period)
 	power := m.average(period, func(x, y int) float64 {
 		var sum complex128
 		for i := range period {
@@ -49,7 +50,7 @@ func (b *Bench) Order(order, period int) float64 {
 // Polarised returns the power behind two polarisers at 45° to the crystal,
 // crossed or parallel. The crystal's retardance at gray 0 is drawn from the seed.
 func (b *Bench) Polarised(crossed bool) float64 {
-	m := b.mirrors[0]
+	m := b.aim
 	offset := 2 * math.Pi * rand.New(rand.NewPCG(uint64(b.config.Flaws.Seed), polariserStream)).Float64()
 	power := m.average(1, func(x, y int) float64 { return (1 - math.Cos(m.retardance(x, y)+offset)) / 2 })
 	if !crossed {
@@ -62,7 +63,7 @@ func (b *Bench) Polarised(crossed bool) float64 {
 // run along the columns. Where there is noise, vibration moves them all together.
 func (b *Bench) Fringes() *image.Gray16 {
 	const width, height, fringes, visibility = 96, 32, 9.3, 0.8
-	m, lit := b.mirrors[0], b.mirrors[0].lit()
+	m, lit := b.aim, b.aim.lit()
 	vibration := 30 * b.noise()
 	img := image.NewGray16(image.Rect(0, 0, width, height))
 	for y := range height {

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/safefile"
+)
+
+func init() {
+	cmd := &cobra.Command{
+		Use:   "calibrate",
+		Short: "Measure, fit and verify a panel's phase response",
+		Long: `Calibrate finds the phase that each gray level gives, by one of five methods:
+
+  grating1   the power in order 1 of a binary grating (the default)
+  grating0   the power in its order 0
+  crossed    the power through crossed polarisers at 45° to the panel
+  parallel   the same through parallel ones
+  fringes    the shift of an interferometer's fringes on half of the beam`,
+		Example: `  slmrun calibrate sweep --method grating1 --out sweep.csv
+  slmrun calibrate fit sweep.csv --out lut.csv
+  slmrun calibrate verify lut.csv --method grating1`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newSweepCommand(), newFitCommand(), newVerifyCommand())
+	root.AddCommand(cmd)
+}
+
+const methodUsage = "grating0, grating1, crossed, parallel or fringes"
+
+// sweepFileFlags say how to read a sweep.
+type sweepFileFlags struct {
+	calibration.SweepOptions
+	region, reference []int
+}
+
+func addSweepFileFlags(cmd *cobra.Command) *sweepFileFlags {
+	f, flags := &sweepFileFlags{}, cmd.Flags()
+	flags.BoolVar(&f.Descending, "descending", false, "column 1 is a step, and the gray was the top one less the step")
+	flags.IntVar(&f.Column, "column", 0, "the readings are in column `N`, from 1")
+	flags.StringVar((*string)(&f.Unit), "unit", "", "the `unit` of a table of fringe phases: rad, pi, waves or deg")
+	flags.StringVar(&f.Grays, "grays", "", "a `file` with the gray of each image in a folder")
+	flags.IntSliceVar(&f.region, "region", nil, "the part of each image to measure, as `left,top,width,height` (default: what changes)")
+	flags.IntSliceVar(&f.reference, "reference", nil, "the fringes to compare --region with, as `left,top,width,height`")
+	return f
+}
+
+func (f *sweepFileFlags) read(path string) (*calibration.Sweep, error) {
+	var regionErr, referenceErr error
+	f.Region, regionErr = rectangleFlag("--region", f.region)
+	f.Reference, referenceErr = rectangleFlag("--reference", f.reference)
+	if err := errors.Join(regionErr, referenceErr); err != nil {
+		return nil, err
+	}
+	return calibration.ReadSweep(path, f.SweepOptions)
+}
+
+func rectangleFlag(name string, v []int) (image.Rectangle, error) {
+	if v == nil {
+		return image.Rectangle{}, nil
+	}
+	if len(v) != 4 || slices.Min(v) < 0 || slices.Max(v) > 1<<20 || v[2] == 0 || v[3] == 0 {
+		return image.Rectangle{}, fmt.Errorf("%s takes left,top,width,height in pixels, as in 100,80,40,40", name)
+	}
+	return image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3]), nil
+}
+
+// pngBeside returns the name of a file's plot.
+func pngBeside(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) + ".png" }
+
+// checkPlotName refuses, before any work is done, a plot that could not be written.
+func checkPlotName(path string) error {
+	if !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(path))) {
+		return fmt.Errorf("%s: a plot's name must end in .png, .svg or .pdf", path)
+	}
+	return safefile.CheckAbsent(path)
+}
+
+// writeWhole makes a new file of what write produces.
+func writeWhole(path string, write func(w io.Writer) error) error {
+	var contents bytes.Buffer
+	if err := write(&contents); err != nil {
+		return err
+	}
+	return safefile.WriteFile(path, contents.Bytes())
+}
