@@ -8,7 +8,7 @@ PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
 CONCURRENT := $(wildcard ./internal/parallel ./internal/run ./internal/console ./trigger)
 
-.PHONY: build run test lint cross proofs soak fuzz bench dist clean
+.PHONY: build run test lint cross proofs soak fuzz bench dist wine clean
 
 build:
 	@.ci/install build
@@ -64,6 +64,16 @@ fuzz:
 bench:
 	@.ci/install build
 	$(GO) run ./internal/bench
+
+dist:
+	@.ci/install build dist
+	.ci/dist
+
+# Tries the Windows package on two monitors, with a camera on COM12.
+wine: dist
+	@.ci/install display test wine
+	unzip -qjo dist/*_windows_amd64.zip '*/slmrun.exe' -d bin
+	SLMRUN_EXE=$(CURDIR)/bin/slmrun.exe $(GO) test -v -count 1 -run Wine ./cmd/slmrun
 
 clean:
 	rm -rf bin dist

@@ -64,6 +64,10 @@ func start() error {
 			return err
 		}
 		glfw.GetMonitors() // Init returns nil without a display, and the next call panics
+		if refreshOutputs() {
+			glfw.Terminate()
+			return glfw.Init()
+		}
 		return nil
 	})
 	if err != nil {
@@ -103,6 +107,7 @@ func describe(index int, handle *glfw.Monitor) Monitor {
 	m := Monitor{
 		Index: index, Name: cmp.Or(edidName(edid), handle.GetName()), Connector: connector,
 		Primary: index == 0, Bounds: boundsOf(handle), Scale: float64(scale),
+		Native: edidSize(edid), Resampled: resampled(handle),
 	}
 	if mode := handle.GetVideoMode(); mode != nil {
 		m.RefreshRate = float64(mode.RefreshRate)

@@ -55,6 +55,7 @@ func TestOldOpenGLIsAnError(t *testing.T) {
 func sampleEDID(name string) []byte {
 	edid := make([]byte, 128)
 	copy(edid, "\x00\xff\xff\xff\xff\xff\xff\x00")
+	copy(edid[54:], "\x02\x3a\x80\x18\x71\x38\x2d\x40") // 148.5 MHz, 1920×1080
 	copy(edid[90:108], "\x00\x00\x00\xfc\x00"+name+"\n            ")
 	return edid
 }
@@ -62,7 +63,7 @@ func sampleEDID(name string) []byte {
 func TestMonitorsAreNamedByTheirEDID(t *testing.T) {
 	useRig(t, small).SetEDID(1, sampleEDID("HE PLUTO-2.1"))
 	monitors := must(Monitors())
-	want := Monitor{Index: 1, Name: "HE PLUTO-2.1", Connector: "DUMMY1", Bounds: image.Rect(1280, 0, 1600, 240), RefreshRate: 60, Scale: 1}
+	want := Monitor{Index: 1, Name: "HE PLUTO-2.1", Connector: "DUMMY1", Bounds: image.Rect(1280, 0, 1600, 240), Native: image.Pt(1920, 1080), RefreshRate: 60, Scale: 1}
 	if len(monitors) != 2 || monitors[1] != want || monitors[0].Name != "DUMMY0" || !monitors[0].Primary {
 		t.Errorf("%#v", monitors)
 	}
@@ -71,6 +72,9 @@ func TestMonitorsAreNamedByTheirEDID(t *testing.T) {
 func FuzzEDID(f *testing.F) {
 	f.Add(sampleEDID("THIRTEEN CHAR"))
 	f.Fuzz(func(t *testing.T, edid []byte) {
+		if size := edidSize(edid); !size.In(image.Rect(0, 0, 4096, 4096)) {
+			t.Error(size)
+		}
 		if name := edidName(edid); len(name) > 13 || !bytes.Contains(edid, []byte(name)) || strings.ContainsAny(name, "\x00\n\x1b") {
 			t.Errorf("%q", name)
 		}
@@ -94,6 +98,14 @@ func TestModeIsLeftAlone(t *testing.T) {
 	m.Bounds.Max.X++
 	if _, err := Open(m); err == nil || !strings.Contains(err.Error(), "changed its mode") {
 		t.Errorf("a size that is not there: %v", err)
+	}
+}
+
+func TestResampledMonitorIsRefused(t *testing.T) {
+	useRig(t, small).Run("xrandr", "--output", "DUMMY1", "--panning", "400x300+1280+0") // the dummy driver cannot scale
+	m := must(Monitors())[1]
+	if _, err := Open(m); !m.Resampled || err == nil || !strings.Contains(err.Error(), "--output DUMMY1 --scale 1x1") {
+		t.Errorf("%#v: %v", m, err)
 	}
 }
 

@@ -115,7 +115,7 @@ const (
 )
 
 // Inspection is what can be known of a fullscreen window from inside the
-// computer. Limited-range video, HDR and scaling after composition cannot.
+// computer. What happens after composition, such as HDR, cannot.
 type Inspection struct {
 	// Renderer is OpenGL's name for the graphics device.
 	Renderer string
@@ -123,4 +123,7 @@ type Inspection struct {
 	// WrongPixels counts those of a test image, with every level in each
 	// channel, that were read back changed.
 	WrongPixels int
+	// RangeSetting is the driver's choice between full and limited-range video,
+	// where it tells: "Full", "Automatic" or "Limited 16:235" on Linux.
+	RangeSetting string
 }

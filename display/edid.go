@@ -4,13 +4,28 @@ package display
 
 import (
 	"bytes"
+	"image"
 	"strings"
 )
+
+func isEDID(edid []byte) bool {
+	return len(edid) >= 128 && bytes.HasPrefix(edid, []byte("\x00\xff\xff\xff\xff\xff\xff\x00"))
+}
+
+// edidSize returns the preferred mode's size, or zero. That is the first
+// descriptor, if it starts with a pixel clock; each side has 12 bits.
+func edidSize(edid []byte) image.Point {
+	if !isEDID(edid) || edid[54] == 0 && edid[55] == 0 {
+		return image.Point{}
+	}
+	timing := edid[54:]
+	return image.Pt(int(timing[2])|int(timing[4]>>4)<<8, int(timing[5])|int(timing[7]>>4)<<8)
+}
 
 // edidName returns the product name in a monitor's EDID, or "". The base block
 // has four descriptors of 18 bytes from byte 54, and the name's has the tag 0xFC.
 func edidName(edid []byte) string {
-	if len(edid) < 128 || !bytes.HasPrefix(edid, []byte("\x00\xff\xff\xff\xff\xff\xff\x00")) {
+	if !isEDID(edid) {
 		return ""
 	}
 	for at := 54; at < 126; at += 18 {

@@ -52,7 +52,7 @@ func (w *Window) patrol() {
 	w.moved = false
 	keepAwake()
 	switch {
-	case boundsOf(w.screen).Size() != w.monitor.Bounds.Size():
+	case boundsOf(w.screen).Size() != w.monitor.Bounds.Size() || resampled(w.screen):
 		w.fail("was switched off or changed its mode")
 	case !w.inPlace():
 		w.fail("lost its window, which was moved, resized or minimised")

@@ -24,6 +24,11 @@ type Monitor struct {
 	Primary   bool
 	// Bounds is the monitor's part of the desktop, in pixels.
 	Bounds image.Rectangle
+	// Native is the size that the monitor's EDID prefers, and zero if unknown.
+	Native image.Point
+	// Resampled means that the desktop is scaled on its way to the monitor, as
+	// by xrandr --scale. Such a monitor cannot be opened.
+	Resampled bool
 	// RefreshRate is in whole hertz, and 0 if unknown.
 	RefreshRate float64
 	// Scale is the desktop's magnification of text and windows, 1 at 100 %.

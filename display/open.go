@@ -67,6 +67,9 @@ func (w *Window) cover() (err error) {
 	if w.screen, err = find(w.monitor); err != nil {
 		return err
 	}
+	if resampled(w.screen) {
+		return fmt.Errorf(`the desktop is resampled on its way there: run "xrandr --output %s --scale 1x1", or turn off fractional scaling`, w.monitor.Connector)
+	}
 	glfw.WindowHint(glfw.AutoIconify, glfw.False)
 	glfw.WindowHint(glfw.Decorated, glfw.False)
 	glfw.WindowHint(glfw.Floating, glfw.True)

@@ -60,3 +60,12 @@ func keepAwake() {
 	const systemRequired, displayRequired = 1, 2
 	_, _, _ = setThreadExecutionState.Call(systemRequired | displayRequired)
 }
+
+// resampled is false because GLFW makes the process aware of each monitor's
+// scale, and Windows stretches only the windows of those that are not.
+func resampled(*glfw.Monitor) bool { return false }
+
+// rangeSetting is known only to each vendor's control panel.
+func rangeSetting(*glfw.Monitor) string { return "" }
+
+func refreshOutputs() bool { return false }

@@ -124,7 +124,11 @@ func (w *Window) Inspect() (inspection Inspection, err error) {
 	}
 	defer recoverGLFW(&err)
 	w.use()
-	return Inspection{Renderer: w.painter.renderer(), Ramp: w.ramp, WrongPixels: w.readBack()}, nil
+	inspection = Inspection{Renderer: w.painter.renderer(), Ramp: w.ramp, WrongPixels: w.readBack()}
+	if w.screen != nil {
+		inspection.RangeSetting = rangeSetting(w.screen)
+	}
+	return inspection, nil
 }
 
 // readBack draws a test image, unseen, and counts the pixels that come back wrong.

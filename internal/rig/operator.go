@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"encoding/binary"
 	"fmt"
 	"image"
 	"io"
@@ -55,11 +56,20 @@ func (d *Desktop) atom(name string) xproto.Atom {
 
 // SetEDID gives a monitor the description that a real one sends.
 func (d *Desktop) SetEDID(monitor int, edid []byte) {
+	d.setProperty(monitor, "EDID", xproto.AtomInteger, 8, edid)
+}
+
+// SetRange gives a monitor the "Broadcast RGB" property of a real driver.
+func (d *Desktop) SetRange(monitor int, setting string) {
+	d.setProperty(monitor, "Broadcast RGB", xproto.AtomAtom, 32, binary.LittleEndian.AppendUint32(nil, uint32(d.atom(setting))))
+}
+
+func (d *Desktop) setProperty(monitor int, name string, kind xproto.Atom, bits int, data []byte) {
 	d.must(randr.Init(d.conn))
 	resources, err := randr.GetScreenResourcesCurrent(d.conn, d.root).Reply()
 	d.must(err)
-	d.must(randr.ChangeOutputPropertyChecked(d.conn, resources.Outputs[monitor], d.atom("EDID"), xproto.AtomInteger,
-		8, xproto.PropModeReplace, uint32(len(edid)), edid).Check())
+	d.must(randr.ChangeOutputPropertyChecked(d.conn, resources.Outputs[monitor], d.atom(name), kind,
+		byte(bits), xproto.PropModeReplace, uint32(8*len(data)/bits), data).Check())
 }
 
 // Pointer returns the mouse's place on the desktop.

@@ -87,7 +87,6 @@ func Start(t testing.TB, slms ...image.Point) *Desktop {
 		layout = append(layout, "--output", output(i), "--mode", mode, "--pos", fmt.Sprintf("%dx0", bounds.Min.X))
 	}
 	d.Run("xrandr", layout...)
-	d.Run("xrandr", "--query") // an output counts as connected only once it has been probed
 
 	var err error
 	d.conn, err = xgb.NewConnDisplay(d.display)

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/trigger"
+)
+
+func init() {
+	root.AddCommand(&cobra.Command{
+		Use:   "devices",
+		Short: "List the monitors and serial ports",
+		Long: `Devices lists the monitors and serial ports.
+
+slm.monitor takes a monitor's name, a part of it, its connector or its number.
+trigger.port takes a port's name or its USB serial number.`,
+		Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			listMonitors()
+			return listPorts()
+		},
+	})
+}
+
+func listMonitors() {
+	fmt.Println("Monitors")
+	monitors, err := display.Monitors()
+	if err != nil {
+		fmt.Printf("  none (%v)\n", err)
+	} else if len(monitors) == 0 {
+		fmt.Println("  none")
+	}
+	slm, noDefault := display.Choose(monitors, "")
+	for _, m := range monitors {
+		fmt.Printf("  %v, %g Hz", m, m.RefreshRate)
+		if noDefault == nil && m == slm {
+			fmt.Print(", the SLM unless slm.monitor names another")
+		}
+		fmt.Println()
+	}
+}
+
+func listPorts() error {
+	ports, err := trigger.Ports()
+	if err != nil {
+		return err
+	}
+	fmt.Println("Serial ports")
+	if len(ports) == 0 {
+		fmt.Println("  none")
+	}
+	for _, port := range ports {
+		fmt.Printf("  %v\n", port)
+	}
+	return nil
+}
