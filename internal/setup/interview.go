@@ -185,8 +185,8 @@ func (v *interview) askPort(mode string) {
 	}
 	v.ask("On which port?", v.likelyPort(), pick(names, v.need("trigger.port")))
 	if mode == "bytes" {
-		v.ask("The bytes that start the pulse, such as [1, 32]", "", v.need("trigger.on_bytes"))
-		v.ask("The bytes that end it", "none", v.set("trigger.off_bytes"))
+		v.ask("The bytes that start the pulse, such as [1, 32]", "", bracketed(v.need("trigger.on_bytes")))
+		v.ask("The bytes that end it", "none", bracketed(v.set("trigger.off_bytes")))
 		v.ask("The baud rate", "115200", v.set("trigger.baud"))
 	}
 	v.ask("How long does the liquid crystal take to settle?", "50 ms", v.set("trigger.settle"))
@@ -199,5 +199,15 @@ func (v *interview) need(key string) func(string) error {
 			return fmt.Errorf("%s is needed", key)
 		}
 		return nil
+	}
+}
+
+// bracketed reads "1, 32" as two bytes rather than as text.
+func bracketed(take func(string) error) func(string) error {
+	return func(answer string) error {
+		if strings.Contains(answer, ",") && strings.Trim(answer, "0123456789, ") == "" {
+			answer = "[" + answer + "]"
+		}
+		return take(answer)
 	}
 }
