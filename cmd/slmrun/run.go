@@ -65,17 +65,21 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if err != nil {
 		return badInput(err)
 	}
-	defer func() { err = errors.Join(err, session.Close()) }()
+	var stopServing func()
+	defer func() {
+		// Closing answers the clients that still wait, so it comes first.
+		if err = errors.Join(err, session.Close()); stopServing != nil {
+			stopServing()
+		}
+	}()
 	if session.Complete() {
 		fmt.Printf("the run in %s is complete\n", session.Dir)
 		return session.MendLog()
 	}
 	controller := session.Controller()
-	stopServing, err := f.listen.serve(controller, f.settings)
-	if err != nil {
+	if stopServing, err = f.listen.serve(controller, f.settings); err != nil {
 		return badInput(err)
 	}
-	defer stopServing()
 	if err := session.Start(ctx); err != nil {
 		return err
 	}

@@ -1,11 +1,13 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
 	"path/filepath"
 
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -18,11 +20,12 @@ type Changed struct {
 // Settings returns those in force for the next frame: of one plane, counted
 // from 1, or with 0 the overall ones. They must not be altered.
 func (c *Controller) Settings(ctx context.Context, plane int) (settings *profiles.Settings, err error) {
-	err = c.do(ctx, func(l *loop) error {
-		if err := c.session.checkPlane(plane, 0); err != nil {
-			return err
-		}
-		settings = c.session.scene.SettingsAt(l.next, plane)
+	if err := cmp.Or(ctx.Err(), c.session.checkPlane(plane, 0)); err != nil {
+		return nil, err
+	}
+	next := max(c.Status().Next, c.session.unlogged())
+	err = c.session.facts.use(func(sc *scene.Scene) error {
+		settings = sc.SettingsAt(next, plane)
 		return nil
 	})
 	return settings, err
@@ -100,12 +103,10 @@ func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Chang
 		return Changed{}, refusef("%v", err)
 	}
 	if given.npy != nil {
-		if _, replaces := s.maps.latest[change.Plane]; replaces {
-			l.earliest = max(l.earliest, change.Frame)
-		}
-		s.maps.latest[change.Plane] = given
+		s.maps.latest[change.Plane], l.earliest = given, change.Frame
 	}
-	s.viewer.note(change)
+	s.phases.note(change)
+	s.facts.note(change)
 	if err := s.record(change, given); err != nil {
 		// The scene has a change that the record lacks, so no more may be shown.
 		l.fault, l.stopping = fmt.Errorf("cannot record a change: %w; if the disk is full, make room", err), true

@@ -161,7 +161,7 @@ func (l *loop) refusal(s *step) error {
 	case s.frame < l.next && l.log != nil:
 		return refusef("cannot go back to frame %d: a run with a folder logs each frame once, in order, and its next is %d", s.frame, l.next)
 	case s.frame < l.earliest:
-		return refusef("cannot go back to frame %d: the phase maps that were added before frame %d are not kept", s.frame, l.earliest)
+		return refusef("cannot go back to frame %d: a phase map was added at frame %d, and earlier ones are not kept", s.frame, l.earliest)
 	}
 	return nil
 }

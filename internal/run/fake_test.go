@@ -47,7 +47,7 @@ type fakeBench struct {
 	pattern  func(frame int64) int64
 	exposure func(frame int64) (time.Duration, error)
 	requests chan struct{}
-	events   chan error // for poll to return
+	events   chan error // for Poll to return
 
 	swaps, exposures []span
 	longestUnpolled  time.Duration
@@ -99,7 +99,7 @@ func (b fakeScreen) show(p *picture) (int64, error) {
 	return time.Now().UnixNano(), nil
 }
 
-func (b fakeScreen) poll() error {
+func (b fakeScreen) Poll() error {
 	b.longestUnpolled, b.lastPoll = max(b.longestUnpolled, time.Since(b.lastPoll)), time.Now()
 	select {
 	case err := <-b.events:

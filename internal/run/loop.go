@@ -20,8 +20,7 @@ import (
 type screen interface {
 	// show returns the time of the last panel's swap.
 	show(*picture) (swapped int64, err error)
-	// poll fails with ErrEscape, or if a panel is gone.
-	poll() error
+	Poll() error
 }
 
 // pacing is the rhythm of the panels.

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -76,11 +77,8 @@ func (p *Panels) Open(sc *scene.Scene) error {
 	case None:
 		return nil
 	case Virtual:
-		config, err := benchConfig(sc, 0)
-		if err == nil {
-			p.Bench, err = virtual.New(config)
-		}
-		if err != nil {
+		var err error
+		if p.Bench, err = newBench(sc, 0); err != nil {
 			return refusef("%v", err)
 		}
 		return nil
@@ -130,7 +128,7 @@ func (p *Panels) Show(ctx context.Context, frames ...*wrap.Frame) error {
 	}
 	for settled := shown + int64(p.period+p.settle); ; {
 		now := p.clock.Now()
-		if err := p.poll(); err != nil || now >= settled {
+		if err := p.Poll(); err != nil || now >= settled {
 			return err
 		}
 		if err := p.clock.SleepUntil(ctx, min(settled, now+int64(pollInterval))); err != nil {
@@ -147,7 +145,7 @@ func (p *Panels) Put(frames ...*wrap.Frame) (shown int64, err error) {
 }
 
 func (p *Panels) show(pic *picture) (int64, error) {
-	if p.Bench != nil {
+	if p.Bench = cmp.Or(pic.bench, p.Bench); p.Bench != nil {
 		p.Bench.Show(pic.frames...)
 	}
 	if p.windows == nil {
@@ -162,7 +160,8 @@ func (p *Panels) show(pic *picture) (int64, error) {
 	return swapped.UnixNano(), err
 }
 
-func (p *Panels) poll() error {
+// Poll handles the windows' events. It fails with ErrEscape, or if a panel is gone.
+func (p *Panels) Poll() error {
 	if p.windows == nil {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/virtual"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -14,10 +15,11 @@ import (
 type picture struct {
 	frames []*wrap.Frame
 	video  []display.Image
+	bench  *virtual.Bench // takes over from the panels' own, if it is not nil
 }
 
 func (p *picture) equal(other *picture) bool {
-	return slices.EqualFunc(p.frames, other.frames, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) })
+	return p.bench == other.bench && slices.EqualFunc(p.frames, other.frames, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) })
 }
 
 var channels = map[wrap.Encoding]display.Format{

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"path/filepath"
 	"runtime"
+	"sync"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/parallel"
@@ -40,10 +41,13 @@ type Session struct {
 	scene    *scene.Scene
 	end      int64
 	board    *board
-	viewer   viewer
-	maps     phaseMaps
-	sums     *checksummer    // nil where there is no log to put them in
-	trigger  *trigger.Device // nil without a port
+	// Viewers get phase from one mirror, and settings from another that costs next to nothing.
+	phases, facts mirror
+	copying       sync.Mutex // viewers pin one slot at a time, which bounds the ring
+	maps          phaseMaps
+	sums          *checksummer // nil where there is no log to put them in
+	sweptBench    sweptBench
+	trigger       *trigger.Device // nil without a port
 
 	folder  *runlog.Folder
 	log     *runlog.Log
@@ -77,7 +81,8 @@ func (s *Session) prepare(settings *profiles.Settings) (err error) {
 		return err
 	}
 	s.options.Warn(s.scene.Warnings()...)
-	s.viewer.settings, s.viewer.options = s.scene.Settings(), scene.Options{Monitors: monitors, NoHolograms: true}
+	s.phases.settings, s.phases.options = s.scene.Settings(), scene.Options{Monitors: monitors, NoHolograms: true}
+	s.facts.settings, s.facts.options = s.phases.settings, scene.Options{Monitors: monitors, NoHolograms: true, NoTurbulence: true}
 
 	count, err := s.scene.Schedule.Span(settings.Run.Start, settings.Run.Frames)
 	if err != nil {
@@ -98,7 +103,14 @@ func (s *Session) triggered() bool { return s.settings.Trigger.Mode != "none" }
 func (s *Session) Complete() bool { return s.First >= s.end }
 
 // Controller returns the handle by which other goroutines steer the run.
-func (s *Session) Controller() *Controller { return &Controller{s.board, s} }
+func (s *Session) Controller() *Controller {
+	s.board.update(func(status *Status) {
+		if status.State == Starting {
+			status.Next = s.First
+		}
+	})
+	return &Controller{s.board, s}
+}
 
 // Start opens the trigger, the panels and the run folder, in that order, so that
 // a missing port leaves nothing shown or written.
@@ -147,7 +159,7 @@ func (s *Session) newLoop() *loop {
 		t := s.settings.Trigger
 		l.camera, l.cameraAsks = s.trigger, t.Mode == "external" || t.Mode == "line" && t.Ready != "none"
 	case s.triggered():
-		l.camera = &virtualCamera{s.Panels.Bench, s.folder.Path(cameraFolder), s.settings.Trigger.Exposure}
+		l.camera = &virtualCamera{s.Panels, s.folder.Path(cameraFolder), s.settings.Trigger.Exposure}
 	}
 	if l.period == 0 && l.camera == nil {
 		l.ring = newRing(1, true, s.produce)
@@ -180,6 +192,7 @@ func (s *Session) produce(sl *slot) {
 		sl.row.CRC = s.sums.sum(sl.frames)
 	}
 	s.Panels.pack(&sl.picture)
+	sl.bench, sl.err = s.sweptBench.at(s, frame)
 	sl.row.Time = s.scene.Schedule.Slot(frame).Time
 	sl.row.Extra = s.scene.Schedule.AppendColumns(sl.row.Extra[:0], frame)
 }

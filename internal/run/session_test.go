@@ -225,11 +225,13 @@ func TestSeekingBackWithoutAFolderShowsTheSameFrames(t *testing.T) {
 	})
 }
 
-// This is also the race detector's test of the Controller.
+// This is also the race detector's test of the Controller, across the point
+// of a sweep at which the scene makes its generators anew.
 func TestConcurrentClientsSeeWholeFramesAndTheRunReplays(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "run")
 	var seen sync.Map
-	steerNew(t, smallSettings(t, "run.display=virtual", "slm.refresh_rate=2000"), dir, func(c *Controller) {
+	steerNew(t, smallSettings(t, "run.display=virtual", "slm.refresh_rate=2000",
+		"acquisition.sweep_key=flow.boiling_time", "acquisition.sweep_values=[1, 2]", "acquisition.realisations=100000", "run.start=99950"), dir, func(c *Controller) {
 		stepOnce(t, c)
 		ctx := t.Context()
 		var clients sync.WaitGroup
@@ -264,7 +266,7 @@ func TestConcurrentClientsSeeWholeFramesAndTheRunReplays(t *testing.T) {
 		clients.Wait()
 	})
 	for i, row := range checkReplay(t, dir) {
-		if crc, viewed := seen.Load(row.Frame); row.Frame != int64(i) || viewed && crc != row.CRC {
+		if crc, viewed := seen.Load(row.Frame); row.Frame != int64(99950+i) || viewed && crc != row.CRC {
 			t.Errorf("row %d is %+v, and a viewer saw %08x", i, row, crc)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"image/png"
 	"math"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/clock"
@@ -27,27 +28,61 @@ const (
 	sensorSide = 512
 )
 
-// benchConfig describes a virtual bench that is aligned to a frame of the scene.
-func benchConfig(sc *scene.Scene, frame int64) (virtual.Config, error) {
-	settings := sc.SettingsAt(frame, 0)
+// benchPlanes only reads the scene, so the producer may be at work on it.
+func benchPlanes(sc *scene.Scene, frame int64) (planes []virtual.Plane, err error) {
+	for i, plane := range sc.Planes {
+		hologram, err := sc.Geometry(i, frame)
+		if err != nil {
+			return nil, err
+		}
+		planes = append(planes, virtual.Plane{Panel: plane.Panel, Hologram: hologram})
+	}
+	return planes, nil
+}
+
+func benchConfig(sc *scene.Scene, frame int64, planes []virtual.Plane) (virtual.Config, error) {
 	route, err := sc.Route(frame)
 	if err != nil {
 		return virtual.Config{}, err
 	}
-	config := virtual.Config{Path: route.Optics(sc.Planes[0].Pixels), Flaws: settings.Virtual, Settle: settings.Trigger.Settle}
-	for i, plane := range sc.Planes {
-		hologram, err := sc.HologramConfig(i, frame)
-		if err != nil {
-			return config, err
-		}
-		config.Planes = append(config.Planes, virtual.Plane{Panel: plane.Panel, Hologram: hologram})
+	settings := sc.SettingsAt(frame, 0)
+	return virtual.Config{Planes: planes, Path: route.Optics(sc.Planes[0].Pixels), Flaws: settings.Virtual, Settle: settings.Trigger.Settle}, nil
+}
+
+// newBench returns a virtual bench that is aligned to a frame of the scene.
+func newBench(sc *scene.Scene, frame int64) (*virtual.Bench, error) {
+	planes, err := benchPlanes(sc, frame)
+	if err != nil {
+		return nil, err
 	}
-	return config, nil
+	config, err := benchConfig(sc, frame, planes)
+	if err != nil {
+		return nil, err
+	}
+	return virtual.New(config)
+}
+
+// A sweptBench follows a sweep of the path, which moves the planes at each point.
+type sweptBench struct {
+	point int
+	bench *virtual.Bench
+}
+
+// at returns nil where the panels' own bench serves. It runs on the producer.
+func (b *sweptBench) at(s *Session, frame int64) (_ *virtual.Bench, err error) {
+	if s.Panels.Mode != Virtual || !strings.HasPrefix(s.settings.Acquisition.SweepKey, "path.") {
+		return nil, nil
+	}
+	if point := s.scene.Schedule.Slot(frame).Point; b.bench == nil || point != b.point {
+		b.point = point
+		b.bench, err = newBench(s.scene, frame)
+	}
+	return b.bench, err
 }
 
 // A virtualCamera saves the far field at each trigger, named by its frame.
 type virtualCamera struct {
-	bench    *virtual.Bench
+	panels   *Panels
 	dir      string
 	exposure time.Duration
 }
@@ -64,7 +99,7 @@ func (c *virtualCamera) Fire(ctx context.Context, frame int64) (shot trigger.Sho
 }
 
 func (c *virtualCamera) save(frame int64) error {
-	field, err := c.bench.Expose()
+	field, err := c.panels.Bench.Expose()
 	if err != nil {
 		return err
 	}

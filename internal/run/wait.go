@@ -115,7 +115,7 @@ func (l *loop) sleepUntil(deadline int64) error {
 
 func (l *loop) poll() error {
 	l.polled = l.clock.Now()
-	err := l.screen.poll()
+	err := l.screen.Poll()
 	if errors.Is(err, ErrEscape) {
 		l.stopping, err = true, nil
 	}
