@@ -157,7 +157,7 @@ func (f *validateFlags) prepare(cmd *cobra.Command, settings *profiles.Settings)
 			return validate.RunPaper(cmd.Context(), settings.Seed, cmp.Or(f.pixels, validate.PaperPixels), count, progress)
 		}}, nil
 	}
-	sc, err := scene.New(settings, scene.Options{NoHolograms: true})
+	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
 	if err != nil {
 		return validator{}, err
 	}

@@ -50,11 +50,11 @@ const FewestSamples = 50
 //
 // The most skewed such form is one value squared, as tilt is. A low mean m of
 // those comes with a low error bar, so that it lies √(n/2)·(1/m − 1) bars out.
-// m is a quantile of χ²/n, by Wilson and Hilferty's cube. The ratio of bar to
-// mean is itself uncertain, as much as a variance of n/3 degrees of freedom.
+// m is a quantile of χ²/n, by Wilson and Hilferty's cube. Student's quantile in
+// place of the normal one allows for the scatter of the bar itself.
 func Limit(samples int, chance float64) float64 {
 	n := float64(samples)
-	t := -distuv.StudentsT{Sigma: 1, Nu: n / 3}.Quantile(chance / 2)
+	t := -distuv.StudentsT{Sigma: 1, Nu: n}.Quantile(chance / 2)
 	spread := 2 / (9 * n)
 	lowest := math.Pow(1-spread-t*math.Sqrt(spread), 3)
 	return math.Sqrt(n/2) * (1/lowest - 1)

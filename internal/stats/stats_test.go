@@ -8,22 +8,47 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/slmrun/slmrun/internal/disc"
 	"github.com/slmrun/slmrun/internal/screentest"
 	"github.com/slmrun/slmrun/screens"
 )
 
-// The most skewed form must use up most of the chance, and none may exceed it.
-func TestLimitBoundsFalseAlarms(t *testing.T) {
-	const trials, chance = 200_000, 5e-4
+// The mean of squared normal values is χ²/n, and is independent of the ratio of
+// its error bar to it. So a few draws of that ratio give the chance of a far tail.
+func TestLimitForTheMostSkewedSamples(t *testing.T) {
+	const trials = 4000
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{FewestSamples, 100, 400, 2000} {
+		for _, chance := range []float64{1e-3, 1e-6, 1e-8} {
+			limit, squares, alarms := Limit(n, chance), distuv.ChiSquared{K: float64(n)}, 0.0
+			for range trials {
+				var m Mean
+				for range n {
+					x := random.NormFloat64()
+					m.Add(x * x)
+				}
+				mean, standardError := m.Estimate()
+				reach := limit * standardError / mean
+				alarms += (squares.CDF(float64(n)/(1+reach)) + squares.Survival(float64(n)/max(1-reach, 1e-3))) / trials
+			}
+			if t.Logf("%d samples: %.1f bars, %.2g for %g", n, limit, alarms, chance); alarms > chance || alarms < chance/1000 {
+				t.Errorf("%d samples stray past %.1f bars with the chance %.2g, not %g", n, limit, alarms, chance)
+			}
+		}
+	}
+	screentest.Near(t, "the limit for endless samples", Limit(1e8, 0.0026998), 3, 1e-3)
+}
+
+func TestLimitForOtherSamples(t *testing.T) {
+	const trials, chance = 20_000, 0.01
 	random := rand.New(rand.NewPCG(1, 2))
 	for name, draw := range map[string]func() float64{
-		"a square":  func() float64 { x := random.NormFloat64(); return x*x - 1 },
 		"a product": func() float64 { return random.NormFloat64() * random.NormFloat64() },
 		"normal":    random.NormFloat64,
 	} {
-		limit, alarms := Limit(FewestSamples, chance), 0.0
+		limit, alarms := Limit(FewestSamples, chance), 0
 		for range trials {
 			var m Mean
 			for range FewestSamples {
@@ -33,11 +58,10 @@ func TestLimitBoundsFalseAlarms(t *testing.T) {
 				alarms++
 			}
 		}
-		if t.Logf("%s: %g alarms", name, alarms); alarms > trials*chance || name == "a square" && alarms < trials*chance/5 {
-			t.Errorf("%s: %g alarms where %g are allowed", name, alarms, trials*chance)
+		if alarms > trials*chance {
+			t.Errorf("%s: %d alarms in %d", name, alarms, trials)
 		}
 	}
-	screentest.Near(t, "the limit for endless samples", Limit(1e8, 0.0026998), 3, 1e-3)
 }
 
 func TestAControlRemovesScatterAndNoBias(t *testing.T) {

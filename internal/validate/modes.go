@@ -76,6 +76,8 @@ func (t *trial) compareModes(expected *mat.SymDense, first int) {
 	count, diameter := expected.SymmetricDim(), float64(t.diameter())*t.pitch()
 	theory := screens.ZernikeCovariance(t.config.Screens.Spectrum, diameter, count)
 	floor := func(j int) float64 { return modeFloor(t.medium, t.diameter(), j) }
+	// A mode near its floor may be absent, and so may its covariances.
+	present := func(j int) bool { return tolerance*expected.At(j-1, j-1) > floor(j) }
 	deviations := make([]float64, count)
 	for j := first; j <= count; j++ {
 		deviations[j-1] = math.Sqrt(max(expected.At(j-1, j-1), 0))
@@ -84,7 +86,7 @@ func (t *trial) compareModes(expected *mat.SymDense, first int) {
 			c.expect(theory.At(j-1, k-1), expected.At(j-1, k-1), math.Sqrt(floor(j)*floor(k)))
 			if k == j {
 				t.Variances = append(t.Variances, c)
-			} else if c.Theory != 0 || j < first+uncorrelatedModes {
+			} else if present(j) && (c.Theory != 0 || j < first+uncorrelatedModes) {
 				c.Allowance = tolerance*deviations[j-1]*deviations[k-1] + c.floor
 				t.Covariances = append(t.Covariances, c)
 			}

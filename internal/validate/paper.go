@@ -20,9 +20,6 @@ const (
 	paperDiameter, paperR0 = 2, 2
 	// exactTolerance is for the expectation that involves no sampling.
 	exactTolerance = 0.001
-	// hybridSurplus is how many times as many screens hybrid gets, since its
-	// errors are the smallest and its screens are cheap.
-	hybridSurplus = 10
 )
 
 type namedSpectrum struct {
@@ -75,9 +72,14 @@ func (r Recipe) String() string {
 	return fmt.Sprintf("%s, J = %d", r.Method, r.Level)
 }
 
+// screens gives more than were asked for to hybrid, whose errors are the smallest,
+// and to the best of fourier, whose scatter the control variate does not lower.
 func (r Recipe) screens(asked int) int {
-	if r == ourHybrid {
-		return hybridSurplus * asked
+	switch r {
+	case ourHybrid:
+		return 10 * asked
+	case bestFourier:
+		return 4 * asked
 	}
 	return asked
 }
@@ -88,8 +90,7 @@ type Cell struct {
 	Recipe
 	Screens int     `json:"screens"`
 	Limit   float64 `json:"limit"`
-	// Pass is for the structure functions. The radial orders are not judged.
-	Pass bool `json:"pass"`
+	Pass    bool    `json:"pass"`
 	// SetUp and Screen, a median, are in s. Memory is what the generator holds, in bytes.
 	SetUp  float64 `json:"set_up_s"`
 	Screen float64 `json:"screen_s"`
@@ -136,9 +137,8 @@ func RunPaper(ctx context.Context, seed uint64, pixels, count int, progress func
 			if err != nil {
 				return nil, err
 			}
-			sampled := len(paperSpectra) * (len(cell.Structure) + len(cell.TiltFree))
+			sampled := len(paperSpectra) * len(cell.judged())
 			cell.Limit = stats.Limit(cell.Screens, falseAlarm/float64(sampled))
-			judge(cell.Orders, cell.Limit)
 			cell.Pass = judge(cell.judged(), cell.Limit)
 			report.Cells = append(report.Cells, cell)
 			report.Pass = report.Pass && (cell.Pass || recipe != ourHybrid)

@@ -173,4 +173,6 @@ func (c *contest) compare(cell *Cell, samples [][]float64, generator expecter) {
 	cell.Exact = exactStructure(generator, c.medium, lags, pitch, exactTolerance)
 }
 
-func (c *Cell) judged() []*Comparison { return slices.Concat(c.Structure, c.TiltFree, c.Exact) }
+func (c *Cell) judged() []*Comparison {
+	return slices.Concat(c.Structure, c.TiltFree, c.Exact, c.Orders)
+}

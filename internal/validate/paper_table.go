@@ -63,8 +63,8 @@ func (r *PaperReport) find() (findings []Finding) {
 // String returns the report as tables.
 func (r *PaperReport) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "The paper's comparison on %d px: %d screens a method and level, %d of hybrid; seed %d\n",
-		r.Pixels, r.Cells[0].Screens, ourHybrid.screens(r.Cells[0].Screens), r.Seed)
+	fmt.Fprintf(&b, "The paper's comparison on %d px: %d screens a level, but %d of fourier's highest and %d of hybrid; seed %d\n",
+		r.Pixels, r.Cells[0].Screens, bestFourier.screens(r.Cells[0].Screens), ourHybrid.screens(r.Cells[0].Screens), r.Seed)
 	r.writeErrors(&b, "Error of D at 1 px, in %", (*Cell).shortest)
 	r.writeErrors(&b, fmt.Sprintf("Error of D at %.2f R, in %%", r.Cells[0].long().Separation), (*Cell).long)
 	r.writeCosts(&b)

@@ -126,11 +126,8 @@ func (r *Result) modeCharts() []*chart.Chart {
 
 	// Coefficients of correlation put covariances of every size on one scale.
 	deviation := func(noll int) float64 { return math.Sqrt(r.Variances[noll-r.Variances[0].Modes[0]].Expected) }
-	pairs := slices.DeleteFunc(slices.Clone(r.Covariances), func(c *Comparison) bool {
-		return r.Variances[c.Modes[1]-r.Variances[0].Modes[0]].vanishes()
-	})
 	scaled := func(value reading) []float64 {
-		return read(pairs, func(c *Comparison) float64 { return value(c) / (deviation(c.Modes[0]) * deviation(c.Modes[1])) })
+		return read(r.Covariances, func(c *Comparison) float64 { return value(c) / (deviation(c.Modes[0]) * deviation(c.Modes[1])) })
 	}
 	covariances := chart.New("Zernike covariances", "expected correlation", "measured correlation")
 	span := append(scaled(expected), -0.1, 0.1)

@@ -130,7 +130,9 @@ func TestTheVerdictDoesNotDependOnTheSeed(t *testing.T) {
 
 func TestWrongScreensFail(t *testing.T) {
 	method := func(m screens.Method, modes, subharmonics int) func(*taylor.Config) {
-		return func(c *taylor.Config) { c.Screens.Method, c.Screens.Modes, c.Screens.Subharmonics = m, modes, subharmonics }
+		return func(c *taylor.Config) {
+			c.Screens.Method, c.Screens.Modes, c.Screens.Subharmonics = m, modes, subharmonics
+		}
 	}
 	spectrum := func(p screens.PowerLaw) func(*taylor.Config) {
 		return func(c *taylor.Config) { c.Screens.Spectrum = p }
