@@ -84,6 +84,7 @@ func stopIfIdle() {
 			glfw.Terminate()
 			return nil
 		})
+		allowSleep()
 		desktop.running, desktop.keys, desktop.lastRoutine = false, nil, time.Time{}
 	}
 }

@@ -154,8 +154,8 @@ func TestDisturbanceStopsTheWindowAndKeepsItOffTheDesktop(t *testing.T) {
 		managed bool
 		disturb func(*rig.Desktop)
 	}{
-		{"unplugged|switched off", false, func(d *rig.Desktop) { d.Unplug(1) }},
-		{"unplugged|switched off", true, func(d *rig.Desktop) { d.Unplug(1) }},
+		{"unplugged", false, func(d *rig.Desktop) { d.Unplug(1) }},
+		{"unplugged", true, func(d *rig.Desktop) { d.Unplug(1) }},
 		{"gamma ramp", false, func(d *rig.Desktop) { d.Run("xrandr", "--output", "DUMMY1", "--gamma", "1:0.9:0.7") }},
 		{"changed its mode", true, func(d *rig.Desktop) {
 			d.Run("xrandr", "--output", "DUMMY1", "--mode", d.AddMode(1, image.Pt(200, 200), 60))
@@ -179,6 +179,9 @@ func TestDisturbanceStopsTheWindowAndKeepsItOffTheDesktop(t *testing.T) {
 			pollUntil(t, func([]Key, error) bool { return wrongPixels(d, 0, Image{}) == 0 })
 			if w.handle.GetAttrib(glfw.Visible) != glfw.False {
 				t.Error("the window is still on the desktop")
+			}
+			if x, _ := w.handle.GetPos(); !c.managed && x < 1280 {
+				t.Error("the window went to the operator's monitor before it was hidden")
 			}
 		})
 	}

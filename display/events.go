@@ -30,6 +30,14 @@ func Poll() (keys []Key, err error) {
 
 // pump handles events, and returns the fault of any window.
 func pump() error {
+	// GLFW moves an unplugged monitor's window to the desktop before it tells.
+	if outputsChanging() {
+		for _, w := range desktop.windows {
+			if w.moved = true; w.screen != nil && !connected(w.screen) {
+				w.fail("was unplugged")
+			}
+		}
+	}
 	glfw.PollEvents()
 	routine := time.Since(desktop.lastRoutine) >= time.Second
 	if routine {
@@ -69,6 +77,9 @@ func (w *Window) inPlace() bool {
 
 // fail takes the window off the screen, lest it turn up on the operator's desktop.
 func (w *Window) fail(what string) {
+	if w.fault != nil {
+		return
+	}
 	w.fault = fmt.Errorf("%w: monitor %v %s", ErrDisturbed, w.monitor, what)
 	if w.handle.GetMonitor() != nil { // a fullscreen window cannot be hidden
 		w.handle.SetMonitor(nil, w.monitor.Bounds.Min.X, w.monitor.Bounds.Min.Y, 1, 1, 0)

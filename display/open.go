@@ -93,7 +93,7 @@ func (w *Window) cover() (err error) {
 	if err := w.awaitFullscreen(); err != nil {
 		return err
 	}
-	w.handle.Focus() // Windows keeps its taskbar over any other window
+	w.handle.Focus()     // Windows keeps its taskbar over any other window
 	glfw.SwapInterval(1) // some drivers forget it on going fullscreen
 	w.guarded, w.moved = true, true
 	return nil

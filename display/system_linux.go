@@ -12,6 +12,7 @@ import "C"
 
 import (
 	"image"
+	"slices"
 	"unsafe"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
@@ -41,6 +42,35 @@ func refreshOutputs() (stale bool) {
 		C.XRRFreeScreenResources(C.XRRGetScreenResources(xDisplay(), root))
 	}
 	return stale
+}
+
+// outputsChanging looks ahead for the event at which GLFW would act on an unplugged monitor.
+func outputsChanging() bool {
+	var events, errors C.int
+	if C.XEventsQueued(xDisplay(), C.QueuedAfterReading) == 0 || C.XRRQueryExtension(xDisplay(), &events, &errors) == C.False {
+		return false
+	}
+	var event C.XEvent
+	if C.XCheckTypedEvent(xDisplay(), events+C.RRNotify, &event) == C.False {
+		return false
+	}
+	C.XPutBackEvent(xDisplay(), &event)
+	return true
+}
+
+func connected(handle *glfw.Monitor) bool {
+	resources := C.XRRGetScreenResourcesCurrent(xDisplay(), C.XDefaultRootWindow(xDisplay()))
+	defer C.XRRFreeScreenResources(resources)
+	output := C.RROutput(handle.GetX11Monitor())
+	if !slices.Contains(unsafe.Slice(resources.outputs, resources.noutput), output) { // as on a dock that is gone
+		return false
+	}
+	info := C.XRRGetOutputInfo(xDisplay(), resources, output)
+	if info == nil {
+		return false
+	}
+	defer C.XRRFreeOutputInfo(info)
+	return info.connection == C.RR_Connected && info.crtc != C.None
 }
 
 // identify returns a monitor's output, which is all that GLFW knows as its name, and its EDID.
@@ -102,3 +132,6 @@ func resampled(handle *glfw.Monitor) bool {
 // keepAwake restarts the idle time, which power saving and desktops' lockers
 // count too. GLFW turns off only the X server's own saver.
 func keepAwake() { C.XResetScreenSaver(xDisplay()) }
+
+// allowSleep has nothing to undo.
+func allowSleep() {}

@@ -8,8 +8,4 @@ func identify(handle *glfw.Monitor) (connector string, edid []byte) { return han
 
 func keepAwake() {}
 
-func resampled(*glfw.Monitor) bool { return false }
-
-func rangeSetting(*glfw.Monitor) string { return "" }
-
-func refreshOutputs() bool { return false }
+func allowSleep() {}

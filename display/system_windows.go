@@ -12,8 +12,9 @@ import (
 )
 
 var (
-	enumDisplayDevices      = windows.NewLazySystemDLL("user32.dll").NewProc("EnumDisplayDevicesW")
-	setThreadExecutionState = windows.NewLazySystemDLL("kernel32.dll").NewProc("SetThreadExecutionState")
+	enumDisplayDevices = windows.NewLazySystemDLL("user32.dll").NewProc("EnumDisplayDevicesW")
+	powerCreateRequest = windows.NewLazySystemDLL("kernel32.dll").NewProc("PowerCreateRequest")
+	powerSetRequest    = windows.NewLazySystemDLL("kernel32.dll").NewProc("PowerSetRequest")
 )
 
 // displayDevice is DISPLAY_DEVICEW.
@@ -54,18 +55,31 @@ func storedEDID(model, instance string) []byte {
 	return edid
 }
 
-// keepAwake restarts the idle timers of the system and the display. Without
-// ES_CONTINUOUS there is nothing to undo. GLFW holds only the display.
+// awake is the power request, which ends with its handle and so with the process.
+var awake windows.Handle
+
+// keepAwake asks for the display and the system. GLFW's SetThreadExecutionState
+// stops neither the screen saver nor the lock, as a power request does.
 func keepAwake() {
-	const systemRequired, displayRequired = 1, 2
-	_, _, _ = setThreadExecutionState.Call(systemRequired | displayRequired)
+	if awake != 0 {
+		return
+	}
+	const simpleString, displayRequired, systemRequired = 1, 0, 1
+	reason := struct { // REASON_CONTEXT, shown by "powercfg /requests"
+		version, flags uint32
+		text           *uint16
+		_              [2]uint64
+	}{flags: simpleString, text: windows.StringToUTF16Ptr("A pattern is on the SLM")}
+	if request, _, _ := powerCreateRequest.Call(uintptr(unsafe.Pointer(&reason))); windows.Handle(request) != windows.InvalidHandle {
+		awake = windows.Handle(request)
+		_, _, _ = powerSetRequest.Call(request, displayRequired)
+		_, _, _ = powerSetRequest.Call(request, systemRequired)
+	}
 }
 
-// resampled is false because GLFW makes the process aware of each monitor's
-// scale, and Windows stretches only the windows of those that are not.
-func resampled(*glfw.Monitor) bool { return false }
-
-// rangeSetting is known only to each vendor's control panel.
-func rangeSetting(*glfw.Monitor) string { return "" }
-
-func refreshOutputs() bool { return false }
+func allowSleep() {
+	if awake != 0 {
+		_ = windows.CloseHandle(awake)
+		awake = 0
+	}
+}
