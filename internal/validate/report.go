@@ -109,7 +109,7 @@ type Checks struct {
 	// Removed has the summed variance of the removed modes.
 	Removed  []*Comparison `json:"removed_modes,omitempty"`
 	Temporal []*Comparison `json:"temporal_structure,omitempty"`
-	// Following is Temporal for a viewer who moves with one layer's wind.
+	// Following is Temporal without the low modes, for a viewer who moves with one layer's wind.
 	Following []*Comparison `json:"following_the_wind,omitempty"`
 	// Strength is the fitted multiple of the spectrum.
 	Strength *Comparison `json:"strength,omitempty"`

@@ -118,7 +118,7 @@ func (r *Result) write(b *strings.Builder) {
 	writeValues(b, "Zernike covariances, the strongest", strongest[:min(shown, len(strongest))])
 	writeValues(b, "Removed modes, summed", r.Removed)
 	writeValues(b, "Temporal structure function, without piston", r.Temporal)
-	writeValues(b, "The same, following the wind", r.Following)
+	writeValues(b, "The same of fine detail, following the wind", r.Following)
 
 	rows := [][]string{{"", "comparisons", "nearest to failing", "off by, % ", "verdict"}}
 	for _, check := range r.named() {

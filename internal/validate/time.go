@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"math"
@@ -77,10 +78,10 @@ type view struct {
 	covariances   map[image.Point]float64
 }
 
-// newView returns nil if a disc of that diameter cannot hold the removed modes.
-func (t *trial) newView(diameter int) *view {
-	// Piston is unspecified, so it is always taken out.
-	removed := max(t.config.RemoveModes, 1)
+// newView ignores the modes up to a Noll index, as far as the lattice resolves
+// them, and the removed ones. It returns nil if it cannot resolve those.
+func (t *trial) newView(diameter, ignored int) *view {
+	removed := max(t.config.RemoveModes, min(ignored, zernike.MostFitted(diameter-2)))
 	lattice := stats.NewLattice(t.region(), diameter, max(32, 8*zernike.Order(removed)))
 	residual, err := stats.NewResidual(lattice, removed)
 	if err != nil {
@@ -132,20 +133,21 @@ func (t *trial) prepareTime(ctx context.Context) error {
 		return nil
 	}
 	var changes []change
-	delays, views := t.delays(), []*view{t.newView(t.diameter()), t.newView(t.diameter() / 2)}
+	// Piston is unspecified, so it is always taken out.
+	delays, views := t.delays(), []*view{t.newView(t.diameter(), 1), t.newView(t.diameter()/2, zernike.QuinticModes)}
 	for _, delay := range delays {
 		if whole := views[0]; whole != nil && ctx.Err() == nil {
 			ch := t.newChange(whole, delay, image.Point{})
 			changes, t.Temporal = append(changes, ch), append(t.Temporal, ch.Comparison)
 		}
 	}
-	// That is blind to the wind's direction. So a smaller lattice follows each
-	// layer, for as long as it stays in the aperture.
+	// That is blind to the wind's direction, and tilt makes it scatter. So a smaller
+	// lattice follows the fine detail of each layer, while it stays in the aperture.
 	for i, l := range t.layers() {
 		for _, delay := range slices.Backward(delays) {
 			moved := l.velocity * complex(float64(delay), 0)
 			shift := image.Pt(int(math.Round(real(moved))), int(math.Round(imag(moved))))
-			if half := views[1]; half != nil && ctx.Err() == nil && shift != (image.Point{}) && length(shift) <= float64(t.diameter())/4 && half.Fits(shift) {
+			if half := views[1]; half != nil && ctx.Err() == nil && length(shift) <= float64(t.diameter())/4 && half.Fits(shift) {
 				ch := t.newChange(half, delay, shift)
 				ch.Layer, ch.Lag = i+1, []int{shift.X, shift.Y}
 				changes, t.Following = append(changes, ch), append(t.Following, ch.Comparison)
@@ -153,7 +155,7 @@ func (t *trial) prepareTime(ctx context.Context) error {
 			}
 		}
 	}
-	slices.SortStableFunc(changes, func(a, b change) int { return int(a.Steps - b.Steps) })
+	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.Steps, b.Steps) })
 	views = slices.DeleteFunc(views, func(v *view) bool { return v == nil })
 
 	t.meters = append(t.meters, func(flow *taylor.Flow, _ []float32, moment int) {

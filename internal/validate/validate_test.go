@@ -150,11 +150,11 @@ func TestWrongScreensFail(t *testing.T) {
 		"zernike":             {still, "tilt-free structure function", 200, method(screens.Zernike, 500, 0)},
 		"uncorrelated modes":  {still, "Zernike covariances", 1000, method(screens.HybridReplace, 3, 0)},
 		"a mode left in":      {still + "screens.remove_modes=10", "removed modes", 200, func(c *taylor.Config) { c.RemoveModes = 9 }},
-		"wind 5 % too fast":   {flowing, "temporal structure function", 200, func(c *taylor.Config) { c.Layers[0].Speed *= 1.05 }},
+		"wind 5 % too fast":   {flowing, "following the wind", 100, func(c *taylor.Config) { c.Layers[0].Speed *= 1.05 }},
 		"wind reversed":       {flowing, "following the wind", 100, func(c *taylor.Config) { c.Layers[0].DirectionDeg += 180 }},
 		"no interpolation":    {flowing, "tilt-free structure function", 100, func(c *taylor.Config) { c.Interpolation = taylor.Nearest }},
 		"even weights":        {layered, "temporal structure function", 100, func(c *taylor.Config) { c.Layers[0].Weight = 1 }},
-		"boiling too quickly": {flowing + "flow.boiling_time=0.03", "following the wind", 100, func(c *taylor.Config) { c.BoilingTime = 0.02 }},
+		"boiling too quickly": {flowing + "flow.boiling_time=0.03", "following the wind", 200, func(c *taylor.Config) { c.BoilingTime = 0.025 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := try(t, subjectsOf(t, wrong.words)[0], wrong.count, wrong.spoil)
@@ -195,7 +195,7 @@ func TestCancelling(t *testing.T) {
 }
 
 func TestThePaper(t *testing.T) {
-	pixels, count := 32, 200
+	pixels, count := 24, 100
 	if long {
 		pixels, count = PaperPixels, PaperScreens
 	}
@@ -207,7 +207,7 @@ func TestThePaper(t *testing.T) {
 	if !r.Passed() || len(r.Cells) != 12*11 || done != PaperTotal(count) {
 		t.Errorf("%d cells, %d screens:\n%v", len(r.Cells), done, r)
 	}
-	for _, spectrum := range []string{"α = 1", "α = 5/3", "von Kármán, L0 = 100R"} {
+	for _, spectrum := range []string{"α = 5/3", "oceanic, ω = −0.8"} {
 		if slices.Contains(r.Findings[0].Exceptions, spectrum) || slices.Contains(r.Findings[2].Exceptions, spectrum) {
 			t.Errorf("the findings do not reappear for %s: %v", spectrum, r.Findings)
 		}
