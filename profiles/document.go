@@ -20,9 +20,33 @@ const maxFileBytes = 32 << 20
 // hundred, and the TOML library takes time in the square of their number.
 const maxKeys = 5000
 
+// maxMarks bounds the punctuation between one [[changes]] and the next, and with
+// it the parser's memory. It has room for 64 planes of 500 static modes.
+const maxMarks = 250_000
+
+// checkBulk refuses, before any parsing, what is too large to be settings.
+func checkBulk(document string) error {
+	changes := -1
+	for part := range strings.SplitSeq(document, "[[changes]]") {
+		marks := 0
+		for _, mark := range []string{",", ".", "=", "[", "{"} {
+			marks += strings.Count(part, mark)
+		}
+		if changes++; changes > MaxChanges {
+			return fmt.Errorf("has more than the limit of %d changes", MaxChanges)
+		} else if marks > maxMarks {
+			return errors.New("has far more keys or values than any settings file; a long table goes in a file of its own")
+		}
+	}
+	return nil
+}
+
 // parseDocument reads a TOML file as an editor saved it.
 func parseDocument(name string, data []byte) (tree map[string]any, lines map[string]int, err error) {
 	document, err := text.Decode(data)
+	if err == nil {
+		err = checkBulk(document)
+	}
 	if err != nil {
 		return nil, nil, &Error{name, err.Error()}
 	}

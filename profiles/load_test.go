@@ -195,6 +195,8 @@ func TestFaultsNameThePlaceAndTheCause(t *testing.T) {
 		{"[acquisition]\nsweep_key = 'turbulence.r0'\nsweep_values = ['1 s']", "p.toml:3: acquisition.sweep_values[0]"},
 		{"[acquisition]\nsweep_key = 'turbulence.r0'\nsweep_values = [1]", "needs acquisition.realisations"},
 		{"a = " + strings.Repeat("[", 100_000), "p.toml"},
+		{strings.Repeat("a.", 300_000) + "a = 1", "far more keys or values"},
+		{strings.Repeat("[[changes]]\n", MaxChanges+1), "limit of 200000 changes"},
 		{"\x89PNG\x00\x00\x01\x02\x03", "not text"},
 	} {
 		_, _, err := Load(Sources{Profile: write(t, "p.toml", c.document), NoBench: true})

@@ -35,12 +35,14 @@ var (
 	fieldCache    sync.Map // reflect.Type → []field
 )
 
+// fieldsOf returns the keys of a table, and nil for any other type.
 func fieldsOf(table reflect.Type) []field {
 	if cached, ok := fieldCache.Load(table); ok {
 		return cached.([]field)
 	}
 	var fields []field
-	for i := range table.NumField() {
+	isCustom := reflect.PointerTo(table).Implements(reflect.TypeFor[custom]())
+	for i := 0; table.Kind() == reflect.Struct && !isCustom && i < table.NumField(); i++ {
 		member := table.Field(i)
 		f := field{name: member.Tag.Get("key"), index: i, typ: member.Type, unit: member.Tag.Get("unit")}
 		if f.name == "" {
@@ -57,16 +59,12 @@ func fieldsOf(table reflect.Type) []field {
 	return fields
 }
 
-func isTable(t reflect.Type) bool {
-	return t.Kind() == reflect.Struct && !reflect.PointerTo(t).Implements(reflect.TypeFor[custom]())
-}
+func isTable(t reflect.Type) bool { return fieldsOf(t) != nil }
 
 func fieldNamed(table reflect.Type, name string) (field, bool) {
-	if isTable(table) {
-		for _, f := range fieldsOf(table) {
-			if f.name == name {
-				return f, true
-			}
+	for _, f := range fieldsOf(table) {
+		if f.name == name {
+			return f, true
 		}
 	}
 	return field{}, false

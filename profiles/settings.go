@@ -24,6 +24,9 @@ const Version = 1
 // MaxFrame is the greatest frame number: 500 years at 60 Hz.
 const MaxFrame = 1_000_000_000_000
 
+// MaxChanges is the greatest length of Settings.Changes.
+const MaxChanges = 200_000
+
 // Settings is everything that decides what a run shows and how it triggers.
 type Settings struct {
 	Version     int    `key:"version" range:"[1,1e9]"`

@@ -15,7 +15,7 @@ const (
 	// maxMemory bounds the estimate for all planes, in bytes.
 	maxMemory = 4 << 30
 	// maxMoments bounds planes × (changes + points of the sweep).
-	maxMoments = 200_000
+	maxMoments = profiles.MaxChanges
 	// maxRecordBytes keeps a run's record within the size of a settings file.
 	maxRecordBytes = 30 << 20
 )
@@ -41,8 +41,8 @@ func (sc *Scene) checkMemory(at *point) error {
 		layers, widest = max(layers, len(p.Settings.Flow.AllLayers())), max(widest, screen.Bounds().Dx())
 	}
 	if bytes > maxMemory {
-		return faultf("%d × %d × %d px (planes × layers × screen) would take about %s of memory, and the limit is %s; use fewer planes, layers or pixels",
-			len(sc.Planes), layers, widest, safefile.FormatBytes(bytes), safefile.FormatBytes(maxMemory))
+		return faultf("%d × %d × %d px (planes × layers × screen), for a panel of %d×%d px, would take about %s of memory, and the limit is %s; use fewer planes, layers or pixels",
+			len(sc.Planes), layers, widest, sc.Panels[0].Width, sc.Panels[0].Height, safefile.FormatBytes(bytes), safefile.FormatBytes(maxMemory))
 	}
 	return nil
 }

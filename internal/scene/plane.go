@@ -33,7 +33,6 @@ type Plane struct {
 	// holograms holds the latest two, since a producer steps back over a change.
 	holograms  [2]drawn
 	stage      *stage
-	leastR0    float64 // of those that changes have tried
 	warnedOfR0 bool
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/slmrun/slmrun/internal/table"
 	"github.com/slmrun/slmrun/profiles"
@@ -71,7 +73,13 @@ func spectrumOf(t *table.Table) (*screens.Table, error) {
 		if columns[i], err = t.Column(column); err != nil {
 			return nil, err
 		}
-		if t.Header != nil && slices.ContainsFunc(table.Words(t.Header[column]), func(word string) bool { return slices.Contains(foreignUnits, word) }) {
+		if t.Header == nil {
+			continue
+		}
+		if _, err := strconv.ParseFloat(t.Header[column], 64); err == nil && strings.ContainsAny(t.Header[column], ".eE") {
+			return nil, fmt.Errorf("%s: the row above, %q, is neither a header nor two numbers; correct it or delete it", t.Place(0), t.Header)
+		}
+		if slices.ContainsFunc(table.Words(t.Header[column]), func(word string) bool { return slices.Contains(foreignUnits, word) }) {
 			return nil, fmt.Errorf("%s: the header %q names another unit; give κ in rad/m and Φ in rad² m²", t.Name, t.Header[column])
 		}
 	}

@@ -31,12 +31,13 @@ func TestSpectrumTablesAsPeopleSaveThem(t *testing.T) {
 		}
 	}
 	for content, want := range map[string]string{
-		"1,2,3\n4,5,6\n":                 "cannot tell which",
-		"k (rad/mm),phi\n1,1\n10,1e-3\n": "another unit",
-		"log10 k,log10 phi\n1,9\n2,1\n":  "another unit",
-		"10,1e-3\n1,1\n":                 "sort the rows",
-		"1,1\n10,-1\n":                   "not negative",
-		"1,1\n10,0.1\n":                  "diverges",
+		"1,2,3\n4,5,6\n":                      "cannot tell which",
+		"k (rad/mm),phi\n1,1\n10,1e-3\n":      "another unit",
+		"log10 k,log10 phi\n1,9\n2,1\n":       "another unit",
+		"k,phi\nabout 1,0.5\n2,0.1\n9,1e-3\n": "neither a header nor",
+		"10,1e-3\n1,1\n":                      "sort the rows",
+		"1,1\n10,-1\n":                        "not negative",
+		"1,1\n10,0.1\n":                       "diverges",
 	} {
 		if _, err := parseSpectrum([]byte(content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v, want %s", content, err, want)

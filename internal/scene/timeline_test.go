@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"strings"
@@ -165,5 +166,16 @@ func BenchmarkChange(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// BenchmarkReplay loads the record of a run that had 10,000 changes.
+func BenchmarkReplay(b *testing.B) {
+	var document strings.Builder
+	for frame := range 10_000 {
+		fmt.Fprintf(&document, "[[changes]]\nframe = %d\nturbulence.r0 = %g\nflow.speed = %d\n", frame, 0.1-1e-6*float64(frame), frame%7)
+	}
+	for b.Loop() {
+		build(b, document.String())
 	}
 }

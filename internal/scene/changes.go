@@ -1,0 +1,164 @@
+package scene
+
+import (
+	"cmp"
+	"math"
+	"os"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// planTimelines applies the sweep and the recorded changes.
+func (sc *Scene) planTimelines() error {
+	sc.overall = newTimeline(sc.unswept.overall)
+	for _, p := range sc.Planes {
+		p.timeline = newTimeline(p.Settings)
+		if err := sc.checkLook(p, p.Settings); err != nil {
+			return err
+		}
+	}
+	if a := sc.settings.Acquisition; profiles.IsLive(a.SweepKey) {
+		if err := sc.checkScalable(a.SweepKey); err != nil {
+			return err
+		}
+		for point, value := range a.SweepValues {
+			sc.sweep = append(sc.sweep, profiles.Change{Frame: sc.Schedule.firstFrame(point), Overrides: profiles.Overrides{a.SweepKey: value}})
+		}
+	}
+	for i, change := range sc.settings.Changes {
+		if err := sc.admit(change, i+1); err != nil {
+			return faultf("the change at frame %d: %v", change.Frame, err)
+		}
+		sc.recorded += len(change.TOML())
+	}
+	return sc.revise(-1, sc.settings.Changes)
+}
+
+// admit checks what does not depend on the changes before this one.
+func (sc *Scene) admit(change profiles.Change, count int) error {
+	swept := sc.settings.Acquisition.SweepKey
+	switch {
+	case change.Plane > len(sc.Planes):
+		return faultf("there is no plane %d; they count from 1 to %d", change.Plane, len(sc.Planes))
+	case len(change.Overrides) == 0:
+		return faultf("a change needs a setting to change, such as turbulence.r0")
+	}
+	for key, value := range change.Overrides {
+		if key == swept || key == r0Key && strings.HasPrefix(swept, "path.") {
+			return faultf("%s cannot be changed during a sweep of %s", key, swept)
+		}
+		if err := sc.checkScalable(key); err != nil {
+			return err
+		}
+		// The file is read when its frame comes, as there may be thousands.
+		if path, _ := value.(string); key == "carrier.phase_map" && path != "none" && sc.options.ReadPhaseMap == nil && !sc.options.NoHolograms {
+			if _, err := os.Stat(path); err != nil {
+				return faultf("%s cannot be used: %v", key, err)
+			}
+		}
+	}
+	return sc.checkRecord(count, sc.recorded+len(change.TOML()))
+}
+
+func (sc *Scene) checkScalable(key string) error {
+	switch t := sc.overall.base.Turbulence; {
+	case key != r0Key:
+	case t.Spectrum == "table":
+		return faultf("%s has no effect on a spectrum from a table, which sets its own strength", key)
+	case math.IsInf(t.R0, 1):
+		return faultf("%s cannot rescale a path without turbulence", key)
+	}
+	return nil
+}
+
+// revise replaces every moment after a frame by those of the changes, which are
+// in order, and of the sweep. If it fails, nothing is altered.
+func (sc *Scene) revise(after int64, changes []profiles.Change) error {
+	later := sort.Search(len(sc.sweep), func(i int) bool { return sc.sweep[i].Frame > after })
+	changes = slices.Concat(sc.sweep[later:], changes)
+	slices.SortStableFunc(changes, func(a, b profiles.Change) int { return cmp.Compare(a.Frame, b.Frame) })
+
+	overall, err := sc.momentsOf(nil, after, changes)
+	if err != nil {
+		return err
+	}
+	revised := make([][]moment, len(sc.Planes))
+	for i, p := range sc.Planes {
+		if revised[i], err = sc.momentsOf(p, after, changes); err != nil {
+			return err
+		}
+		if err := sc.checkLeastR0(p, p.timeline.at(after), revised[i]); err != nil {
+			return err
+		}
+		// Drawing the next hologram tries its phase map, and saves Render the work.
+		next := timeline{moments: append([]moment{*p.timeline.at(after)}, revised[i]...)}
+		if !sc.options.NoHolograms {
+			if _, err := sc.hologramOf(p, next.at(max(after, 0)).look); err != nil {
+				return err
+			}
+		}
+	}
+	sc.overall.moments = append(sc.overall.moments[:sc.overall.count(after)], overall...)
+	for i, p := range sc.Planes {
+		kept := p.timeline.count(after)
+		p.timeline.moments = append(p.timeline.moments[:kept], revised[i]...)
+		if p.stage != nil && sc.blow(p, p.stage, kept) != nil {
+			p.stage = nil // to be made afresh, which reports the fault
+		}
+	}
+	return nil
+}
+
+// momentsOf returns the moments that changes give a plane, or with nil the scene.
+func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (moments []moment, err error) {
+	line := &sc.overall
+	if p != nil {
+		line = &p.timeline
+	}
+	m := *line.at(after)
+	for _, change := range changes {
+		share := 1.0
+		switch {
+		case change.Plane == 0 && p != nil:
+			share = line.base.Turbulence.R0 / sc.overall.base.Turbulence.R0
+		case change.Plane != 0 && (p == nil && len(sc.Planes) > 1 || p != nil && p.index != change.Plane-1):
+			continue
+		}
+		before := m
+		m, err = line.follow(m, change, share)
+		if err == nil && p != nil && m.look != before.look {
+			err = sc.checkLook(p, line.apply(&m, line.base))
+		}
+		if err != nil && change.Frame != after {
+			err = faultf("from frame %d: %v", change.Frame, err)
+		}
+		if err != nil {
+			return nil, err
+		}
+		moments = append(moments, m)
+	}
+	return moments, nil
+}
+
+// checkLeastR0 tries the strongest turbulence of some moments. What holds there
+// holds at any greater r0.
+func (sc *Scene) checkLeastR0(p *Plane, before *moment, moments []moment) error {
+	if len(moments) == 0 {
+		return nil
+	}
+	m := slices.MinFunc(moments, func(a, b moment) int { return cmp.Compare(a.r0, b.r0) })
+	if m.r0 >= before.r0 {
+		return nil
+	}
+	at, err := sc.pointAt(sc.Schedule.Slot(m.frame).Point)
+	if err == nil {
+		err = sc.checkScreens(p, at, p.timeline.apply(&m, at.planes[p.index]))
+	}
+	if err != nil {
+		return faultf("from frame %d: %v", m.frame, err)
+	}
+	return nil
+}
