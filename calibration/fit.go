@@ -13,7 +13,8 @@ const (
 	leastGrays = 12
 	// mostPoints bounds the time of a fit; longer sweeps are averaged down to it.
 	mostPoints = 1024
-	// A residual above poorResidual is warned of, and above worstResidual refused.
+	// A residual above poorResidual is warned of, and one above worstResidual,
+	// outliers aside, refused.
 	poorResidual, worstResidual = 0.03, 0.12
 )
 
@@ -62,13 +63,17 @@ func Fit(sweep *Sweep) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Residual = floats.Distance(s.y, s.fitted, 2) / math.Sqrt(float64(len(x))) / (floats.Max(s.fitted) - floats.Min(s.fitted))
-	if !(r.Residual <= worstResidual) || s.covariance.IsEmpty() {
+	modulation := floats.Max(s.fitted) - floats.Min(s.fitted)
+	r.Residual = floats.Distance(s.y, s.fitted, 2) / math.Sqrt(float64(len(x))) / modulation
+	if !(s.sigma/modulation <= worstResidual) || s.covariance.IsEmpty() {
 		return nil, fmt.Errorf("%w that a rising phase explains: the best fit misses by %.0f %% of its range; check the method, steady the laser and average more readings", ErrNoModulation, 100*r.Residual)
 	}
 	r.Uncertainty = s.uncertainty()
 	for g := min(first, last); g <= max(first, last); g++ {
 		r.Gray, r.Phase = append(r.Gray, int(g)), append(r.Phase, s.phaseAt((g-first)/(last-first))-s.phaseAt(0))
+	}
+	if !(r.Stroke() <= maxStroke) {
+		return nil, fmt.Errorf("%w that can be followed: the best fit has a stroke of %.3gπ, which no panel has", ErrNoModulation, r.Stroke()/math.Pi)
 	}
 	if r.Residual > poorResidual {
 		r.warn("the fit misses the readings by %.1f %% of their range; look at the plot, and sweep again if the light was unsteady", 100*r.Residual)

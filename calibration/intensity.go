@@ -1,8 +1,10 @@
 package calibration
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -55,20 +57,39 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 		return nil, fmt.Errorf("%w that can be followed: %d readings turn %d times; sweep in finer steps, or average more readings", ErrNoModulation, len(y), lobes-1)
 	}
 
-	best := l.likeliest(x, y, method, r.startsAtReference(l, method))
+	candidates := l.candidates(x, y, method, r.startsAtReference(l, method))
+	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.doubt, b.doubt) })
+	r.warnOfRival(best, candidates)
+	best.solve(40, true)
 	for _, v := range best.fitted {
 		r.Fitted = append(r.Fitted, low+v*(high-low))
 	}
 	if from, to := best.phase[0]/math.Pi, best.phase[len(x)-1]/math.Pi; math.Floor(to+0.05)-math.Ceil(from-0.05) < 1 {
 		r.warn("the sweep does not reach both a peak and a null, so the scale of the phase is uncertain; a grating or fringes would settle it")
 	}
-	return best, nil
+	return best.solver, nil
 }
 
-// likeliest fits each first guess with uneven peaks and with level ones, and
+// A candidate is one reading of a sweep's ends and levels.
+type candidate struct {
+	*solver
+	doubt float64 // −log of its probability, up to a constant
+}
+
+// warnOfRival tells of a clearly different phase that fits nearly as well.
+func (r *Result) warnOfRival(best candidate, all []candidate) {
+	for _, c := range all {
+		if c.doubt < best.doubt+2 && distance(c.phase, best.phase) > 2*math.Pi/100 {
+			r.warn("the sweep is level at an end, which may be a peak or null or the panel's limit; a stroke of %.2fπ fits nearly as well, and the fringes method would settle it",
+				(c.phaseAt(1)-c.phaseAt(0))/math.Pi)
+			return
+		}
+	}
+}
+
+// candidates fits each first guess with uneven peaks and with level ones, and
 // with and without flat ends.
-func (l *lobes) likeliest(x, y []float64, method Method, held bool) (best *solver) {
-	least := math.Inf(1)
+func (l *lobes) candidates(x, y []float64, method Method, held bool) (all []candidate) {
 	for _, guess := range l.guesses(held) {
 		startWidth := math.Pi
 		if held {
@@ -76,7 +97,7 @@ func (l *lobes) likeliest(x, y []float64, method Method, held bool) (best *solve
 		}
 		for _, way := range []struct{ uneven, knees bool }{{true, true}, {false, true}, {true, false}, {false, false}} {
 			s := followPhase(x, guess, startWidth, way.knees)
-			if best != nil && way.knees && len(s.knees) == 0 {
+			if all != nil && way.knees && len(s.knees) == 0 {
 				continue // the same as without
 			}
 			handicap := kneeHandicap * float64(len(s.knees))
@@ -85,18 +106,15 @@ func (l *lobes) likeliest(x, y []float64, method Method, held bool) (best *solve
 				handicap += unevenHandicap[method]
 			}
 			s.noise = noise{max(whiteNoise(y), 0.02), 1}
-			if best != nil {
+			if all != nil { // all are judged by the noise that the first, the freest, leaves
 				s.solve(3, false)
-				s.noise = best.noise
+				s.noise = all[0].noise
 			}
-			s.solve(20, best == nil)
-			if surprise := s.surprise() + handicap; best == nil || surprise < least {
-				best, least = s, surprise
-			}
+			s.solve(20, all == nil)
+			all = append(all, candidate{s, s.surprise() + handicap})
 		}
 	}
-	best.solve(40, true)
-	return best
+	return all
 }
 
 // startsAtReference reports whether the first reading is that of a grating with

@@ -150,7 +150,7 @@ func (s *solver) learnNoise(freedom float64) {
 // surprise is −log of the data's likelihood under the model, by Laplace's
 // approximation. It compares models that have the same noise.
 func (s *solver) surprise() float64 {
-	if s.covariance.IsEmpty() {
+	if s.covariance.IsEmpty() || math.IsNaN(s.cost()) {
 		return math.Inf(1)
 	}
 	total := s.cost() + s.hessian.LogDet()/2

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/display"
 	"github.com/slmrun/slmrun/internal/calibrate"
 	"github.com/slmrun/slmrun/internal/run"
 	"github.com/slmrun/slmrun/internal/safefile"
@@ -30,6 +29,7 @@ type sweeper struct {
 	baud, plane int
 	out         string
 	scratch     bool // out is not kept
+	again       bool // it checks an earlier sweep, whose simulated noise it must not share
 
 	panels *run.Panels
 	scene  *scene.Scene
@@ -150,7 +150,7 @@ func (s *sweeper) openDetector(ctx context.Context) (calibrate.Detector, *trigge
 	var none calibrate.Detector
 	serial, program := s.query != "" || s.port != "", len(s.command.Args) > 0
 	config := triggerConfig(s.scene.Settings().Trigger)
-	config.Idle, s.command.Idle = s.poll, s.poll
+	config.Idle, s.command.Idle = s.panels.Poll, s.panels.Poll
 	switch {
 	case serial && (program || s.command.Camera):
 		return none, nil, badInputf("--query and --port read a serial detector, and go with neither --camera nor a program")
@@ -176,14 +176,6 @@ func (s *sweeper) openDetector(ctx context.Context) (calibrate.Detector, *trigge
 	return calibrate.Query(device, cmp.Or(s.query, "A")), device, badInput(err)
 }
 
-func (s *sweeper) poll() error {
-	if s.panels.Mode != run.Monitor && s.panels.Mode != run.Window {
-		return nil
-	}
-	_, err := display.Poll()
-	return err
-}
-
 // measure runs the sweep into s.out.
 func (s *sweeper) measure(ctx context.Context) error {
 	detector, device, err := s.openDetector(ctx)
@@ -198,7 +190,9 @@ func (s *sweeper) measure(ctx context.Context) error {
 		return err
 	}
 	if detector.Read == nil {
-		s.panels.Bench.Aim(s.plane - 1)
+		if s.panels.Bench.Aim(s.plane - 1); s.again {
+			s.panels.Bench.SkipNoise()
+		}
 		detector = calibrate.Virtual(s.panels.Bench, &s.Procedure, calibration.ImageFolder(s.out))
 	}
 	if detector.Camera && !s.command.Camera {

@@ -40,7 +40,7 @@ whether the graphics card sends limited-range video. If either is wrong the exit
 	cmd.Flags().StringVar(&v.recorded, "sweep", "", "measure nothing, and judge this `sweep`, a file or a folder of images")
 	cmd.Flags().StringVar(&v.plot, "plot", "", "the plot `file`: .png, .svg or .pdf (default: beside --out)")
 	cmd.Flags().Float64Var(&v.tolerance, "tolerance", 0.125, "the rms error that passes, in `radians`")
-	cmd.RunE = v.run
+	v.again, cmd.RunE = true, v.run
 	return cmd
 }
 

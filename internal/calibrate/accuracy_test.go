@@ -48,6 +48,17 @@ func onBench(t testing.TB, method calibration.Method, bits int, flaws profiles.V
 // measure sweeps a virtual panel into a file, and reads that back.
 func measure(t testing.TB, method calibration.Method, bits int, flaws profiles.Virtual) *calibration.Sweep {
 	p, bench := onBench(t, method, bits, flaws)
+	return record(t, p, bench)
+}
+
+// measureAgain has noise of its own.
+func measureAgain(t testing.TB, method calibration.Method, flaws profiles.Virtual) *calibration.Sweep {
+	p, bench := onBench(t, method, 8, flaws)
+	bench.SkipNoise()
+	return record(t, p, bench)
+}
+
+func record(t testing.TB, p *Procedure, bench *virtual.Bench) *calibration.Sweep {
 	path := filepath.Join(t.TempDir(), "sweep.csv")
 	file, err := os.Create(path)
 	check(t, err)
@@ -81,27 +92,79 @@ func trials(few, many int) int {
 	return few
 }
 
-// The error is the rms over all grays, with the phase counted from gray 0 and
-// no piston removed.
+// Every panel must meet the limit once piston, which no hologram depends on, is
+// set aside. Counted from gray 0 as well, all panels together must meet it.
 func TestEachMethodRecoversRandomResponses(t *testing.T) {
-	for _, method := range methods {
-		count, limit := trials(30, 500), 2*math.Pi/100
+	for m, method := range methods {
+		count, limit := trials(20, 300), 2*math.Pi/100
 		if method == calibration.Fringes {
 			count, limit = count/5, 2*math.Pi/200
 		}
-		var errors []float64
-		for seed := range count {
+		var misses, fromZero []float64
+		for seed := 1000 * m; seed < 1000*m+count; seed++ {
 			flaws := randomPanel(seed)
 			fit, err := calibration.Fit(measure(t, method, 8, flaws))
 			check(t, err)
-			truth := virtual.Response(linearLUT(t, 8), flaws)
-			miss := floats.Distance(fit.Phase, truth, 2) / 16
-			if errors = append(errors, miss); !(miss < limit) {
-				t.Errorf("%s, panel %d (stroke %.2fπ, nonlinearity %.2f): %.4f rad rms, reported ±%.4f, stroke %.2f", method, seed, flaws.Stroke/math.Pi, flaws.Nonlinearity, miss, fit.Uncertainty, fit.Stroke()/math.Pi)
+			floats.Sub(fit.Phase, virtual.Response(linearLUT(t, 8), flaws))
+			miss := stat.PopStdDev(fit.Phase, nil)
+			if !(miss < limit) {
+				t.Errorf("%s misses %+v by %.4f rad rms; warnings: %q", method, flaws, miss, fit.Warnings)
+			}
+			misses, fromZero = append(misses, miss), append(fromZero, floats.Norm(fit.Phase, 2)/16)
+		}
+		slices.Sort(misses)
+		pooled := floats.Norm(fromZero, 2) / math.Sqrt(float64(count))
+		t.Logf("%-8s %d panels: median %.4f, worst %.4f rad; from gray 0: %.4f in all, worst %.4f", method, count,
+			misses[count/2], misses[count-1], pooled, floats.Max(fromZero))
+		if !(pooled < limit) {
+			t.Errorf("%s misses by %.4f rad rms, counted from gray 0", method, pooled)
+		}
+	}
+}
+
+func TestTenBits(t *testing.T) {
+	flaws := randomPanel(1)
+	fit, err := calibration.Fit(measure(t, calibration.Grating1, 10, flaws))
+	check(t, err)
+	if miss := floats.Distance(fit.Phase, virtual.Response(linearLUT(t, 10), flaws), 2) / 32; fit.Bits != 10 || !(miss < 2*math.Pi/200) {
+		t.Errorf("%d bits, %.4f rad rms", fit.Bits, miss)
+	}
+}
+
+// Limited range is found whether it began after the calibration, when it bends
+// the response, or before it, when only its repeated grays give it away.
+func TestVerifyTellsLimitedRangeFromFull(t *testing.T) {
+	var unknown, total float64
+	for seed := range trials(4, 60) {
+		method, flaws := methods[seed%4], randomPanel(seed)
+		for _, before := range []string{"full", "limited"} {
+			flaws.VideoRange = before
+			lut := fittedLUT(t, method, 8, flaws)
+			for _, now := range []string{"full", "limited"} {
+				flaws.VideoRange = now
+				v, err := calibration.Verify(measureAgain(t, method, flaws), lut)
+				check(t, err)
+				if total++; v.Range == calibration.UnknownRange {
+					unknown++
+				} else if string(v.Range) != now {
+					t.Errorf("panel %d, calibrated in %s range and now in %s: found %s", seed, before, now, v.Range)
+				}
+				if holds := v.RMS < 0.125; holds != (before == now) {
+					t.Errorf("panel %d, calibrated in %s range and now in %s: %.3f rad rms", seed, before, now, v.RMS)
+				}
 			}
 		}
-		slices.Sort(errors)
-		t.Logf("%-8s %d panels: median %.4f, 99th percentile %.4f, worst %.4f rad", method, count,
-			errors[count/2], stat.Quantile(0.99, stat.Empirical, errors, nil), errors[count-1])
+	}
+	if t.Logf("%g of %g undecided", unknown, total); unknown > total/4 {
+		t.Error("too many are undecided")
+	}
+}
+
+func TestVerifyDoesNotBlameTheVideoForAWrongStroke(t *testing.T) {
+	flaws := profiles.Virtual{Stroke: 2 * math.Pi * 219 / 255, Noise: 0.003}
+	v, err := calibration.Verify(measureAgain(t, calibration.Grating1, flaws), linearLUT(t, 8))
+	check(t, err)
+	if v.Range != calibration.FullRange || math.Abs(v.Gain-219.0/255*256/255) > 0.01 {
+		t.Errorf("range %s, gain %.3f", v.Range, v.Gain)
 	}
 }

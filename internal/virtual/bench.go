@@ -80,5 +80,11 @@ func (b *Bench) Show(frames ...*wrap.Frame) {
 	}
 }
 
+// SkipNoise moves to another stretch of the seed's noise, so that a second
+// measurement is independent of the first.
+func (b *Bench) SkipNoise() {
+	b.random = rand.New(rand.NewPCG(b.random.Uint64(), noiseStream))
+}
+
 // noise returns one draw of a detector's noise, at a full scale of 1.
 func (b *Bench) noise() float64 { return b.config.Flaws.Noise * b.random.NormFloat64() }
