@@ -27,9 +27,6 @@ const (
 // prepareModes sets up the Zernike variances and covariances.
 func (t *trial) prepareModes(ctx context.Context) error {
 	removed := t.config.RemoveModes
-	if err := t.prepareRemoved(); err != nil {
-		return err
-	}
 	lattice := stats.NewLattice(t.region(), t.diameter(), mostFittedPixels)
 	// A quarter of the pixels across is as far as the fit is well conditioned.
 	order := min(max(fittedOrder, zernike.Order(removed)+ordersPastRemoved), lattice.Across/4)
@@ -105,20 +102,19 @@ func modeFloor(medium *stats.Medium, d, noll int) float64 {
 }
 
 // prepareRemoved checks that the removed modes are gone.
-func (t *trial) prepareRemoved() error {
+func (t *trial) prepareRemoved(context.Context) (err error) {
 	removed := t.config.RemoveModes
 	if removed < 2 {
 		return nil
 	}
-	fitter, err := zernike.NewFitter(t.Pixels, removed)
-	if err != nil {
+	if t.removed, err = stats.NewModes(t.Pixels, removed); err != nil {
 		return err
 	}
 	theory := mat.Trace(screens.ZernikeCovariance(t.config.Screens.Spectrum, t.config.Screens.Aperture.Diameter, removed))
 	c := &Comparison{Modes: []int{2, removed}}
 	t.Removed = []*Comparison{c.expect(theory, 0, cancellation*theory+t.rounding)}
 	t.meters = append(t.meters, func(_ *taylor.Flow, screen []float32, _ int) {
-		left := fitter.Fit(screen)[1:]
+		left := t.removed.Fit(screen)[1:]
 		c.add(floats.Dot(left, left))
 	})
 	return nil

@@ -82,12 +82,9 @@ func (t *trial) prepareSpace(ctx context.Context) error {
 // expectProbes returns what each probe should give at each moment.
 func (t *trial) expectProbes(ctx context.Context, probes []*stats.Probe) ([][]float64, error) {
 	losses := make([]float64, len(probes))
-	if removed := t.config.RemoveModes; removed > 1 {
-		modes, err := stats.NewModes(t.Pixels, removed)
-		if err != nil {
-			return nil, err
-		}
-		if losses, err = modes.Losses(ctx, t.meanStructure(), probes); err != nil {
+	if t.removed != nil {
+		var err error
+		if losses, err = t.removed.Losses(ctx, t.meanStructure(), probes); err != nil {
 			return nil, err
 		}
 	}

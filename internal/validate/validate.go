@@ -52,6 +52,8 @@ type trial struct {
 	// steps are the moments, and shares the part of the screens that each gets.
 	steps  []int64
 	shares []float64
+	// removed is nil unless more than piston is.
+	removed *stats.Modes
 	// rounding is the variance that float32 may add to any statistic.
 	rounding float64
 	meters   []meter
@@ -74,7 +76,7 @@ func newTrial(ctx context.Context, s Subject, screens int) (*trial, error) {
 			t.shares[i%moments] += 1 / float64(screens)
 		}
 	}
-	for _, prepare := range []func(context.Context) error{t.prepareSpace, t.prepareModes, t.prepareTime} {
+	for _, prepare := range []func(context.Context) error{t.prepareRemoved, t.prepareSpace, t.prepareModes, t.prepareTime} {
 		if err := prepare(ctx); err != nil {
 			return nil, err
 		}

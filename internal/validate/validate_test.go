@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -211,6 +212,9 @@ func TestThePaper(t *testing.T) {
 		if slices.Contains(r.Findings[0].Exceptions, spectrum) || slices.Contains(r.Findings[2].Exceptions, spectrum) {
 			t.Errorf("the findings do not reappear for %s: %v", spectrum, r.Findings)
 		}
+	}
+	if text := r.String(); !regexp.MustCompile(`(?s)hybrid, J = 21 +12 [^\n]* ms [^\n]* MiB.*\nPASS: `).MatchString(text) {
+		t.Error(text)
 	}
 	// With so short an outer scale, the paper too finds Fourier screens sound at long lags.
 	if !slices.Contains(r.Findings[0].Exceptions, "von Kármán, L0 = R") {
