@@ -1,6 +1,7 @@
 # Each target installs what it lacks through .ci/install, which keeps its own
 # Go and linter, if it needs them, in bin/tools.
 export PATH := $(CURDIR)/bin/tools/go/bin:$(CURDIR)/bin/tools:$(PATH):/usr/local/go/bin
+unexport GOROOT
 # Through env, so that make searches the PATH above rather than its own.
 GO := env go
 

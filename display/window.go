@@ -133,7 +133,8 @@ func (w *Window) Inspect() (inspection Inspection, err error) {
 
 // readBack draws a test image, unseen, and counts the pixels that come back wrong.
 func (w *Window) readBack() (wrong int) {
-	img := Image{Pix: make([]byte, 3*w.size.X*w.size.Y), Width: w.size.X, Height: w.size.Y, Format: RGB}
+	width := min(w.size.X, widestRGB)
+	img := Image{Pix: make([]byte, 3*width*w.size.Y), Width: width, Height: w.size.Y, Format: RGB}
 	for y := range img.Height {
 		row := img.Pix[3*y*img.Width:]
 		for x := range img.Width {
@@ -148,7 +149,7 @@ func (w *Window) readBack() (wrong int) {
 	w.draw(&test)
 	got := w.painter.read(w.size)
 	for y := range img.Height {
-		sent, back := img.Pix[3*y*img.Width:], got[4*(img.Height-1-y)*img.Width:]
+		sent, back := img.Pix[3*y*img.Width:], got[4*(img.Height-1-y)*w.size.X:]
 		for x := range img.Width {
 			if [3]byte(sent[3*x:]) != [3]byte(back[4*x:]) {
 				wrong++
