@@ -69,7 +69,11 @@ func describeStatus(s run.Status) string {
 }
 
 func printSummary(s run.Summary) {
-	fmt.Printf("%d frames in %s, %d late", s.Frames, roundDuration(s.Elapsed), s.Late)
+	noun := "frames"
+	if s.Frames == 1 {
+		noun = "frame"
+	}
+	fmt.Printf("%d %s in %s, %d late", s.Frames, noun, roundDuration(s.Elapsed), s.Late)
 	if s.Starved > 0 {
 		fmt.Printf(" (%d of them not made in time)", s.Starved)
 	}

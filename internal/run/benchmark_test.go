@@ -67,3 +67,18 @@ func BenchmarkStep(b *testing.B) {
 	})
 	reportSpread(b, overheads)
 }
+
+// BenchmarkUnpaced is "--display none" at 1024×1024, with checksums and the log.
+func BenchmarkUnpaced(b *testing.B) {
+	options := quietly(filepath.Join(b.TempDir(), "run"))
+	options.Paused = false
+	s, err := New(load(b, "kolmogorov_r0_5cm", "run.display=none", "slm.width=1024", "slm.height=1024", fmt.Sprint("run.frames=", b.N)), options)
+	must(b, err)
+	must(b, s.Start(b.Context()))
+	b.ReportAllocs()
+	b.ResetTimer()
+	_, err = s.Run(b.Context())
+	b.StopTimer()
+	must(b, err)
+	must(b, s.Close())
+}

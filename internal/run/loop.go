@@ -96,6 +96,9 @@ func (l *loop) run(ctx context.Context) (Summary, error) {
 var errHalted = errors.New("halted")
 
 func (l *loop) showAll() error {
+	if err := l.prime(); err != nil {
+		return err
+	}
 	for {
 		if err := l.awaitTurn(); err != nil {
 			return err

@@ -34,7 +34,7 @@ func TestRingAbsorbsBurstsAndLongerOnesAreMarkedLate(t *testing.T) {
 		onFakeBench(t, 100, func(t *testing.T, b *fakeBench) {
 			b.vsync = vsync
 			b.making = func(frame int64) time.Duration {
-				return ms + map[int64]time.Duration{20: 6 * period, 50: 20 * period}[frame]
+				return ms + map[int64]time.Duration{1: 5 * period, 20: 6 * period, 50: 20 * period}[frame]
 			}
 			summary, err := b.play(nil)
 			must(t, err)

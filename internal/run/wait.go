@@ -121,3 +121,19 @@ func (l *loop) poll() error {
 	}
 	return err
 }
+
+// prime gives the producer of a free-running sequence its lead before the first
+// frame, so that an early burst of tiles is absorbed like any other.
+func (l *loop) prime() error {
+	const patience = 150 * time.Millisecond
+	if l.period == 0 || l.camera != nil || l.paused {
+		return nil
+	}
+	l.order()
+	for deadline := l.clock.Now() + int64(patience); len(l.ring.made) < l.ring.outstanding && l.clock.Now() < deadline; {
+		if err := l.clock.SleepUntil(context.Background(), l.clock.Now()+int64(time.Millisecond)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
