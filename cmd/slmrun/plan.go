@@ -11,6 +11,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/plan"
 	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -32,8 +33,8 @@ path.planes screens that match them, and the distances on a table with this slm.
 		RunE: func(*cobra.Command, []string) error { return f.run() },
 	}
 	f.settings = addSettingsFlags(cmd)
-	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write a profile that runs the plan to this TOML `file`")
-	cmd.Flags().StringVar(&f.json, "json", "", "write the plan to this `file`")
+	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write a profile that runs the plan to this new TOML `file`, or with - print it")
+	cmd.Flags().StringVar(&f.json, "json", "", "write the JSON to this new `file`, or with - print it in place of the tables")
 	root.AddCommand(cmd)
 }
 
@@ -42,11 +43,16 @@ func (f *planFlags) run() error {
 	if err != nil {
 		return err
 	}
-	p, err := plan.New(settings)
+	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
+	if err != nil {
+		return err
+	}
+	p, err := plan.New(settings, sc)
 	if err != nil {
 		return badInput(err)
 	}
-	if err := p.Fit(); err != nil && f.out != "" {
+	// Only the holograms tell whether the planes have room on their panels.
+	if _, err := sceneWithoutDisplay(settings, scene.Options{NoTurbulence: true}); err != nil && f.out != "" {
 		return badInputf("%s would not run: %w", f.out, err)
 	} else if err != nil {
 		p.Warnings = append(p.Warnings, "a run could not show this plan: "+err.Error())
@@ -55,7 +61,12 @@ func (f *planFlags) run() error {
 	if err != nil {
 		return badInput(err)
 	}
-	fmt.Print(p)
+	if text, ok := files["-"]; ok {
+		fmt.Printf("%s", text)
+		delete(files, "-")
+	} else {
+		fmt.Print(p)
+	}
 	warn(p.Warnings...)
 	for _, path := range slices.Sorted(maps.Keys(files)) {
 		if err := safefile.WriteFile(path, files[path]); err != nil {

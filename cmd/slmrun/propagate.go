@@ -16,6 +16,7 @@ import (
 	"github.com/slmrun/slmrun/internal/npy"
 	"github.com/slmrun/slmrun/internal/propagate"
 	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/scene"
 )
 
 type propagateFlags struct {
@@ -43,11 +44,11 @@ Without a path the receiver is right behind the screen.`,
 		},
 	}
 	f.settings = addSettingsFlags(cmd)
-	cmd.Flags().Int64Var(&f.frames, "frames", 0, "how many frames (default the whole acquisition, or else 100)")
+	cmd.Flags().Int64VarP(&f.frames, "frames", "n", 0, "how many frames (default the whole acquisition, or else 100)")
 	cmd.Flags().Int64Var(&f.start, "start", 0, "the first `frame`")
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write the fields to this .npy `file`, with the picture and the report beside it")
 	cmd.Flags().StringVar(&f.plot, "plot", "", "write the picture to this .png, .svg or .pdf `file`")
-	cmd.Flags().StringVar(&f.json, "json", "", "write the report to this `file`")
+	cmd.Flags().StringVar(&f.json, "json", "", "write the JSON to this new `file`, or with - print it in place of the table")
 	root.AddCommand(cmd)
 }
 
@@ -78,7 +79,11 @@ func (f *propagateFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sim, err := propagate.New(settings, f.start, f.frames)
+	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
+	if err != nil {
+		return err
+	}
+	sim, err := propagate.New(sc, f.start, f.frames)
 	if err != nil {
 		return badInput(err)
 	}
@@ -91,7 +96,7 @@ func (f *propagateFlags) run(ctx context.Context) error {
 	}
 	files := map[string]*safefile.File{}
 	for _, path := range []string{f.out, f.plot, f.json} {
-		if path == "" {
+		if path == "" || path == "-" {
 			continue
 		}
 		if files[path], err = safefile.Create(path); err != nil {
@@ -100,7 +105,7 @@ func (f *propagateFlags) run(ctx context.Context) error {
 		defer files[path].Discard()
 	}
 	noteSeed(settings)
-	warn(sim.Scene.Warnings()...)
+	warn(sc.Warnings()...)
 
 	var fields io.Writer
 	if f.out != "" {
@@ -110,17 +115,15 @@ func (f *propagateFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i, result := range results {
-		if i > 0 {
-			fmt.Println()
-		}
-		fmt.Print(result)
-		warn(result.Warnings...)
+	report := io.Discard
+	if f.json == "-" {
+		report = os.Stdout
+	} else if f.json != "" {
+		report = files[f.json]
 	}
-	if f.json != "" {
-		if err := propagate.WriteJSON(files[f.json], sim.Scene.Settings(), results); err != nil {
-			return err
-		}
+	printResults(results, f.json != "-")
+	if err := propagate.WriteJSON(report, sc.Settings(), results); err != nil {
+		return err
 	}
 	if len(results) == 0 {
 		warn("every frame is a flat reference, so there are no figures and no picture")
@@ -137,6 +140,19 @@ func (f *propagateFlags) run(ctx context.Context) error {
 		fmt.Fprintln(os.Stderr, "wrote", path)
 	}
 	return nil
+}
+
+// printResults prints the tables if they are wanted, and then each warning once.
+func printResults(results []*propagate.Result, wantTables bool) {
+	var tables, warnings []string
+	for _, result := range results {
+		tables, warnings = append(tables, result.String()), append(warnings, result.Warnings...)
+	}
+	if wantTables {
+		fmt.Print(strings.Join(tables, "\n"))
+	}
+	slices.Sort(warnings)
+	warn(slices.Compact(warnings)...)
 }
 
 // simulate runs under a progress bar, and streams the fields to w unless it is nil.

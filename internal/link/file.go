@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -95,6 +96,9 @@ func chooseColumns(t *table.Table) (along, strength int, err error) {
 		return 0, 0, fmt.Errorf("%s: a Cn² table has two columns of numbers, or a header that names them, as in distance_m,cn2 or altitude_km,cn2; columns of numbers found: %d", t.Name, len(t.Numeric()))
 	}
 	if t.Header != nil {
+		if _, err := strconv.ParseFloat(t.Header[strength], 64); err == nil {
+			return 0, 0, fmt.Errorf("%s: the row above holds %q where a length should be; correct it or delete the row", t.Place(0), t.Header[along])
+		}
 		if name := squeezed(t.Header[strength]); strings.Contains(name, "dh") || strings.Contains(name, "dz") || strings.HasSuffix(name, "m13") {
 			return 0, 0, fmt.Errorf("%s: the column %q holds layers' integrals, in m^(1/3); divide each by its layer's thickness to get Cn²", t.Name, t.Header[strength])
 		}

@@ -117,7 +117,7 @@ func TestVacuumHasPlanesAndNoWarnings(t *testing.T) {
 func TestScaleKeepsTheFresnelNumber(t *testing.T) {
 	across, along := Table{Wavelength: 633e-9, Pitch: 8e-6}.Scale(1550e-9, 0.5/256)
 	within(t, "aperture", 0.5*across, 256*8e-6, 1e-12)
-	within(t, "Fresnel number", math.Pow(0.5*across, 2)/(633e-9*1000*along), 0.25/(1550e-9*1000), 1e-12)
+	within(t, "Fresnel number", 0.25*across*across/(633e-9*1000*along), 0.25/(1550e-9*1000), 1e-12)
 }
 
 func TestWarnings(t *testing.T) {

@@ -49,7 +49,7 @@ func HufnagelValley(ground, wind, zenithDeg float64) (Profile, error) {
 		return Profile{}, fmt.Errorf("the high-altitude wind is %g m/s; it must be from 0 to 200", wind)
 	}
 	at := func(h float64) float64 {
-		return 0.00594*math.Pow(wind/27, 2)*math.Pow(h/1e5, 10)*math.Exp(-h/1000) +
+		return 0.00594*(wind/27)*(wind/27)*math.Pow(h/1e5, 10)*math.Exp(-h/1000) +
 			2.7e-16*math.Exp(-h/1500) + ground*math.Exp(-h/100)
 	}
 	return Profile{at: at, extent: atmosphereTop}.tilted(zenithDeg)

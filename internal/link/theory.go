@@ -17,7 +17,8 @@ func (s Stack) Wander(waist float64) float64 {
 	for _, p := range s.Planes {
 		w := math.Hypot(waist, 2*p.Position/(k*waist))
 		gradient2 := 0.48984 * math.Pow(p.R0, -5.0/3) * math.Pi * math.Gamma(1.0/6) / math.Cbrt(w/2)
-		variance += math.Pow((s.Length-p.Position)/k, 2) * gradient2
+		lever := (s.Length - p.Position) / k
+		variance += lever * lever * gradient2
 	}
 	return math.Sqrt(variance)
 }

@@ -29,12 +29,8 @@ type Plan struct {
 	Warnings []string
 }
 
-// New plans the link of the settings. Every error is bad input.
-func New(s *profiles.Settings) (*Plan, error) {
-	sc, err := scene.New(s, scene.Options{NoHolograms: true})
-	if err != nil {
-		return nil, err
-	}
+// New plans the link of the settings, whose scene is sc. Every error is bad input.
+func New(s *profiles.Settings, sc *scene.Scene) (*Plan, error) {
 	route, err := sc.Route(0)
 	if err != nil {
 		return nil, err

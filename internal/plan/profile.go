@@ -8,16 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
-
-// Fit says why a run could not show the plan, such as planes that have no room
-// on their panel.
-func (p *Plan) Fit() error {
-	_, err := scene.New(p.settings, scene.Options{NoTurbulence: true})
-	return err
-}
 
 // Profile returns a profile that runs the plan, under the plan as a comment. It
 // has the keys that base was given, which should leave out the bench file's.

@@ -61,7 +61,7 @@ func TestPlaneWaveThroughEightPlanes(t *testing.T) {
 
 func TestTwoPlanePlanKeepsR0AndRytovVariance(t *testing.T) {
 	s := load(t, "link_1km", "flow.mode=independent", "aperture.diameter_px=128")
-	p, err := plan.New(s)
+	p, err := plan.New(s, phaseOf(s))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,12 +11,11 @@ import (
 	"github.com/slmrun/slmrun/internal/disc"
 	"github.com/slmrun/slmrun/internal/optics"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/profiles"
 )
 
 // A Simulation is a range of frames that is ready to run.
 type Simulation struct {
-	Scene         *scene.Scene
+	scene         *scene.Scene
 	Pixels        int // d, the side of a field
 	Start, Frames int64
 	// Pictured has Run gather what Result.WritePicture needs, for the last result.
@@ -40,18 +39,15 @@ type Result struct {
 
 // New prepares so many frames from start; 0 takes the rest of the acquisition,
 // or defaultFrames if that has no end. Every error is bad input.
-func New(s *profiles.Settings, start, frames int64) (*Simulation, error) {
+func New(sc *scene.Scene, start, frames int64) (*Simulation, error) {
 	const defaultFrames, maxPixels = 100, 4096 // the largest takes about 2 GB
-	sc, err := scene.New(s, scene.Options{NoHolograms: true})
+	frames, err := sc.Schedule.Span(start, frames)
 	if err != nil {
 		return nil, err
 	}
-	if frames, err = sc.Schedule.Span(start, frames); err != nil {
-		return nil, err
-	}
-	sim := &Simulation{Scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames)}
+	sim := &Simulation{scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames)}
 	if sim.Pixels > maxPixels {
-		return nil, s.Errorf("aperture.diameter_px", "is %d, and the limit for a simulation is %d", sim.Pixels, maxPixels)
+		return nil, sc.Planes[0].Settings.Errorf("aperture.diameter_px", "is %d, and the limit for a simulation is %d", sim.Pixels, maxPixels)
 	}
 	for i, plane := range sc.Planes {
 		if plane.Pixels != sim.Pixels {
@@ -72,9 +68,9 @@ func New(s *profiles.Settings, start, frames int64) (*Simulation, error) {
 
 // endOfPoint returns the frame after the last that shares a frame's point of the sweep.
 func (s *Simulation) endOfPoint(frame int64) int64 {
-	point := s.Scene.Schedule.Slot(frame).Point
+	point := s.scene.Schedule.Slot(frame).Point
 	return frame + int64(sort.Search(int(s.Start+s.Frames-frame), func(i int) bool {
-		return s.Scene.Schedule.Slot(frame+int64(i)).Point != point
+		return s.scene.Schedule.Slot(frame+int64(i)).Point != point
 	}))
 }
 
@@ -99,7 +95,7 @@ func (s *Simulation) Run(ctx context.Context, deliver func(frame int64, field []
 
 // runPoint returns nil if every frame from first to before end is flat.
 func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver func(int64, []complex64) error) (*Result, error) {
-	route, err := s.Scene.Route(first)
+	route, err := s.scene.Route(first)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +104,7 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{First: first, Last: end - 1, SweepKey: s.Scene.SettingsAt(first, 0).Acquisition.SweepKey, SweepValue: s.Scene.Schedule.Slot(first).Value}
+	r := &Result{First: first, Last: end - 1, SweepKey: s.scene.SettingsAt(first, 0).Acquisition.SweepKey, SweepValue: s.scene.Schedule.Slot(first).Value}
 	if s.Pictured {
 		r.album = newAlbum(config)
 	}
@@ -119,7 +115,7 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 			return nil, err
 		}
 		for i := range screens {
-			if screens[i], err = s.Scene.Screen(i, frame); err != nil {
+			if screens[i], err = s.scene.Screen(i, frame); err != nil {
 				return nil, err
 			}
 			if screens[i] != nil && config.Guard() == 0 {
@@ -130,7 +126,7 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 		if err := deliver(frame, field); err != nil {
 			return nil, err
 		}
-		if s.Scene.Schedule.Slot(frame).Flat {
+		if s.scene.Schedule.Slot(frame).Flat {
 			continue
 		}
 		measured = true

@@ -32,16 +32,20 @@ func load(t testing.TB, profile string, sets ...string) *profiles.Settings {
 	return s
 }
 
+func phaseOf(s *profiles.Settings) *scene.Scene {
+	return must(scene.New(s, scene.Options{NoHolograms: true}))
+}
+
 func discard(int64, []complex64) error { return nil }
 
 func measure(t *testing.T, s *profiles.Settings, frames int64) *Result {
 	t.Helper()
-	return must(must(New(s, 0, frames)).Run(t.Context(), discard))[0]
+	return must(must(New(phaseOf(s), 0, frames)).Run(t.Context(), discard))[0]
 }
 
 func fields(t *testing.T, s *profiles.Settings, start, frames int64) (all [][]complex64) {
 	t.Helper()
-	must(must(New(s, start, frames)).Run(t.Context(), func(_ int64, field []complex64) error {
+	must(must(New(phaseOf(s), start, frames)).Run(t.Context(), func(_ int64, field []complex64) error {
 		all = append(all, slices.Clone(field))
 		return nil
 	}))
@@ -119,7 +123,7 @@ func TestSweepIsMeasuredByPointAndWithoutFlats(t *testing.T) {
 	for key, values := range map[string]string{"path.cn2": "[1e-15,4e-15]", "turbulence.r0": "[0.3,0.1306]"} { // both ×4
 		s := load(t, "link_1km", "aperture.diameter_px=96", "flow.mode=independent",
 			"acquisition.sweep_key="+key, "acquisition.sweep_values="+values, "acquisition.realisations=20", "acquisition.flat_every=1")
-		results := must(must(New(s, 0, 0)).Run(t.Context(), discard))
+		results := must(must(New(phaseOf(s), 0, 0)).Run(t.Context(), discard))
 		if len(results) != 2 || results[1].First != 40 || results[1].Last != 79 {
 			t.Fatalf("%s: results %v", key, results)
 		}
@@ -132,7 +136,7 @@ func TestSweepIsMeasuredByPointAndWithoutFlats(t *testing.T) {
 
 func TestReportAndPicture(t *testing.T) {
 	s := load(t, "link_1km", "aperture.diameter_px=64", "beam.kind=gaussian", "beam.waist=25cm")
-	sim := must(New(s, 0, 2))
+	sim := must(New(phaseOf(s), 0, 2))
 	sim.Pictured = true
 	results := must(sim.Run(t.Context(), discard))
 	var picture, text bytes.Buffer
@@ -156,14 +160,14 @@ func TestReportAndPicture(t *testing.T) {
 
 func TestInterruption(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := must(New(load(t, "link_1km", "aperture.diameter_px=32"), 0, 1e9)).Run(ctx, func(int64, []complex64) error { cancel(); return nil })
+	_, err := must(New(phaseOf(load(t, "link_1km", "aperture.diameter_px=32")), 0, 1e9)).Run(ctx, func(int64, []complex64) error { cancel(); return nil })
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func BenchmarkEightPlanes(b *testing.B) {
-	sim := must(New(load(b, "link_1km", "flow.mode=independent", "path.planes=8", "aperture.diameter_px=256"), 0, int64(b.N)))
+	sim := must(New(phaseOf(load(b, "link_1km", "flow.mode=independent", "path.planes=8", "aperture.diameter_px=256")), 0, int64(b.N)))
 	b.ResetTimer()
 	must(sim.Run(b.Context(), discard))
 }

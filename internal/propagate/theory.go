@@ -16,13 +16,13 @@ type Theory struct{ Scintillation, CoherenceRadius, Wander float64 }
 
 func (s *Simulation) theory(r *Result, stack link.Stack, beam optics.Beam) Theory {
 	t := Theory{math.NaN(), math.NaN(), math.NaN()}
-	settings := s.Scene.SettingsAt(r.First, 0)
+	settings := s.scene.SettingsAt(r.First, 0)
 	if medium := settings.Turbulence; medium.Spectrum != "kolmogorov" || math.Abs(medium.Alpha-5.0/3) > 1e-3 || settings.Screens.RemoveModes > 1 || s.changes(r) {
 		return t
 	}
 	stack.Planes = slices.Clone(stack.Planes)
 	for i := range stack.Planes {
-		own := s.Scene.SettingsAt(r.First, i+1).Turbulence
+		own := s.scene.SettingsAt(r.First, i+1).Turbulence
 		if stack.Planes[i].R0 = own.R0; !own.Enabled {
 			stack.Planes[i].R0 = math.Inf(1)
 		}
@@ -41,7 +41,7 @@ func (s *Simulation) theory(r *Result, stack link.Stack, beam optics.Beam) Theor
 
 // changes reports whether a recorded change falls among the result's frames.
 func (s *Simulation) changes(r *Result) bool {
-	return slices.ContainsFunc(s.Scene.Settings().Changes, func(c profiles.Change) bool { return c.Frame > r.First && c.Frame <= r.Last })
+	return slices.ContainsFunc(s.scene.Settings().Changes, func(c profiles.Change) bool { return c.Frame > r.First && c.Frame <= r.Last })
 }
 
 // caveats says why a result may not be what it seems.
@@ -52,10 +52,10 @@ func (s *Simulation) caveats(r *Result) (warnings []string) {
 	if s.changes(r) {
 		warnings = append(warnings, "the settings change among these frames, and the figures mix them all; choose a range with --start and --frames")
 	}
-	schedule := s.Scene.Schedule
+	schedule := s.scene.Schedule
 	blockTime := (schedule.Slot(r.Last).Time - schedule.Slot(r.First).Time) / optics.Blocks
-	for i := range s.Scene.Planes {
-		plane := s.Scene.SettingsAt(r.First, i+1)
+	for i := range s.scene.Planes {
+		plane := s.scene.SettingsAt(r.First, i+1)
 		isSlow := func(l profiles.Layer) bool { return l.Speed*blockTime < plane.Turbulence.Diameter }
 		if plane.Flow.Mode == "frozen" && r.Last > r.First && r.Measured.Overlap.Value < 0.9999 && slices.ContainsFunc(plane.Flow.AllLayers(), isSlow) {
 			return append(warnings, fmt.Sprintf("the wind brings in fewer than %d apertures of air, so the frames are alike and the error bars too small; for statistics, --set flow.mode=independent", optics.Blocks))
