@@ -10,7 +10,7 @@ import (
 // finish settles what depends on more than one key, once all layers are in.
 func (s *Settings) finish() (warnings []string, err error) {
 	steps := []func(warn warner) error{
-		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.noteIdleKeys,
+		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.noteIdleKeys, s.noteShadowedKeys,
 	}
 	warn := func(key, format string, args ...any) {
 		// A replay has had its warnings, and no longer knows its layers.

@@ -54,7 +54,7 @@ func (l *layer) apply(s *Settings, tree map[string]any) error {
 		s.sweepValues = raw
 		l.note(sweepValuesKey)
 	}
-	return l.decodeKeys(reflect.ValueOf(s).Elem(), reflect.ValueOf(Defaults()).Elem(), "", values)
+	return l.decodeKeys(reflect.ValueOf(s).Elem(), reflect.ValueOf(defaults).Elem(), "", values)
 }
 
 func (l *layer) note(key string) {
@@ -80,8 +80,8 @@ func flatten(tree map[string]any, table reflect.Type) map[string]any {
 }
 
 // decodeKeys sets dotted keys under table. The word "none" takes back a key
-// that is absent from defaults.
-func (l *layer) decodeKeys(table, defaults reflect.Value, prefix string, values map[string]any) error {
+// that is absent from initials.
+func (l *layer) decodeKeys(table, initials reflect.Value, prefix string, values map[string]any) error {
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		dst, f, ok := find(table, key)
 		if !ok {
@@ -90,7 +90,7 @@ func (l *layer) decodeKeys(table, defaults reflect.Value, prefix string, values 
 		if isTable(f.typ) {
 			return l.errorf(prefix+key, "is a table: give its keys, such as %s.%s, under [%[1]s]", key, fieldsOf(f.typ)[0].name)
 		}
-		initial, _, _ := find(defaults, key)
+		initial, _, _ := find(initials, key)
 		if values[key] == "none" && key != "seed" && key != "description" && isAbsent(initial) {
 			dst.Set(initial)
 		} else if err := l.decode(dst, f, prefix+key, values[key]); err != nil {

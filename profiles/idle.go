@@ -2,6 +2,7 @@ package profiles
 
 import (
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -71,6 +72,20 @@ func (s *Settings) noteIdleKeys(warn warner) error {
 			if s.IsSet(key) && !s.outranks(rule.decider, key) && (later || !s.isDefault(key)) {
 				warn(key, "has no effect %s", rule.reason(s))
 			}
+		}
+	}
+	return nil
+}
+
+// noteShadowedKeys warns of a --set that every plane overrides.
+func (s *Settings) noteShadowedKeys(warn warner) error {
+	if len(s.Planes) == 0 {
+		return nil
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Planes[0].Overrides)) {
+		inherits := func(p Plane) bool { return p.Overrides[key] == nil }
+		if s.origins[key].rank == rankSet && !slices.ContainsFunc(s.Planes, inherits) {
+			warn(key, "has no effect, since each of [[planes]] has its own")
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -117,7 +118,28 @@ func (s *Settings) applyBench(sources Sources) (warnings []string, err error) {
 	if s.Replay {
 		warnings = []string{fmt.Sprintf("%s overrides the recorded settings, so the frames may differ from the run's", path)}
 	}
-	return warnings, s.applyFile(path, rankBench)
+	described := s.Planes
+	s.Planes = nil
+	if err := s.applyFile(path, rankBench); err != nil {
+		return nil, err
+	}
+	return warnings, s.mergePlanes(described, path)
+}
+
+// mergePlanes lays the bench file's planes, which say where each is shown, over
+// the profile's, which say what each shows.
+func (s *Settings) mergePlanes(described []Plane, bench string) error {
+	if len(s.Planes) == 0 {
+		s.Planes = described
+	} else if len(described) > 0 && len(described) != len(s.Planes) {
+		return &Error{bench, fmt.Sprintf("has %d [[planes]], but the profile has %d; make them agree", len(s.Planes), len(described))}
+	}
+	for i, plane := range described {
+		placed := s.Planes[i]
+		maps.Copy(plane.Overrides, placed.Overrides)
+		s.Planes[i] = Plane{cmp.Or(placed.Position, plane.Position), cmp.Or(placed.RegionPx, plane.RegionPx), plane.Overrides}
+	}
+	return nil
 }
 
 // FindBench returns the bench file that applies: the one named, else

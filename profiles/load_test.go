@@ -63,6 +63,24 @@ func TestLayersApplyInOrder(t *testing.T) {
 	}
 }
 
+func TestBenchPlacesTheProfilesPlanes(t *testing.T) {
+	profile := write(t, "p.toml", "[[planes]]\nturbulence.r0 = 1\n[[planes]]\nposition = 5\nturbulence.r0 = 2\n")
+	bench := write(t, "b.toml", "[[planes]]\nslm.monitor = 1\n[[planes]]\nslm.monitor = 2\n")
+	s, warnings, err := Load(Sources{Profile: profile, Bench: bench, Sets: []string{"turbulence.r0=3"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if second, _, err := s.OfPlane(1); err != nil || second.Turbulence.R0 != 2 || second.SLM.Monitor != "2" || s.Planes[1].Position != 5 {
+		t.Errorf("got %v and\n%s", err, s.TOML())
+	}
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "each of [[planes]] has its own") {
+		t.Errorf("warnings: %q", warnings)
+	}
+	if _, _, err := Load(Sources{Profile: profile, Bench: write(t, "b.toml", "[[planes]]\n")}); err == nil {
+		t.Error("one plane took the place of two")
+	}
+}
+
 func TestBenchIsFoundInOrder(t *testing.T) {
 	home := t.TempDir()
 	for _, name := range []string{"XDG_CONFIG_HOME", "AppData", "HOME"} {

@@ -68,7 +68,7 @@ func (l *layer) decodeOverrides(entry overrider, prefix string, values map[strin
 			return l.errorf(prefix+key, "%s", reason)
 		}
 	}
-	if err := l.decodeKeys(reflect.ValueOf(scratch).Elem(), reflect.ValueOf(Defaults()).Elem(), prefix, values); err != nil {
+	if err := l.decodeKeys(reflect.ValueOf(scratch).Elem(), reflect.ValueOf(defaults).Elem(), prefix, values); err != nil {
 		return err
 	}
 	overrides := make(Overrides, len(values))
@@ -178,13 +178,13 @@ func isFileKey(key string) bool {
 // reset takes key back to its default, as if no layer had given it.
 func (s *Settings) reset(key string) {
 	v, _, _ := s.find(key)
-	initial, _, _ := Defaults().find(key)
+	initial, _, _ := defaults.find(key)
 	v.Set(initial)
 	delete(s.origins, key)
 }
 
 func (s *Settings) isDefault(key string) bool {
 	v, _, _ := s.find(key)
-	initial, _, _ := Defaults().find(key)
+	initial, _, _ := defaults.find(key)
 	return reflect.DeepEqual(v.Interface(), initial.Interface())
 }

@@ -75,6 +75,9 @@ func Defaults() *Settings {
 	}
 }
 
+// defaults is for reading only.
+var defaults = Defaults()
+
 // Clone returns a copy that shares nothing with s.
 func (s *Settings) Clone() *Settings {
 	c := s.shallowCopy()

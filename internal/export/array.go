@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"path/filepath"
 	"strconv"
 
 	"github.com/slmrun/slmrun/internal/fits"
@@ -114,7 +115,10 @@ func fitsHeader(r Request, s *source, shape []int) ([]byte, error) {
 	quantity("PIXSCALE", t.Diameter/float64(d), "[m] real-world size of a pixel")
 	quantity("WAVELEN", max(t.Wavelength, first.Path.Wavelength), "[m] at which R0 and the phase hold")
 
-	settings, err := json.Marshal(sc.Settings())
+	// The file may be published, and its author's folders are no part of it.
+	record := sc.Settings()
+	_ = record.MapFiles(func(_, path string) (string, error) { return filepath.Base(path), nil })
+	settings, err := json.Marshal(record)
 	h.Text("LONGSTRN", "OGIP 1.0", "strings may go on over CONTINUE cards")
 	h.Text("SETTINGS", string(settings), "")
 	return h.Bytes(), err

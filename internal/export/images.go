@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
@@ -58,8 +59,25 @@ func newImageEncoder(r Request, s *source) (*imageEncoder, error) {
 func (e *imageEncoder) bytes(pixels []byte) ([]byte, error) {
 	e.fill(pixels)
 	e.file.Reset()
-	err := e.encode(&e.file, e.picture)
-	return e.file.Bytes(), err
+	if err := e.encode(&e.file, e.picture); err != nil {
+		return nil, err
+	}
+	spellOutPalette(e.file.Bytes())
+	return e.file.Bytes(), nil
+}
+
+// spellOutPalette makes an 8-bit BMP's header as Hamamatsu's own files have it,
+// for simple readers: the colours are counted, and their reserved bytes are 0.
+func spellOutPalette(file []byte) {
+	const depthAt, usedAt, importantAt, paletteAt, colours = 28, 46, 50, 54, 256
+	if !bytes.HasPrefix(file, []byte("BM")) || file[depthAt] != 8 {
+		return
+	}
+	binary.LittleEndian.PutUint32(file[usedAt:], colours)
+	binary.LittleEndian.PutUint32(file[importantAt:], colours)
+	for i := range colours {
+		file[paletteAt+4*i+3] = 0
+	}
 }
 
 type oneBuffer struct{ buffer *png.EncoderBuffer }

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 )
 
 // File is written under a name that ends in ".partial" until Commit.
@@ -45,7 +46,8 @@ func (f *File) Commit() error {
 	// A link, unlike a rename, fails if the name was taken meanwhile. FAT and
 	// some network shares have no links.
 	if os.Link(f.Name(), f.path) == nil {
-		return os.Remove(f.Name())
+		_ = os.Remove(f.Name()) // the file is whole, even if a scanner holds its other name
+		return nil
 	}
 	return renameIfAbsent(f.Name(), f.path)
 }
@@ -85,7 +87,7 @@ func Replace(path string, data []byte) error {
 	}
 	_, err = file.Write(data)
 	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
+		err = Rename(file.Name(), path)
 	}
 	return cannot("write", path, err)
 }
@@ -155,7 +157,19 @@ func renameIfAbsent(from, to string) error {
 	if err := CheckAbsent(to); err != nil {
 		return err
 	}
-	return cannot("write", to, os.Rename(from, to))
+	return cannot("write", to, Rename(from, to))
+}
+
+// Rename outwaits the virus scanners and indexers that hold a new file open for
+// a moment on Windows.
+func Rename(from, to string) error {
+	for wait := time.Millisecond; ; wait *= 2 {
+		err := os.Rename(from, to)
+		if err == nil || wait > 300*time.Millisecond {
+			return err
+		}
+		time.Sleep(wait)
+	}
 }
 
 func partialName(path string) string { return path + "." + rand.Text()[:6] + ".partial" }

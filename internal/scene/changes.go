@@ -34,7 +34,33 @@ func (sc *Scene) planTimelines() error {
 		}
 		sc.recorded += len(change.TOML())
 	}
-	return sc.revise(-1, sc.settings.Changes)
+	if err := sc.revise(-1, sc.settings.Changes); err != nil || sc.options.NoHolograms {
+		return err
+	}
+	return sc.tryPhaseMaps()
+}
+
+// tryPhaseMaps finds now what would stop a run at a later map. A record may have
+// thousands, so of all but the first few it checks only that they are there.
+func (sc *Scene) tryPhaseMaps() error {
+	const readAtOnce = 16
+	for _, p := range sc.Planes {
+		seen := map[string]bool{"": true}
+		for _, m := range p.timeline.moments {
+			path := m.look.PhaseMap
+			if seen[path] {
+				continue
+			}
+			seen[path] = true
+			if _, err := os.Stat(path); err == nil && len(seen) > readAtOnce {
+				continue
+			}
+			if _, err := sc.configure(p, m.look); err != nil {
+				return faultf("from frame %d: %v", m.frame, err)
+			}
+		}
+	}
+	return nil
 }
 
 // admit checks what does not depend on the changes before this one.
@@ -46,18 +72,12 @@ func (sc *Scene) admit(change profiles.Change, count int) error {
 	case len(change.Overrides) == 0:
 		return faultf("a change needs a setting to change, such as turbulence.r0")
 	}
-	for key, value := range change.Overrides {
+	for key := range change.Overrides {
 		if key == swept || key == r0Key && strings.HasPrefix(swept, "path.") {
 			return faultf("%s cannot be changed during a sweep of %s", key, swept)
 		}
 		if err := sc.checkScalable(key); err != nil {
 			return err
-		}
-		// The file is read when its frame comes, as there may be thousands.
-		if path, _ := value.(string); key == "carrier.phase_map" && path != "none" && sc.options.ReadPhaseMap == nil && !sc.options.NoHolograms {
-			if _, err := os.Stat(path); err != nil {
-				return faultf("%s cannot be used: %v", key, err)
-			}
 		}
 	}
 	return sc.checkRecord(count, sc.recorded+len(change.TOML()))
