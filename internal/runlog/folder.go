@@ -11,9 +11,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/slmrun/slmrun/internal/safefile"
 )
 
 // The files of every run folder.
@@ -103,7 +104,9 @@ func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
 func (f *Folder) Close() error { return f.lock.Unlock() }
 
 // WriteSettings replaces run.toml in one step: a crash leaves the old text or the new.
-func (f *Folder) WriteSettings(toml []byte) error { return f.replace(SettingsName, toml) }
+func (f *Folder) WriteSettings(toml []byte) error {
+	return safefile.Replace(f.Path(SettingsName), toml)
+}
 
 // AppendSettings adds to the end of run.toml and waits for the disk. A failure
 // leaves the old text.
@@ -131,7 +134,7 @@ func (f *Folder) Store(wanted string, data []byte) (string, error) {
 			existing, err := os.ReadFile(f.Path(name))
 			switch {
 			case errors.Is(err, fs.ErrNotExist):
-				return name, f.replace(name, data)
+				return name, safefile.Replace(f.Path(name), data)
 			case err != nil:
 				return "", err
 			case bytes.Equal(existing, data):
@@ -146,41 +149,4 @@ func (f *Folder) Store(wanted string, data []byte) (string, error) {
 func reserved(name string) bool {
 	name = strings.ToLower(name)
 	return name == SettingsName || name == LogName || name == lockName
-}
-
-func (f *Folder) replace(name string, data []byte) error {
-	partial := f.Path("." + name + ".partial")
-	err := writeDurably(partial, data)
-	if err == nil {
-		err = renamePatiently(partial, f.Path(name))
-	}
-	if err != nil {
-		_ = os.Remove(partial) // the first failure is the one to report
-		return fmt.Errorf("cannot write %s: %w", f.Path(name), err)
-	}
-	return nil
-}
-
-// writeDurably closes the file, because Windows cannot rename an open one.
-func writeDurably(path string, data []byte) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	if _, err = file.Write(data); err == nil {
-		err = file.Sync()
-	}
-	return errors.Join(err, file.Close())
-}
-
-// renamePatiently outwaits the virus scanners and indexers that hold a new
-// file open for a moment on Windows.
-func renamePatiently(from, to string) error {
-	for wait := time.Millisecond; ; wait *= 2 {
-		err := os.Rename(from, to)
-		if err == nil || wait > 300*time.Millisecond {
-			return err
-		}
-		time.Sleep(wait)
-	}
 }

@@ -57,7 +57,7 @@ func read(r io.Reader, visit func(Row)) (History, error) {
 	first, length, err := readLine(lines)
 	h := History{header: string(first), length: length}
 	if err != nil || !strings.HasPrefix(h.header+",", fixedHeader+",") {
-		return h, fmt.Errorf("1: not a frame log: it must begin with the line %s", fixedHeader)
+		return h, fmt.Errorf("1: not a frame log: it must begin with the line %s; if a spreadsheet or an editor has saved it, restore it, or begin a new run with --start", fixedHeader)
 	}
 	columns := strings.Count(h.header, ",") + 1
 	for number := 2; ; number++ {
