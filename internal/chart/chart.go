@@ -62,12 +62,12 @@ func New(title, xLabel, yLabel string) *Chart {
 
 // LogX makes the horizontal axis logarithmic. Call it before drawing.
 func (c *Chart) LogX() {
-	c.logX, c.X.Scale, c.X.Tick.Marker = true, plot.LogScale{}, plot.LogTicks{Prec: -1}
+	c.logX, c.X.Scale, c.X.Tick.Marker = true, plot.LogScale{}, logTicks{}
 }
 
 // LogY makes the vertical axis logarithmic. Call it before drawing.
 func (c *Chart) LogY() {
-	c.logY, c.Y.Scale, c.Y.Tick.Marker = true, plot.LogScale{}, plot.LogTicks{Prec: -1}
+	c.logY, c.Y.Scale, c.Y.Tick.Marker = true, plot.LogScale{}, logTicks{}
 }
 
 // Line draws a solid curve.

@@ -14,14 +14,15 @@ type Medium struct {
 	spectrum screens.Spectrum
 	pitch    float64
 	logs     map[int]float64 // of D, at radii that are evenly spaced in log r
+	octant   [][]float64     // D at the lags of whole pixels that were asked for, or 0
 }
 
-// nodesPerFold keeps the interpolation within 1e-7. A power law is exact.
+// nodesPerFold keeps the interpolation within 1e-6. A power law is exact.
 const nodesPerFold = 64
 
 // NewMedium takes the length in metres that a pixel stands for.
 func NewMedium(spectrum screens.Spectrum, pitch float64) *Medium {
-	return &Medium{spectrum, pitch, map[int]float64{}}
+	return &Medium{spectrum: spectrum, pitch: pitch, logs: map[int]float64{}}
 }
 
 // At returns D between points x and y pixels apart.
@@ -45,7 +46,21 @@ func (m *Medium) At(x, y float64) float64 {
 }
 
 // Structure is At on the grid of pixels.
-func (m *Medium) Structure(lag image.Point) float64 { return m.At(float64(lag.X), float64(lag.Y)) }
+func (m *Medium) Structure(lag image.Point) float64 {
+	x, y := max(lag.X, -lag.X), max(lag.Y, -lag.Y)
+	long, short := max(x, y), min(x, y)
+	if long >= len(m.octant) {
+		m.octant = append(m.octant, make([][]float64, long+1-len(m.octant))...)
+	}
+	if m.octant[long] == nil {
+		m.octant[long] = make([]float64, long+1)
+	}
+	value := &m.octant[long][short]
+	if *value == 0 {
+		*value = m.At(float64(long), float64(short))
+	}
+	return *value
+}
 
 // Blur is what cubic interpolation does to the covariance of two screens: it
 // averages it over 7×7 lags.
@@ -100,17 +115,8 @@ func (b *Blur) Average(f Structure, lag image.Point) (sum float64) {
 	return sum
 }
 
-// smoothBeyond is the lag past which a blur leaves D as it is. The cubic is exact
-// for parabolas, so only the fourth derivative of D counts.
-const smoothBeyond = 48
-
 // Apply returns the structure function of one interpolated screen.
 func (b *Blur) Apply(d Structure) Structure {
 	lost := b.Average(d, image.Point{})
-	return func(lag image.Point) float64 {
-		if max(lag.X, -lag.X, lag.Y, -lag.Y) > smoothBeyond {
-			return d(lag) - lost
-		}
-		return b.Average(d, lag) - lost
-	}
+	return func(lag image.Point) float64 { return b.Average(d, lag) - lost }
 }

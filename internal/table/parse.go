@@ -102,9 +102,7 @@ func findData(lines []line, sep separator) (first, last, width int) {
 	for !slices.ContainsFunc(sep.split(lines[last].text), isNumber) {
 		last--
 	}
-	// A first row that has lost its first number still has the others, and has
-	// the header or nothing above it.
-	if first > 0 && isDamaged(sep.split(lines[first-1].text), sep.split(lines[first].text), lead) {
+	if first > 0 && isDamaged(lines[:first+1], sep, lead) {
 		first--
 	}
 	// A title that begins with a number stands above a row with none.
@@ -121,9 +119,20 @@ func findData(lines []line, sep separator) (first, last, width int) {
 // lostNumber is what programs and slips of the hand leave in place of a number.
 var lostNumber = regexp.MustCompile(`(?i)^(|[-+]?(nan|inf(inity)?)|n/?a|#.*|null|none|[-–?]+|[-+]?[\pN.,]+\pL?)$`)
 
-// isDamaged reports whether cells are a data row, like next, but for the one at lead.
-func isDamaged(cells, next []string, lead int) bool {
-	if len(cells) != len(next) || !lostNumber.MatchString(cells[lead]) {
+// isDamaged reports whether the last line but one is a data row like the last,
+// that has lost its number at lead. Under a header any text there counts as that.
+func isDamaged(lines []line, sep separator, lead int) bool {
+	n := len(lines)
+	cells, next := sep.split(lines[n-2].text), sep.split(lines[n-1].text)
+	if len(cells) != len(next) {
+		return false
+	}
+	underHeader := false
+	if n > 2 && slices.ContainsFunc(cells, isNumber) {
+		above := sep.split(lines[n-3].text)
+		underHeader = len(above) == len(cells) && !slices.ContainsFunc(above, isNumber)
+	}
+	if !underHeader && !lostNumber.MatchString(cells[lead]) {
 		return false
 	}
 	counts := true // as the names of a spreadsheet's or a data frame's columns do

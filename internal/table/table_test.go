@@ -76,6 +76,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"":                              "no rows of numbers",
 		"a,b\n0,1\n1,NaN\n2,3\n":        `t.csv:3: column 2 holds "NaN"`,
 		"a,b\nn/a,1\n1,2\n2,3\n":        `t.csv:2: column 1 holds "n/a"`,
+		"a,b\nabout 0,1.5\n1,2\n":       `t.csv:2: column 1 holds "about 0"`,
 		"a,b\n,1.5\n1,2\n2,3\n":         "t.csv:2: column 1 is empty",
 		"a,b\n0,1\n#DIV/0!,2\n2,3\n":    "t.csv:3: column 1",
 		"a,b\n0,1\n1,2\n2\n":            "t.csv:4: column 2 is empty",

@@ -166,6 +166,19 @@ func TestWrongScreensFail(t *testing.T) {
 	}
 }
 
+// A narrow peak makes D ring at every lag. Interpolation dims that ringing, and
+// the theory of the modes must follow it all the way out.
+func TestTheTheoryOfARingingSpectrum(t *testing.T) {
+	s := subjectsOf(t, flowing+"aperture.diameter_px=64")[0]
+	peak, err := screens.NewTable([]float64{100, 120, 140}, []float64{0, 1e-4, 0})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.config.Screens.Spectrum = peak
+	tilt := try(t, s, 100, nil).Orders[0]
+	screentest.Near(t, "the variance of tilt", tilt.Measured, tilt.Expected, 4.5*tilt.Error/tilt.Expected)
+}
+
 func TestTheFittedR0IsThatOfTheScreens(t *testing.T) {
 	r := try(t, subjectsOf(t, still+"turbulence.alpha=1.2")[0], 1000, func(c *taylor.Config) { c.Screens.Spectrum = screens.PowerLaw{R0: 0.2, Alpha: 1.2} })
 	screentest.Near(t, "r0", r.FittedR0, 0.2, 4.5*r.FittedR0Error/0.2)

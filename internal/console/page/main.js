@@ -11,6 +11,7 @@ import { readSettings, run } from "./run.js";
 import { showState, showStatus } from "./status.js";
 
 const STATUS_MS = 250;
+const BREATH_MS = 50; // between two fetches of one thing
 const RETRY_MS = 1000;
 // A server that is silent for longer is shown as offline, not as running.
 const SILENCE_MS = 5000;
@@ -29,6 +30,7 @@ function follower(keyOf, fetchAnew) {
           if (key === null || key === self.key) break;
           await fetchAnew();
           self.key = key;
+          await sleep(BREATH_MS);
         }
       } catch {
         // The next status tries again, or shows that the run is gone.
