@@ -170,7 +170,7 @@ func TestKeysInThePanelsWindow(t *testing.T) {
 	p.says("showing")
 	desktop.Click(1)
 	desktop.Press("Escape")
-	p.ends(0, `\d+ frames in`)
+	p.ends(0, `\d+ frames? in`)
 
 	l.write("bench.toml", "# kept\n[aperture]\ndiameter_px = 200\n")
 	p = l.start("slmrun pattern align --save")
