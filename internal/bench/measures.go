@@ -36,7 +36,7 @@ const lab = "slm.width=1920 slm.height=1200 slm.lut=lut.csv slm.flatness=flatnes
 func layers(count int, speed float64) string {
 	var list []string
 	for i := range count {
-		list = append(list, fmt.Sprintf("{weight=1,speed=%g,direction_deg=%d}", speed, 30+90*i))
+		list = append(list, fmt.Sprintf("{weight=1,speed=%g,direction_deg=%d}", speed, (30+90*i)%360))
 	}
 	return "flow.layers=[" + strings.Join(list, ",") + "]"
 }

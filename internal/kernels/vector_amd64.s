@@ -85,7 +85,7 @@ DATA masks<>+120(SB)/8, $0x0000000000000000
 GLOBL masks<>(SB), RODATA|NOPTR, $128
 
 // func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·shiftAddAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -109,17 +109,20 @@ TEXT ·shiftAddAVX2(SB), NOSPLIT, $0-64
 	VMULPS       (SI), Y3, Y10
 	VADDPS       Y10, Y9, Y9
 	VADDPS       Y9, Y8, Y8
-	MOVQ         n+56(FP), DI
-	XORQ         R8, R8
-	SUBQ         $0x08, DI
+	LEAQ         (SI)(SI*1), DI
+	SUBQ         BX, DI
+	MOVQ         n+56(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
 	JL           tail
 
 whole:
-	VMULPS     32(CX)(R8*4), Y0, Y9
-	VMULPS     32(DX)(R8*4), Y1, Y10
+	PREFETCHT1 32(DI)(R9*4)
+	VMULPS     32(CX)(R9*4), Y0, Y9
+	VMULPS     32(DX)(R9*4), Y1, Y10
 	VADDPS     Y10, Y9, Y9
-	VMULPS     32(BX)(R8*4), Y2, Y10
-	VMULPS     32(SI)(R8*4), Y3, Y11
+	VMULPS     32(BX)(R9*4), Y2, Y10
+	VMULPS     32(SI)(R9*4), Y3, Y11
 	VADDPS     Y11, Y10, Y10
 	VADDPS     Y10, Y9, Y9
 	VPERM2F128 $0x21, Y9, Y8, Y10
@@ -133,25 +136,26 @@ whole:
 	VMULPS     Y8, Y7, Y8
 	VADDPS     Y8, Y12, Y8
 	VADDPS     Y8, Y11, Y8
-	VMOVUPS    (AX)(R8*4), Y10
+	VMOVUPS    (AX)(R9*4), Y10
 	VADDPS     Y10, Y8, Y8
-	VMOVUPS    Y8, (AX)(R8*4)
+	VMOVUPS    Y8, (AX)(R9*4)
 	VMOVAPS    Y9, Y8
-	ADDQ       $0x08, R8
-	SUBQ       $0x08, DI
+	ADDQ       $0x08, R9
+	SUBQ       $0x08, R8
 	JGE        whole
 
 tail:
-	ADDQ       $0x08, DI
+	ADDQ       $0x08, R8
 	JZ         done
-	LEAQ       masks<>+0(SB), R9
-	NEGQ       DI
-	VMOVUPS    64(R9)(DI*4), Y9
-	VMULPS     32(CX)(R8*4), Y0, Y0
-	VMULPS     32(DX)(R8*4), Y1, Y1
+	LEAQ       masks<>+0(SB), R10
+	NEGQ       R8
+	VMOVUPS    64(R10)(R8*4), Y9
+	PREFETCHT1 32(DI)(R9*4)
+	VMULPS     32(CX)(R9*4), Y0, Y0
+	VMULPS     32(DX)(R9*4), Y1, Y1
 	VADDPS     Y1, Y0, Y0
-	VMULPS     32(BX)(R8*4), Y2, Y1
-	VMULPS     32(SI)(R8*4), Y3, Y2
+	VMULPS     32(BX)(R9*4), Y2, Y1
+	VMULPS     32(SI)(R9*4), Y3, Y2
 	VADDPS     Y2, Y1, Y1
 	VADDPS     Y1, Y0, Y0
 	VPERM2F128 $0x21, Y0, Y8, Y1
@@ -165,9 +169,9 @@ tail:
 	VMULPS     Y1, Y7, Y1
 	VADDPS     Y1, Y3, Y1
 	VADDPS     Y1, Y2, Y1
-	VMASKMOVPS (AX)(R8*4), Y9, Y2
+	VMASKMOVPS (AX)(R9*4), Y9, Y2
 	VADDPS     Y2, Y1, Y1
-	VMASKMOVPS Y1, Y9, (AX)(R8*4)
+	VMASKMOVPS Y1, Y9, (AX)(R9*4)
 	VMOVAPS    Y0, Y8
 
 done:
@@ -1962,7 +1966,7 @@ done:
 	RET
 
 // func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·shiftAddAVX512(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -1986,65 +1990,69 @@ TEXT ·shiftAddAVX512(SB), NOSPLIT, $0-64
 	VMULPS       (SI), Z3, Z10
 	VADDPS       Z10, Z9, Z9
 	VADDPS       Z9, Z8, Z8
-	MOVQ         n+56(FP), DI
-	XORQ         R8, R8
-	SUBQ         $0x10, DI
+	LEAQ         (SI)(SI*1), DI
+	SUBQ         BX, DI
+	MOVQ         n+56(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x10, R8
 	JL           tail
 
 whole:
-	VMULPS  64(CX)(R8*4), Z0, Z9
-	VMULPS  64(DX)(R8*4), Z1, Z10
-	VADDPS  Z10, Z9, Z9
-	VMULPS  64(BX)(R8*4), Z2, Z10
-	VMULPS  64(SI)(R8*4), Z3, Z11
-	VADDPS  Z11, Z10, Z10
-	VADDPS  Z10, Z9, Z9
-	VMULPS  Z8, Z4, Z10
-	VALIGND $0x01, Z8, Z9, Z11
-	VMULPS  Z11, Z5, Z11
-	VADDPS  Z11, Z10, Z10
-	VALIGND $0x02, Z8, Z9, Z11
-	VMULPS  Z11, Z6, Z11
-	VALIGND $0x03, Z8, Z9, Z8
-	VMULPS  Z8, Z7, Z8
-	VADDPS  Z8, Z11, Z8
-	VADDPS  Z8, Z10, Z8
-	VMOVUPS (AX)(R8*4), Z10
-	VADDPS  Z10, Z8, Z8
-	VMOVUPS Z8, (AX)(R8*4)
-	VMOVAPS Z9, Z8
-	ADDQ    $0x10, R8
-	SUBQ    $0x10, DI
-	JGE     whole
+	PREFETCHT1 64(DI)(R9*4)
+	VMULPS     64(CX)(R9*4), Z0, Z9
+	VMULPS     64(DX)(R9*4), Z1, Z10
+	VADDPS     Z10, Z9, Z9
+	VMULPS     64(BX)(R9*4), Z2, Z10
+	VMULPS     64(SI)(R9*4), Z3, Z11
+	VADDPS     Z11, Z10, Z10
+	VADDPS     Z10, Z9, Z9
+	VMULPS     Z8, Z4, Z10
+	VALIGND    $0x01, Z8, Z9, Z11
+	VMULPS     Z11, Z5, Z11
+	VADDPS     Z11, Z10, Z10
+	VALIGND    $0x02, Z8, Z9, Z11
+	VMULPS     Z11, Z6, Z11
+	VALIGND    $0x03, Z8, Z9, Z8
+	VMULPS     Z8, Z7, Z8
+	VADDPS     Z8, Z11, Z8
+	VADDPS     Z8, Z10, Z8
+	VMOVUPS    (AX)(R9*4), Z10
+	VADDPS     Z10, Z8, Z8
+	VMOVUPS    Z8, (AX)(R9*4)
+	VMOVAPS    Z9, Z8
+	ADDQ       $0x10, R9
+	SUBQ       $0x10, R8
+	JGE        whole
 
 tail:
-	ADDQ      $0x10, DI
-	JZ        done
-	LEAQ      masks<>+0(SB), R9
-	NEGQ      DI
-	VMOVUPS   64(R9)(DI*4), Z9
-	VPTESTMD  Z9, Z9, K1
-	VMULPS    64(CX)(R8*4), Z0, Z0
-	VMULPS    64(DX)(R8*4), Z1, Z1
-	VADDPS    Z1, Z0, Z0
-	VMULPS    64(BX)(R8*4), Z2, Z1
-	VMULPS    64(SI)(R8*4), Z3, Z2
-	VADDPS    Z2, Z1, Z1
-	VADDPS    Z1, Z0, Z0
-	VMULPS    Z8, Z4, Z1
-	VALIGND   $0x01, Z8, Z0, Z2
-	VMULPS    Z2, Z5, Z2
-	VADDPS    Z2, Z1, Z1
-	VALIGND   $0x02, Z8, Z0, Z2
-	VMULPS    Z2, Z6, Z2
-	VALIGND   $0x03, Z8, Z0, Z3
-	VMULPS    Z3, Z7, Z3
-	VADDPS    Z3, Z2, Z2
-	VADDPS    Z2, Z1, Z1
-	VMOVUPS.Z (AX)(R8*4), K1, Z2
-	VADDPS    Z2, Z1, Z1
-	VMOVUPS   Z1, K1, (AX)(R8*4)
-	VMOVAPS   Z0, Z8
+	ADDQ       $0x10, R8
+	JZ         done
+	LEAQ       masks<>+0(SB), R10
+	NEGQ       R8
+	VMOVUPS    64(R10)(R8*4), Z9
+	VPTESTMD   Z9, Z9, K1
+	PREFETCHT1 64(DI)(R9*4)
+	VMULPS     64(CX)(R9*4), Z0, Z0
+	VMULPS     64(DX)(R9*4), Z1, Z1
+	VADDPS     Z1, Z0, Z0
+	VMULPS     64(BX)(R9*4), Z2, Z1
+	VMULPS     64(SI)(R9*4), Z3, Z2
+	VADDPS     Z2, Z1, Z1
+	VADDPS     Z1, Z0, Z0
+	VMULPS     Z8, Z4, Z1
+	VALIGND    $0x01, Z8, Z0, Z2
+	VMULPS     Z2, Z5, Z2
+	VADDPS     Z2, Z1, Z1
+	VALIGND    $0x02, Z8, Z0, Z2
+	VMULPS     Z2, Z6, Z2
+	VALIGND    $0x03, Z8, Z0, Z3
+	VMULPS     Z3, Z7, Z3
+	VADDPS     Z3, Z2, Z2
+	VADDPS     Z2, Z1, Z1
+	VMOVUPS.Z  (AX)(R9*4), K1, Z2
+	VADDPS     Z2, Z1, Z1
+	VMOVUPS    Z1, K1, (AX)(R9*4)
+	VMOVAPS    Z0, Z8
 
 done:
 	VZEROUPPER

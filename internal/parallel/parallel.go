@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sys/cpu"
 )
 
 // maxWorkers is where a frame's rows become too few to share further.
@@ -28,9 +30,16 @@ var pool struct {
 	wake  chan struct{}
 
 	do      func(worker, i int)
-	n       int64
-	untaken atomic.Int64 // calls not yet begun; do and n are read only after taking one
+	shares  [maxWorkers]share
 	running atomic.Int64 // calls not yet finished
+}
+
+// A share is the run of calls that one worker makes before it helps the others.
+// A worker thus gets the same rows in frame after frame, and finds them in its cache.
+type share struct {
+	end     int64
+	untaken atomic.Int64 // end and pool.do are read only after taking one
+	_       cpu.CacheLinePad
 }
 
 // For calls do(0) … do(n−1), in any order and perhaps at the same time.
@@ -48,9 +57,13 @@ func ForWorker(n int, do func(worker, i int)) {
 	}
 	defer pool.busy.Unlock()
 	pool.start.Do(startWorkers)
-	pool.do, pool.n = do, int64(n)
+	pool.do = do
 	pool.running.Store(int64(n))
-	pool.untaken.Store(int64(n))
+	for w := range workers {
+		first, end := int64((w*n+workers-1)/workers), int64(((w+1)*n+workers-1)/workers)
+		pool.shares[w].end = end
+		pool.shares[w].untaken.Store(end - first)
+	}
 	for range min(n, workers) - 1 {
 		select {
 		case pool.wake <- struct{}{}:
@@ -81,14 +94,15 @@ func startWorkers() {
 }
 
 func work(worker int) {
-	for {
-		left := pool.untaken.Load()
-		if left == 0 {
-			return
-		}
-		if pool.untaken.CompareAndSwap(left, left-1) {
-			pool.do(worker, int(pool.n-left))
-			pool.running.Add(-1)
+	done := int64(0)
+	for k := range workers {
+		s := &pool.shares[(worker+k)%workers]
+		for left := s.untaken.Load(); left > 0; left = s.untaken.Load() {
+			if s.untaken.CompareAndSwap(left, left-1) {
+				pool.do(worker, int(s.end-left))
+				done++
+			}
 		}
 	}
+	pool.running.Add(-done)
 }

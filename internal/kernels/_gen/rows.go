@@ -33,12 +33,18 @@ func (v isa) blendAdd() {
 }
 
 // shiftAdd blends the rows one vector ahead, and slides the pair in registers.
+// It also asks for the row after d, which the next call will need: a field is
+// far larger than a core's cache, and a prefetch cannot fault.
 func (v isa) shiftAdd() {
 	v.begin("shiftAdd", "func(dst, a, b, c, d *float32, down, across *[4]float32, n int)")
 	dst, rows := param("dst"), fourRows()
 	down, across := v.coefficients("down", 4), v.coefficients("across", 4)
 	here := v.weigh(down, func(t int) Op { return at(rows[t], 0) })
+	following := GP64()
+	LEAQ(Mem{Base: rows[3], Index: rows[3], Scale: 1}, following)
+	SUBQ(rows[2], following)
 	v.each(param("n"), func(i cursor) {
+		PREFETCHT1(i.address(following).Offset(4 * v.lanes))
 		next := v.weigh(down, func(t int) Op { return i.address(rows[t]).Offset(4 * v.lanes) })
 		middle := v.vec()
 		if !v.wide() {
