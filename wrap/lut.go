@@ -149,6 +149,21 @@ func (l *LUT) Gray(phaseRad float64) int {
 	return int(grayAt(gray[:], pixelSize(l.bits), 0))
 }
 
+// Wrap fills dst with the grays of a phase of your own, given in rad for each of
+// its pixels, row by row. It panics unless dst has the LUT's depth.
+func (l *LUT) Wrap(dst *Frame, phaseRad []float32) {
+	if dst.Bits != l.bits || len(phaseRad) != dst.Width*dst.Height {
+		panic("wrap: the frame does not match the LUT or the phase")
+	}
+	for first := 0; first < len(phaseRad); first += len(noStatic) {
+		part := phaseRad[first:min(first+len(noStatic), len(phaseRad))]
+		l.wrap(dst.Pix[first*pixelSize(l.bits):], part, noStatic, 1/(2*math.Pi))
+	}
+}
+
+// noStatic is short enough to stay in the first-level cache.
+var noStatic = kernels.Floats(2048)
+
 // wrap writes the grays of scale·phase + static, in turns.
 func (l *LUT) wrap(dst []byte, phase, static []float32, scale float32) {
 	if l.table == nil {

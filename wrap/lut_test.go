@@ -87,3 +87,26 @@ func TestBadResponsesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestWrapGivesEachPixelItsGray(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	for _, bits := range []int{8, 10, 12} {
+		const twoPiShare = 0.8 // of the gray range; its fraction of a gray makes this a table
+		twoPiGray := twoPiShare * float64(int(1)<<bits)
+		lut, err := Linear(bits, twoPiGray)
+		if err != nil {
+			t.Fatal(err)
+		}
+		frame, phase, want := NewFrame(101, 61, bits), make([]float32, 101*61), make([]int, 101*61)
+		for i := range phase {
+			want[i] = random.IntN(int(twoPiGray))
+			phase[i] = float32(2 * math.Pi * (float64(want[i])/twoPiGray + float64(random.IntN(9)-4)))
+		}
+		lut.Wrap(frame, phase)
+		for i, gray := range want {
+			if got := int(frame.At(i%101, i/101)); got != gray {
+				t.Fatalf("%d bits: pixel %d is %d, want %d", bits, i, got, gray)
+			}
+		}
+	}
+}

@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"image"
 	"math/rand/v2"
 	"time"
 
@@ -13,13 +12,8 @@ import (
 
 const width, height = 1920, 1080
 
-// stored is a phase that is already in memory.
-type stored []float32
-
-func (s stored) Row(dst []float32, x, y int) { copy(dst, s[y*width+x:]) }
-
-func randomPhase(n int) stored {
-	phase := make(stored, n)
+func randomPhase(n int) []float32 {
+	phase := make([]float32, n)
 	for i := range phase {
 		phase[i] = 60*rand.Float32() - 30
 	}
@@ -45,7 +39,7 @@ func innerLoop(name string) (frame func(), err error) {
 	var lut *wrap.LUT
 	switch name {
 	case "copy":
-		from, to := randomPhase(1024*1024), make(stored, 1024*1024)
+		from, to := randomPhase(1024*1024), make([]float32, 1024*1024)
 		return func() { copy(to, from) }, nil
 	case "linear":
 		lut, err = wrap.Linear(8, 218)
@@ -59,7 +53,6 @@ func innerLoop(name string) (frame func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	hologram, err := wrap.NewHologram(wrap.Config{Width: width, Height: height, LUT: lut, Aperture: image.Rect(0, 0, height, height), FullCoverage: true})
-	dst, source := wrap.NewFrame(width, height, lut.Bits()), wrap.Source(randomPhase(width*height))
-	return func() { hologram.Render(dst, source) }, err
+	dst, phase := wrap.NewFrame(width, height, lut.Bits()), randomPhase(width*height)
+	return func() { lut.Wrap(dst, phase) }, nil
 }

@@ -171,13 +171,15 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return true
 }
 
-func lookUpVector(dst, steps []byte, runs *runs) bool {
-	blocks := len(dst) / 64
-	if active != avx512 || runs == nil || blocks == 0 {
+func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, runs *runs) bool {
+	constants := [2]float32{scale, TableSteps}
+	switch {
+	case active != avx512 || runs == nil || len(phase) < 2*wrapBlock:
 		return false
+	case size == 1:
+		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &constants, &runs.starts[0][0], len(phase))
+	default:
+		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &constants, &runs.starts[0][0], len(phase))
 	}
-	lookUpAVX512(&dst[0], &steps[0], &runs.starts[0][0], blocks)
-	// The last block overlaps the one before it.
-	lookUpAVX512(&dst[len(dst)-64], &steps[2*(len(dst)-64)], &runs.starts[0][0], 1)
 	return true
 }

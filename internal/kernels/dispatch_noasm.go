@@ -34,4 +34,4 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return false
 }
 
-func lookUpVector(dst, steps []byte, runs *runs) bool { return false }
+func wrapTableVector([]byte, int, []float32, []float32, float32, *runs) bool { return false }

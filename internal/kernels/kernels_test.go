@@ -40,10 +40,11 @@ func (t *trial) grays(n int) []byte {
 
 // staircase returns a table in which some grays, in any order, each have one
 // run round the circle, and many of the runs are short.
-func (t *trial) staircase(count int) []byte {
-	entries, grays, turn := make([]byte, TableSteps), t.random.Perm(256), t.random.IntN(TableSteps)
-	for i := range entries {
-		entries[(i+turn)%TableSteps] = byte(grays[int(float64(count)*math.Sqrt(float64(i)/TableSteps))])
+func (t *trial) staircase(size, count int) []byte {
+	entries, grays, turn := make([]byte, size*TableSteps), t.random.Perm(256<<(2*size-2)), t.random.IntN(TableSteps)
+	for i := range TableSteps {
+		gray := grays[int(float64(count)*math.Sqrt(float64(i)/TableSteps))]
+		copy(entries[(i+turn)%TableSteps*size:][:size], []byte{byte(gray), byte(gray >> 8)})
 	}
 	return entries
 }
@@ -101,8 +102,10 @@ var uses = map[string]func(t *trial, n int){
 		WrapLinear(t.grays(2*n), 2, t.row(n), t.row(n), 0.159, 1024)
 	},
 	"Table.Wrap": func(t *trial, n int) {
-		NewTable(t.staircase(1+2*n%256), 1).Wrap(t.grays(9*n), t.row(9*n), t.row(9*n), -0.159)
-		NewTable(t.staircase(256), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
+		NewTable(t.staircase(1, 1+2*n%256), 1).Wrap(t.grays(9*n), t.row(9*n), t.row(9*n), -0.159)
+		NewTable(t.staircase(2, 1+8*n%1024), 2).Wrap(t.grays(18*n), t.row(9*n), t.row(9*n), -0.159)
+		NewTable(t.staircase(2, 1024), 2).Wrap(t.grays(60*n), t.row(30*n), t.row(30*n), 0.159)
+		NewTable(t.staircase(1, 256), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
 		NewTable(t.grays(TableSteps), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
 		NewTable(t.grays(2*TableSteps), 2).Wrap(t.grays(2*n), t.row(n), t.row(n), 0.159)
 	},
@@ -195,6 +198,7 @@ func BenchmarkForms(b *testing.B) {
 	for i := range x {
 		x[i] = float32(math.Sin(float64(i)))
 	}
+	table10, words := NewTable(make([]byte, 2*TableSteps), 2), make([]byte, 2*n)
 	table, counters, w := NewTable(make([]byte, TableSteps), 1), make([]uint64, n/NormalsPerCounter), [6]float32{1, 2, 3, 4, 5, 6}
 	defer func() { active = best() }()
 	for _, kernel := range []struct {
@@ -206,6 +210,7 @@ func BenchmarkForms(b *testing.B) {
 		{"Normals", func() { Normals(dst, counters, 1) }},
 		{"WrapLinear", func() { WrapLinear(grays, 1, x[:n], x, 1, 256) }},
 		{"Table.Wrap", func() { table.Wrap(grays, x[:n], x, 1) }},
+		{"Table.Wrap10", func() { table10.Wrap(words, x[:n], x, 1) }},
 	} {
 		for active = portable; active <= best(); active++ {
 			b.Run(fmt.Sprint(kernel.name, "/", InstructionSet()), func(b *testing.B) {

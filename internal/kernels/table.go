@@ -13,47 +13,64 @@ type Table struct {
 	runs    *runs
 }
 
-// runs is a table of bytes with few runs of equal entries, small enough for byte
-// shuffles to search. Those are three times as quick as loading each entry, and
+// runs is a table of up to 10 bits with few runs of equal entries, small enough
+// for byte shuffles to search. Those are quicker than loading each entry, and
 // gathers are slower still. The steps are in 256 bins of 64, and a step's run
 // is the one before its bin plus the number that start in the bin up to it.
-// The vector form depends on this layout.
+// Runs are counted modulo 256, or 1024 for entries of two bytes. The vector
+// form depends on this layout.
 type runs struct {
-	starts [8][256]byte // bit b of [k][bin]: a run starts at step 64·bin + 8k + b
-	before [256]byte
-	grays  [256]byte // of each run, counted modulo 256
+	starts          [8][256]byte // bit b of [k][bin]: a run starts at step 64·bin + 8k + b
+	before, quarter [256]byte    // the run before a bin is 256·quarter + before
+	highBits        [256]byte    // bits 2q and 2q+1 of [r]: bits 8 and 9 of the gray of run 256q + r
+	grays           [1024]byte   // the low byte of each run's
 }
 
 // NewTable takes TableSteps entries of size bytes each, 1 or 2, little-endian.
 func NewTable(entries []byte, size int) *Table {
-	t := &Table{size: size, entries: entries[:size*TableSteps]}
-	if size == 1 {
-		t.runs = findRuns(t.entries)
-	}
-	return t
+	return &Table{size, entries[:size*TableSteps], findRuns(entries, size)}
 }
 
-// findRuns returns nil if there are too many.
-func findRuns(entries []byte) *runs {
-	r, run := &runs{grays: [256]byte{entries[0]}}, 0
-	for step, gray := range entries {
+// findRuns returns nil if there are too many, or a gray has over 10 bits.
+func findRuns(entries []byte, size int) *runs {
+	most := 256 << (2 * (size - 1))
+	r, grays := &runs{}, []int{}
+	for step := range TableSteps {
+		gray := int(entries[size*step])
+		if size == 2 {
+			gray |= int(entries[2*step+1]) << 8
+		}
+		if step == 0 {
+			grays = append(grays, gray)
+		}
+		run := len(grays) - 1
 		if step%64 == 0 {
-			r.before[step/64] = byte(run)
+			r.before[step/64], r.quarter[step/64] = byte(run), byte(run>>8)
 		}
-		if gray == r.grays[byte(run)] {
-			continue
+		if gray != grays[run] {
+			grays = append(grays, gray)
+			r.starts[step/8%8][step/64] |= 1 << (step % 8)
 		}
-		if run++; run > 255 && gray != r.grays[byte(run)] {
+	}
+	for run, gray := range grays {
+		if gray >= most || gray != grays[run%most] {
 			return nil
 		}
-		r.starts[step/8%8][step/64] |= 1 << (step % 8)
-		r.grays[byte(run)] = gray
+		r.grays[run%most] = byte(gray)
+		r.highBits[run%256] |= byte(gray >> 8 << (run % most / 256 * 2))
 	}
 	return r
 }
 
 // Wrap writes the entry at WrapLinear's gray for TableSteps levels.
 func (t *Table) Wrap(dst []byte, phase, static []float32, scale float32) {
+	dst, static = dst[:t.size*len(phase)], static[:len(phase)]
+	if !wrapTableVector(dst, t.size, phase, static, scale, t.runs) {
+		t.wrapByLoads(dst, phase, static, scale)
+	}
+}
+
+func (t *Table) wrapByLoads(dst []byte, phase, static []float32, scale float32) {
 	const chunk = 1024
 	var steps [2 * chunk]byte
 	for first := 0; first < len(phase); first += chunk {
@@ -62,7 +79,7 @@ func (t *Table) Wrap(dst []byte, phase, static []float32, scale float32) {
 		out := dst[t.size*first:][:t.size*n]
 		if t.size == 2 {
 			lookUpWords(out, steps[:2*n], (*[2 * TableSteps]byte)(t.entries))
-		} else if !lookUpVector(out, steps[:], t.runs) {
+		} else {
 			lookUpBytes(out, steps[:2*n], (*[TableSteps]byte)(t.entries))
 		}
 	}

@@ -101,4 +101,7 @@ func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
 func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
 
 //go:noescape
-func lookUpAVX512(dst *byte, steps *byte, runs *byte, blocks int)
+func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)
+
+//go:noescape
+func wrapTable16AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)

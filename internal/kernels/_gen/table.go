@@ -1,8 +1,20 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The arrays of a kernels.runs, 256 bytes each.
+const (
+	startsArray     = 0
+	beforeArray     = 8
+	quarterArray    = 9
+	highBitsArray   = 10
+	firstGraysArray = 11
 )
 
 // byteTable is a read-only vector of 64 bytes.
@@ -15,43 +27,81 @@ func byteTable(name string, entry func(i int) byte) Mem {
 	})
 }
 
-// lookUp searches a kernels.runs for 64 steps at a time.
-func lookUp() {
+// A finder looks 64 indices up in the arrays of a kernels.runs, each in two halves of 128.
+type finder struct {
+	isa
+	runs      reg.Register
+	index     vec
+	low, high reg.OpmaskVirtual
+}
+
+func (v isa) finder(runs reg.Register, index vec) finder {
+	f := finder{v, runs, index, K(), K()}
+	VPMOVB2M(index, f.high)
+	KNOTQ(f.high, f.low)
+	return f
+}
+
+func (f finder) in(array int) vec {
+	found := f.unary(VMOVAPS, f.index)
+	VPERMI2B(at(f.runs, 256*array+64), f.load(at(f.runs, 256*array)), f.low, found)
+	VPERMI2B(at(f.runs, 256*array+192), f.load(at(f.runs, 256*array+128)), f.high, found)
+	return found
+}
+
+// wrapTable wraps 64 phases at a time, and searches a kernels.runs for their grays.
+func wrapTable(size int) {
 	v := isa{"AVX512", 16}
-	v.begin("lookUp", "func(dst, steps, runs *byte, blocks int)")
-	dst, steps, runs := param("dst"), param("steps"), param("runs")
-	lowBytes := v.load(byteTable("lowBytes", func(i int) byte { return byte(2 * i) }))
+	v.begin(fmt.Sprint("wrapTable", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)")
+	c, runs := v.coefficients("scaleAndLevels", 2), param("runs")
+	// Packing two vectors into words takes four from each in turn. This undoes that.
+	lowBytes := v.load(byteTable("lowBytes", func(i int) byte { return byte(i&32*2 + i&12*4 + i&16/2 + i&3*2) }))
 	var reached [8]vec // for each step of a bin, the bits of a byte of starts that it has reached
 	for k := range reached {
-		reached[k] = v.load(byteTable("reached"+string(rune('0'+k)), func(step int) byte { return byte(1<<min(max(step-8*k+1, 0), 8) - 1) }))
+		reached[k] = v.load(byteTable(fmt.Sprint("reached", k), func(step int) byte { return byte(1<<min(max(step-8*k+1, 0), 8) - 1) }))
 	}
 	narrow := func(first, second vec) vec {
 		VPERMT2B(second, lowBytes, first)
 		return first
 	}
-	// finder indexes arrays of 256 bytes, in two halves of 128.
-	finder := func(index vec) func(array int) vec {
-		low, high := K(), K()
-		VPMOVB2M(index, high)
-		KNOTQ(high, low)
-		return func(array int) vec {
-			found := v.unary(VMOVAPS, index)
-			VPERMI2B(at(runs, 256*array+64), v.load(at(runs, 256*array)), low, found)
-			VPERMI2B(at(runs, 256*array+192), v.load(at(runs, 256*array+128)), high, found)
-			return found
-		}
-	}
-	repeat("block", param("blocks"), func() {
-		first, second := v.load(at(steps, 0)), v.load(at(steps, 64))
-		ofBin := finder(narrow(v.op(VPSRLW, first, U8(6)), v.op(VPSRLW, second, U8(6))))
-		step, run := narrow(first, second), ofBin(8)
+	v.blocks(64, size, c[0], func(out Mem, turns func(int) vec) {
+		pack := func(k int) vec { return v.op(VPACKUSDW, v.level(turns(k), c[1]), v.level(turns(k+1), c[1])) }
+		first, second := pack(0), pack(2)
+		bin := v.finder(runs, narrow(v.op(VPSRLW, first, U8(6)), v.op(VPSRLW, second, U8(6))))
+		step, before := narrow(first, second), bin.in(beforeArray)
+		run := before
 		for k := range reached {
-			started := v.op(VPANDD, ofBin(k), v.op(VPERMB, step, reached[k]))
+			started := v.op(VPANDD, bin.in(startsArray+k), v.op(VPERMB, step, reached[k]))
 			run = v.op(VPADDB, run, v.unary(VPOPCNTB, started))
 		}
-		VMOVUPS(finder(run)(9), at(dst, 0))
-		ADDQ(U32(128), steps)
-		ADDQ(U8(64), dst)
+		if size == 1 {
+			VMOVUPS(v.finder(runs, run).in(firstGraysArray), out)
+			return
+		}
+		quarter, carried := bin.in(quarterArray), K()
+		VPCMPUB(U8(1), before, run, carried)
+		VPADDB(splatBits(0x01010101), quarter, carried, quarter)
+		v.storeTenBits(out, v.finder(runs, run), quarter)
 	})
-	end()
+}
+
+// storeTenBits writes the grays of the runs 256·quarter + index, as words.
+func (v isa) storeTenBits(out Mem, run finder, quarter vec) {
+	odd, late := K(), K()
+	VPTESTMB(splatBits(0x01010101), quarter, odd)
+	VPTESTMB(splatBits(0x02020202), quarter, late)
+	choose := func(where reg.OpmaskVirtual, otherwise, then vec) vec {
+		chosen := v.vec()
+		VPBLENDMB(then, otherwise, where, chosen)
+		return chosen
+	}
+	half := func(array int) vec { return choose(odd, run.in(array), run.in(array+1)) }
+	low, high := choose(late, half(firstGraysArray), half(firstGraysArray+2)), run.in(highBitsArray)
+	high = choose(late, high, v.op(VPSRLW, high, U8(4)))
+	high = v.op(VPANDD, choose(odd, high, v.op(VPSRLW, high, U8(2))), splatBits(0x03030303))
+	for part := range 2 {
+		words := v.load(byteTable(fmt.Sprint("interleaved", part), func(i int) byte { return byte(32*part + i/2 + i%2*64) }))
+		VPERMI2B(high, low, words)
+		VMOVUPS(words, out.Offset(64*part))
+	}
 }

@@ -8,12 +8,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// block is the number of pixels in one pass of a wrap loop.
-const block = 32
-
 // blocks emits a loop over n ≥ block pixels, each of size bytes in dst. The
 // last block overlaps the one before it. turns(k) gives the k-th vector.
-func (v isa) blocks(size int, scale vec, body func(out Mem, turns func(k int) vec)) {
+func (v isa) blocks(block, size int, scale vec, body func(out Mem, turns func(k int) vec)) {
 	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
 	SUBQ(U8(block), last)
 	i := GP64()
@@ -34,19 +31,25 @@ func (v isa) blocks(size int, scale vec, body func(out Mem, turns func(k int) ve
 	end()
 }
 
+// level is round(frac(turns)·levels), which may reach levels.
+func (v isa) level(turns, levels vec) vec {
+	floor := v.vec()
+	if v.wide() {
+		VRNDSCALEPS(U8(9), turns, floor)
+	} else {
+		VROUNDPS(U8(9), turns, floor)
+	}
+	return v.unary(VCVTPS2DQ, v.mul(v.sub(turns, floor), levels))
+}
+
 func (v isa) wrapLinear(size int) {
 	v.begin(fmt.Sprint("wrapLinear", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, n int)")
 	c := v.coefficients("scaleAndLevels", 2)
 	levels := v.unary(VCVTPS2DQ, c[1])
-	v.blocks(size, c[0], func(out Mem, turns func(int) vec) {
+	const block = 32
+	v.blocks(block, size, c[0], func(out Mem, turns func(int) vec) {
 		for k := range block / v.lanes {
-			t, floor := turns(k), v.vec()
-			if v.wide() {
-				VRNDSCALEPS(U8(9), t, floor)
-			} else {
-				VROUNDPS(U8(9), t, floor)
-			}
-			gray := v.unary(VCVTPS2DQ, v.mul(v.sub(t, floor), c[1]))
+			gray := v.level(turns(k), c[1])
 			// Unsigned, gray − levels is the smaller only where gray = levels.
 			gray = v.op(VPMINUD, gray, v.op(VPSUBD, gray, levels))
 			v.narrow(gray, size, out.Offset(k*v.lanes*size))
