@@ -30,7 +30,6 @@ func InstructionSet() string { return [...]string{"Go", "AVX2", "AVX-512"}[activ
 func Floats(n int) []float32 {
 	const line = 64
 	buffer := make([]float32, n+line/4)
-	useHugePages(buffer)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % line / 4)
 	return buffer[skip : skip+n : skip+n]
 }
