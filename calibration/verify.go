@@ -116,7 +116,8 @@ func (r *Result) rangeFromSteps() VideoRange {
 	// Each reading is taken to be as noisy as it looks, for noise grows with the light.
 	var variance float64
 	for i, s := range sawtooth {
-		variance += math.Pow(s*(residual[i]-s*match/energy), 2)
+		miss := s * (residual[i] - s*match/energy)
+		variance += miss * miss
 	}
 	const sure = 5 // the logarithm of the odds
 	switch odds := (match - energy/2) * energy / variance; {

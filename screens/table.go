@@ -31,7 +31,7 @@ func NewTable(kappa, density []float64) (*Table, error) {
 	}
 	t := &Table{slices.Clone(kappa), slices.Clone(density)}
 	if slices.Max(density) == 0 {
-		return nil, errors.New("Φ is zero in every row")
+		return nil, errors.New("every row has Φ = 0")
 	}
 	const margin = 1e-6 // a slope of exactly −4 or −2 must not pass by rounding
 	if slope, ok := t.slope(0); ok && slope < -4+margin {

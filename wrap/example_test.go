@@ -23,6 +23,6 @@ func Example() {
 	}
 	frame := wrap.NewFrame(9, 9, 8)
 	hologram.Render(frame, nil)
-	fmt.Println(frame.Pix[4*9 : 5*9])
+	fmt.Printf("%d\n", frame.Pix[4*9:5*9])
 	// Output: [0 50 100 150 0 50 100 150 0]
 }

@@ -54,9 +54,9 @@ var measures = []measure{
 	{name: "built-in profile, 1920×1080", cores: 2, frames: 5000},
 	{name: "built-in profile, 3840×2160", cores: 2, frames: 1000, settings: "slm.width=3840 slm.height=2160"},
 	{name: "real time, carrier, flatness, 1920×1200", cores: 2, frames: 2000, settings: lab},
-	{name: "  a million frames", cores: 2, frames: 1_000_000, settings: lab, long: true},
-	{name: "  three layers, paced for ten minutes", cores: 2, frames: 36000, settings: lab + layers(3, 5), paced: true, long: true},
 	{name: "start to exit with one frame, 1920×1080", cores: 2, frames: 1},
+	{name: "real time, three layers, paced for ten minutes", cores: 2, frames: 36000, settings: lab + layers(3, 5), paced: true, long: true},
+	{name: "real time, a million frames", cores: 2, frames: 1_000_000, settings: lab, long: true},
 }
 
 type result struct {

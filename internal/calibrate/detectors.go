@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"image/png"
@@ -97,8 +98,7 @@ func (c Command) read(ctx context.Context, _, gray int) (float64, error) {
 			}
 			if err := c.Idle(); err != nil {
 				stop()
-				<-done
-				return 0, err
+				return 0, cmp.Or(err, <-done)
 			}
 		case err := <-done:
 			switch {

@@ -88,7 +88,7 @@ func TestRefusalsNameTheCauseAndAlterNothing(t *testing.T) {
 	_, zeros := mapOf(32, func(int, int) float32 { return 0 })
 	for _, c := range [][3]string{
 		{change, `{"turbulence": {"r0": -1}}`, "turbulence.r0"},
-		{change, `{"turbulence": {"r0": "2 ms"}}`, "length"},
+		{change, `{"turbulence": {"r0": "2 ms"}}`, `wrong unit "ms"`},
 		{change, `{"turbulence": {"ro": 0.1}}`, "turbulence.r0"},
 		{change, `{"turbulence.r0": 0.01, "aperture.center_px": [0, 0]}`, "off the 64×48 px panel"},
 		{change, `{"slm": {"width": 100}}`, "cannot change during a run"},

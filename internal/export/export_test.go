@@ -93,9 +93,10 @@ func TestArraysAllocateNothingAFrame(t *testing.T) {
 		e, _ := start(t, r)
 		var early, late runtime.MemStats
 		err := e.Run(t.Context(), func(done int64) {
-			if done == 20 {
+			switch done {
+			case 20:
 				runtime.ReadMemStats(&early)
-			} else if done == 220 {
+			case 220:
 				runtime.ReadMemStats(&late)
 			}
 		})

@@ -66,7 +66,7 @@ func (l *loop) awaitRequest() error {
 		return l.wait(forStep, 0)
 	case l.reply.at == 0:
 		l.board.setActivity(WaitingForRequest)
-		l.talk(func() (trigger.Shot, error) { return trigger.Shot{}, l.camera.Await(l.exchange.ctx) })
+		l.talk(func() (trigger.Shot, error) { return trigger.Shot{}, l.camera.Await(l.ctx) })
 		return nil
 	case l.reply.err != nil:
 		return fmt.Errorf("before frame %d: %w", l.next, l.reply.err)
@@ -103,7 +103,7 @@ func (l *loop) expose(row *runlog.Row) error {
 		return err
 	}
 	frame := row.Frame
-	l.talk(func() (trigger.Shot, error) { return l.camera.Fire(l.exchange.ctx, frame) })
+	l.talk(func() (trigger.Shot, error) { return l.camera.Fire(l.ctx, frame) })
 	l.board.setActivity(Exposing)
 	if err := l.awaitDone(); err != nil {
 		if l.endExchange(); errors.Is(l.reply.err, trigger.ErrNotFired) {

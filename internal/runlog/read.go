@@ -64,7 +64,7 @@ func read(r io.Reader, visit func(Row)) (History, error) {
 		line, length, err := readLine(lines)
 		var row Row
 		switch {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			h.Torn = length > 0
 			return h, nil
 		case err == nil:

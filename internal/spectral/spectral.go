@@ -33,12 +33,17 @@ var gaussX, gaussWeight = func() (x, weight [8]float64) {
 	return x, weight
 }()
 
-// Nodes returns a rule for from ≤ x ≤ to, in panels that grow by half until
-// they are the given width.
+// Nodes returns a rule for from ≤ x ≤ to, in panels that grow until they are
+// the given width. They grow slowly where a disc of radius 1 sees detail, so that
+// the corners of a tabulated spectrum cost less than 1e-4.
 func Nodes(from, to, widest float64) []Node {
 	var nodes []Node
 	for from < to {
-		end := min(from+min(from/2, widest), to)
+		growth := 0.5
+		if from > 0.05 && from < 100 {
+			growth = 1.0 / 32
+		}
+		end := min(from+min(growth*from, widest), to)
 		for i, x := range gaussX {
 			nodes = append(nodes, Node{from + x*(end-from), gaussWeight[i] * (end - from)})
 		}
