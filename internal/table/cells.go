@@ -109,25 +109,28 @@ func number(cell string) float64 {
 	return v
 }
 
-// markEvidence watches one column for cells such as 961 followed by 1,006,
-// where the mark may group thousands and nothing in the column settles it.
+// markEvidence watches one column for a cell such as 1,006 whose mark may group
+// thousands: beside 961, or beside 0.5 with its other mark.
 type markEvidence struct {
 	doubtful     string
 	doubtfulLine int
-	hundreds     bool // a bare integer of three digits was seen
-	decimal      bool // the mark was seen where it can only be decimal
+	hundreds     bool   // a bare integer of three digits was seen
+	decimalMarks string // those seen where they can only be decimal
 }
 
 func (e *markEvidence) add(cell string, line int) {
+	last := strings.LastIndexAny(cell, ".,")
 	switch {
-	case e.decimal:
-	case !strings.ContainsAny(cell, ".,"):
+	case last < 0:
 		e.hundreds = e.hundreds || len(strings.TrimPrefix(cell, "-")) == 3
-	case !doubtfulNumber.MatchString(cell):
-		e.decimal = plainNumber.MatchString(cell)
-	case e.doubtful == "":
+	case e.doubtful == "" && doubtfulNumber.MatchString(cell):
 		e.doubtful, e.doubtfulLine = cell, line
+	case strings.Contains(e.decimalMarks, cell[last:last+1]), doubtfulNumber.MatchString(cell):
+	case strings.IndexByte(cell, cell[last]) == last: // and not 1,234,567
+		e.decimalMarks += cell[last : last+1]
 	}
 }
 
-func (e *markEvidence) ambiguous() bool { return e.doubtful != "" && e.hundreds && !e.decimal }
+func (e *markEvidence) ambiguous() bool {
+	return e.doubtful != "" && !strings.ContainsAny(e.doubtful, e.decimalMarks) && (e.hundreds || e.decimalMarks != "")
+}

@@ -164,7 +164,9 @@ var (
 	bracketGap     = regexp.MustCompile(`\s+([(\[/])\s*`)
 )
 
-func isLoneColumnName(s string) bool { return loneColumnName.MatchString(s) }
+func isLoneColumnName(s string) bool {
+	return !strings.Contains(s, ",") && loneColumnName.MatchString(s)
+}
 
 // findHeader returns the column names and the title rows that are left. The
 // names are the row above the data, joined with a row of units if there is

@@ -61,6 +61,8 @@ func TestHeaders(t *testing.T) {
 		"gray,phase\n-,deg\n0,0\n1,2\n":              "[gray - phase deg]",
 		"altitude,cn2\nkm,m^-2/3\n0,0\n1,2\n":        "[altitude km cn2 m^-2/3]",
 		"633 nm sweep\ngray;power\n0;0\n1;2\nend\n":  "[gray power]",
+		",phase_rad\n0,0.0\n1,2.0\n":                 "[ phase_rad]",
+		"уровень,phase_rad\n0,0.0\n1,2.0\n":          "[уровень phase_rad]",
 		",0\n0,0\n1,2\n":                             "[ 0]",
 		"gray,power,remark\n0,0\n1,2,hm\n2,3\n3,4\n": "[gray power]",
 	} {
@@ -82,6 +84,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"a,b\n0,1\n1,2\n2\n":            "t.csv:4: column 2 is empty",
 		"0,1\n1,2,5\n2,3\n":             "t.csv:2: 3 cells",
 		"0;961\n1;1,006\n2;1,029\n":     `t.csv:2: "1,006" may hold`,
+		"0;0.5\n1;1,500.5\n2;10,000\n":  `t.csv:3: "10,000" may hold`,
 		strings.Repeat("\n", 1<<20+1):   "more than 1048576 lines",
 		strings.Repeat("1,", 1<<19+1):   "longer than 1 MiB",
 		string(npy.Header[uint8](0, 3)): "is not a table",
