@@ -170,15 +170,28 @@ func Write(w io.Writer, name string, columns int, charts ...*Chart) error {
 		}
 		keepPositive(&c.X, c.logX)
 		keepPositive(&c.Y, c.logY)
-		grid[i/columns][i%columns] = c.Plot
+		unlabelled := *c.Plot
+		unlabelled.Y.Label.Text = " " // which keeps its room; see drawYLabel
+		grid[i/columns][i%columns] = &unlabelled
 	}
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 14, PadY: 12, PadTop: 6, PadBottom: 6, PadLeft: 6, PadRight: 10}
 	cells := plot.Align(grid, tiles, draw.New(canvas))
 	for i, c := range charts {
-		c.Draw(cells[i/columns][i%columns])
+		p, cell := grid[i/columns][i%columns], cells[i/columns][i%columns]
+		p.Draw(cell)
+		drawYLabel(cell, p, c.Y.Label.Text)
 	}
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// drawYLabel does so in gonum's place, which takes the label to be at the axis's
+// linear middle, and shrinks a logarithmic plot to make room for it there.
+func drawYLabel(cell draw.Canvas, p *plot.Plot, label string) {
+	style := p.Y.Label.TextStyle
+	style.Rotation += math.Pi / 2
+	data := p.DataCanvas(cell)
+	cell.FillText(style, vg.Point{X: cell.Min.X + style.Height(label) - style.FontExtents().Descent, Y: data.Center().Y}, label)
 }
 
 // keepPositive gives a logarithmic axis a range where it has none: gonum would
@@ -191,26 +204,4 @@ func keepPositive(a *plot.Axis, logarithmic bool) {
 	case a.Min == a.Max:
 		a.Min, a.Max = a.Min/2, a.Max*2
 	}
-}
-
-// roundTicks labels about five multiples of 1, 2 or 5 times a power of ten.
-type roundTicks struct{}
-
-func (roundTicks) Ticks(low, high float64) []plot.Tick {
-	rough := (high - low) / 6.5
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= rough {
-			step *= factor
-			break
-		}
-	}
-	var ticks []plot.Tick
-	first := math.Ceil(low/step - 1e-9)
-	for i := range 8 {
-		if v := (first + float64(i)) * step; v <= high+1e-9*step {
-			ticks = append(ticks, plot.Tick{Value: v, Label: strings.Replace(fmt.Sprintf("%.6g", v), "-", "−", 1)})
-		}
-	}
-	return ticks
 }
