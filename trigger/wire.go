@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -64,6 +65,10 @@ func (w *wire) err() error {
 func (w *wire) listen() {
 	var lines splitter
 	buffer := make([]byte, 512)
+	if runtime.GOOS == "windows" {
+		// Windows returns the bytes that have come, but Wine waits to fill the buffer.
+		buffer = buffer[:1]
+	}
 	for {
 		n, err := w.Read(buffer) // (0, nil) is a timeout
 		for _, b := range buffer[:n] {

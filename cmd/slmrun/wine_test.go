@@ -53,10 +53,10 @@ func TestWine(t *testing.T) {
 		}
 	}
 	defer func() {
-		_ = command("wineserver", "-k").Run() // that of this prefix alone
-		_ = command("wineserver", "-w").Run()
 		text, _ := os.ReadFile(output.Name())
 		t.Logf("%s", text)
+		_ = command("wineserver", "-k").Run() // that of this prefix alone
+		_ = command("wineserver", "-w").Run()
 	}()
 
 	settings := []string{"--profile", "kolmogorov_r0_5cm", "--set", "seed=7", "--frames", fmt.Sprint(frames)}
