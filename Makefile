@@ -54,7 +54,7 @@ proofs:
 
 soak:
 	@.ci/install build
-	SLMRUN_SOAK=1 $(GO) test -v -count 1 -timeout 2h -run Soak ./cmd/slmrun ./internal/run
+	SLMRUN_SOAK=1 $(GO) test -v -count 1 -timeout 2h -run Soak ./cmd/slmrun
 
 fuzz:
 	@.ci/install build

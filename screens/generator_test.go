@@ -204,9 +204,6 @@ func TestExtremeSpectraGiveFiniteScreens(t *testing.T) {
 	for _, alpha := range []float64{0.1, 1.999, 2} {
 		for _, outer := range []float64{0.2, 2e6, math.Inf(1)} {
 			for _, method := range methods {
-				if alpha == 2 && outer < math.Inf(1) {
-					continue
-				}
 				c := kolmogorov(d, method)
 				c.Spectrum = screens.PowerLaw{R0: 0.1, Alpha: alpha, OuterScale: outer}
 				drawer(t, c)(screen, 0)
@@ -227,7 +224,6 @@ func TestRefusals(t *testing.T) {
 		"need a spectrum":     spectrum(nil),
 		"r0 must":             spectrum(screens.PowerLaw{R0: math.NaN()}),
 		"alpha must":          spectrum(&screens.PowerLaw{R0: 1, Alpha: 2.1}),
-		"pure tilt":           spectrum(screens.PowerLaw{R0: 1, Alpha: 2, OuterScale: 5}),
 		"below the outer":     spectrum(screens.PowerLaw{R0: 1, InnerScale: 6, OuterScale: 5}),
 		"omega":               spectrum(screens.Oceanic{R0: 1, Omega: 1}),
 		"raise r0":            spectrum(screens.PowerLaw{R0: 1e-6}),

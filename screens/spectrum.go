@@ -6,7 +6,6 @@ package screens
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 )
@@ -34,7 +33,8 @@ const kolmogorovAlpha = 5.0 / 3
 // which keeps the meaning of r0 at every α.
 type PowerLaw struct {
 	R0 float64
-	// Alpha is above 0 and at most 2, which is pure tilt. Left 0, it is 5/3.
+	// Alpha is above 0 and at most 2, which is pure tilt, and with an outer scale
+	// next to nothing. Left 0, it is 5/3.
 	Alpha float64
 	// OuterScale is von Kármán's L0, and InnerScale is Tatarskii's l0. Left 0,
 	// there is none.
@@ -76,8 +76,6 @@ func (p PowerLaw) check() error {
 		return fmt.Errorf("the inner scale must be finite and not negative, not %g m", p.InnerScale)
 	case finiteOuter && p.InnerScale >= p.OuterScale:
 		return fmt.Errorf("the inner scale, %g m, must be below the outer scale, %g m", p.InnerScale, p.OuterScale)
-	case finiteOuter && p.Alpha == 2:
-		return errors.New("alpha = 2 is pure tilt from endlessly large eddies, and an outer scale leaves none of it; drop the outer scale or lower alpha")
 	}
 	return checkLength("r0", p.R0)
 }

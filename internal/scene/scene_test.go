@@ -268,7 +268,6 @@ func TestRefusals(t *testing.T) {
 		{"slm.flatness = 'missing.bmp'", "", "slm.flatness cannot be used"},
 		{"carrier.phase_map = 'p.toml'", "", "not a NumPy"},
 		{"turbulence = { spectrum = 'table', table = 'missing.csv' }", "", "turbulence.table cannot be used"},
-		{"", "turbulence.alpha=2 turbulence.outer_scale=1", "pure tilt"},
 		{"", "turbulence.r0=1e-7", "raise r0"},
 		{"[[planes]]\nregion_px = [0, 0, 40, 40]\n[[planes]]\nregion_px = [39, 0, 40, 40]", "", "p.toml:5: planes[1].region_px = [39 0 40 40] (left, top, width, height) overlaps"},
 		{"[[planes]]\nregion_px = [41, 0, 40, 40]", "", "is not a part of the 80×64 px panel"},
@@ -279,7 +278,7 @@ func TestRefusals(t *testing.T) {
 		{"[[changes]]\nframe = 9\ncarrier.phase_map = 'missing.npy'", "", "from frame 9: carrier.phase_map cannot be used"},
 		{"[[changes]]\nframe = 9\nplane = 2\nturbulence.r0 = 1", "", "the change at frame 9: there is no plane 2"},
 		{fmt.Sprintf(busy, "turbulence.r0", "[1, 1e-7]"), "", "from frame 10"},
-		{fmt.Sprintf(busy, "turbulence.alpha", "[1, 2, 1.5]"), "turbulence.outer_scale=1", "at turbulence.alpha = 2"},
+		{fmt.Sprintf(busy, "turbulence.inner_scale", "[0.1, 2, 0.5]"), "turbulence.outer_scale=1", "at turbulence.inner_scale = 2"},
 		{fmt.Sprintf(busy, "screens.modes", "[3, 4.5, 6]"), "", "sweep value 2"},
 		{fmt.Sprintf(busy, "flow.direction_deg", "[0, 90]"), "", "during a sweep"},
 		{"acquisition = { realisations = 1e9, exposures = 1e6 }", "", "the limit is 1e+12"},
@@ -293,9 +292,10 @@ func TestRefusals(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for sets, want := range map[string]string{
-		"":                        "",
-		"turbulence.r0=2mm":       "is 2 px, and under 3 px it is too fine",
-		"carrier.period_px=3":     "carrier.period_px = 3 is too fine",
+		"":                    "",
+		"turbulence.r0=2mm":   "is 2 px, and under 3 px it is too fine",
+		"carrier.period_px=3": "carrier.period_px = 3 is too fine",
+		"turbulence.spectrum=von_karman turbulence.alpha=2 turbulence.outer_scale=1": "all but flat",
 		"slm.stroke=1.5pi":        "short of 2π",
 		"flow.time_step=realtime": "60 Hz is assumed",
 		"slm.pitch=8um slm.wavelength=1um carrier.focal_length=4mm":                 "at least 0.0041 m",

@@ -130,6 +130,9 @@ func (sc *Scene) checkScreens(p *Plane, at *point, s *profiles.Settings) error {
 	if err := config.Screens.Check(); err != nil {
 		return faultf("%s%v", p.name, err)
 	}
+	if law, ok := config.Screens.Spectrum.(screens.PowerLaw); ok && law.Alpha == 2 && !math.IsInf(law.OuterScale, 1) {
+		sc.warnf("alpha = 2 is pure tilt from endlessly large eddies, and an outer scale leaves none of it, so the screens are all but flat; drop the outer scale or lower alpha")
+	}
 	if p.warnedOfR0 {
 		return nil
 	}
