@@ -49,7 +49,7 @@ func (f finder) in(array int) vec {
 	return found
 }
 
-// wrapTable wraps 64 phases at a time, and searches a kernels.runs for their grays.
+// wrapTable wraps phases, and searches a kernels.runs for their grays.
 func wrapTable(size int) {
 	v := isa{"AVX512", 16}
 	v.begin(fmt.Sprint("wrapTable", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)")
@@ -64,24 +64,39 @@ func wrapTable(size int) {
 		VPERMT2B(second, lowBytes, first)
 		return first
 	}
-	v.blocks(64, size, c[0], func(out Mem, turns func(int) vec) {
-		pack := func(k int) vec { return v.op(VPACKUSDW, v.level(turns(k), c[1]), v.level(turns(k+1), c[1])) }
-		first, second := pack(0), pack(2)
-		bin := v.finder(runs, narrow(v.op(VPSRLW, first, U8(6)), v.op(VPSRLW, second, U8(6))))
-		step, before := narrow(first, second), bin.in(beforeArray)
-		run := before
-		for k := range reached {
-			started := v.op(VPANDD, bin.in(startsArray+k), v.op(VPERMB, step, reached[k]))
-			run = v.op(VPADDB, run, v.unary(VPOPCNTB, started))
+	// At one byte, each stage is done for two vectors before the next, since one's
+	// chain of results is too long for the processor to look past. At two that is slower.
+	vectors := 2 / size
+	v.blocks(64*vectors, size, c[0], func(out Mem, turns func(int) vec) {
+		var bins, steps, found, quarters [2]vec
+		for i := range vectors {
+			pack := func(k int) vec { return v.op(VPACKUSDW, v.level(turns(4*i+k), c[1]), v.level(turns(4*i+k+1), c[1])) }
+			first, second := pack(0), pack(2)
+			bins[i] = narrow(v.op(VPSRLW, first, U8(6)), v.op(VPSRLW, second, U8(6)))
+			steps[i] = narrow(first, second)
 		}
-		if size == 1 {
-			VMOVUPS(v.finder(runs, run).in(firstGraysArray), out)
-			return
+		for i := range vectors {
+			bin := v.finder(runs, bins[i])
+			before := bin.in(beforeArray)
+			found[i] = before
+			for k := range reached {
+				started := v.op(VPANDD, bin.in(startsArray+k), v.op(VPERMB, steps[i], reached[k]))
+				found[i] = v.op(VPADDB, found[i], v.unary(VPOPCNTB, started))
+			}
+			if size == 2 {
+				carried := K()
+				quarters[i] = bin.in(quarterArray)
+				VPCMPUB(U8(1), before, found[i], carried)
+				VPADDB(splatBits(0x01010101), quarters[i], carried, quarters[i])
+			}
 		}
-		quarter, carried := bin.in(quarterArray), K()
-		VPCMPUB(U8(1), before, run, carried)
-		VPADDB(splatBits(0x01010101), quarter, carried, quarter)
-		v.storeTenBits(out, v.finder(runs, run), quarter)
+		for i := range vectors {
+			if run := v.finder(runs, found[i]); size == 1 {
+				VMOVUPS(run.in(firstGraysArray), out.Offset(64*i))
+			} else {
+				v.storeTenBits(out.Offset(128*i), run, quarters[i])
+			}
+		}
 	})
 }
 

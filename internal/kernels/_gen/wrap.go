@@ -12,7 +12,7 @@ import (
 // last block overlaps the one before it. turns(k) gives the k-th vector.
 func (v isa) blocks(block, size int, scale vec, body func(out Mem, turns func(k int) vec)) {
 	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
-	SUBQ(U8(block), last)
+	SUBQ(U32(block), last)
 	i := GP64()
 	XORQ(i, i)
 	Label("block")
@@ -22,7 +22,7 @@ func (v isa) blocks(block, size int, scale vec, body func(out Mem, turns func(k 
 	})
 	CMPQ(i, last)
 	JEQ(LabelRef("done"))
-	ADDQ(U8(block), i)
+	ADDQ(U32(block), i)
 	CMPQ(i, last)
 	JLE(LabelRef("block"))
 	MOVQ(last, i)
