@@ -3,6 +3,7 @@ package stats
 import (
 	"context"
 	"image"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -54,7 +55,10 @@ func (m *Modes) eachResponse(ctx context.Context, d Structure, first int, do fun
 	plan, gains, screen := fft.NewPlan(n), kernels.Floats(n*n), kernels.Floats(m.d*m.d)
 	parts := [2][]float32{kernels.Floats(n * n), kernels.Floats(n * n)}
 	// Counting D in units of its largest value keeps any strength within float32.
-	scale := d(image.Pt(m.d, 0))
+	scale := math.SmallestNonzeroFloat64
+	for x := 1; x < m.d; x++ {
+		scale = max(scale, math.Abs(d(image.Pt(x, x))))
+	}
 	for y := range m.d {
 		for x := range m.d {
 			covariance, left, up := kernels.Flush(-d(image.Pt(x, y))/2/scale), (n-x)%n, (n-y)%n
@@ -86,10 +90,19 @@ func (m *Modes) eachResponse(ctx context.Context, d Structure, first int, do fun
 
 // Covariance returns that of the fitted coefficients, at the indices from first ≥ 1 on.
 func (m *Modes) Covariance(ctx context.Context, d Structure, first int) (*mat.SymDense, error) {
+	// A parabola in D is pure tilt. It is added in closed form, since its rounding
+	// in float32 would swamp the high modes of a smooth screen.
+	atDiameter := d(image.Pt(m.d, 0))
+	rest := func(lag image.Point) float64 {
+		return d(lag) - atDiameter*float64(lag.X*lag.X+lag.Y*lag.Y)/float64(m.d*m.d)
+	}
 	covariance := mat.NewSymDense(m.count, nil)
-	return covariance, m.eachResponse(ctx, d, first, func(j int, response []float32) {
+	return covariance, m.eachResponse(ctx, rest, first, func(j int, response []float32) {
 		for k, value := range m.Fit(response)[first : j+1] {
 			covariance.SetSym(j, first+k, value)
+		}
+		if zernike.Order(j+1) == 1 {
+			covariance.SetSym(j, j, covariance.At(j, j)+atDiameter/16)
 		}
 	})
 }

@@ -218,3 +218,19 @@ func TestAFineDiscHasKolmogorovsModes(t *testing.T) {
 		screentest.Near(t, fmt.Sprint("the residual after mode ", count), residual.Covariance(medium, 0, 0), want, 0.003)
 	}
 }
+
+func TestPureTiltLeavesNothingInHighModes(t *testing.T) {
+	const d, slopeVariance = 256, 3.0
+	modes, err := NewModes(d, 153)
+	if err != nil {
+		t.Fatal(err)
+	}
+	covariance, err := modes.Covariance(t.Context(), func(lag image.Point) float64 { return slopeVariance * float64(lag.X*lag.X+lag.Y*lag.Y) }, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tilt = slopeVariance * d * d / 16 // mode 2 is 2x/R
+	if low, high := covariance.At(1, 1), covariance.At(152, 152); math.Abs(low/tilt-1) > 1e-9 || !(math.Abs(high) < 1e-12*tilt) {
+		t.Errorf("tilt has %g, want %g, and the last mode %g", low, tilt, high)
+	}
+}
