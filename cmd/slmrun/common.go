@@ -57,6 +57,18 @@ func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*s
 	return sc, badInput(err)
 }
 
+// takeRecordedSpan gives a command that was told no frames those of the run that
+// the settings record.
+func takeRecordedSpan(cmd *cobra.Command, recorded profiles.Run, start, frames *int64) {
+	switch given := cmd.Flags().Changed; {
+	case given("start"):
+	case !given("frames"):
+		*start, *frames = recorded.Start, recorded.Frames
+	case recorded.Start > 0:
+		warn(fmt.Sprintf("this begins at frame 0, but a run of these settings at frame %d; --start chooses", recorded.Start))
+	}
+}
+
 // noteSeed tells the user a seed that was drawn rather than given.
 func noteSeed(settings *profiles.Settings) {
 	if !settings.IsSet("seed") {

@@ -29,7 +29,7 @@ folder of images. With the same seed, slices made with --start join into one seq
 	var request export.Request
 	flags := cmd.Flags()
 	flags.StringVarP(&request.Path, "out", "o", "", "a new .npy or .fits `file`, or a folder for images")
-	flags.Int64VarP(&request.Frames, "frames", "n", 0, "the `number` of frames (default: the rest of an acquisition)")
+	flags.Int64VarP(&request.Frames, "frames", "n", 0, "the `number` of frames (default: those of a recorded run, or the rest of an acquisition)")
 	flags.Int64Var(&request.Start, "start", 0, "the `number` of the first frame")
 	flags.StringVar((*string)(&request.Data), "data", "", "`phase`, gray or rgb (default: phase, or gray for images)")
 	flags.StringVar((*string)(&request.Format), "format", "", "`npy`, fits, png or bmp (default: by the name, or png for a folder)")
@@ -54,6 +54,7 @@ func runExport(cmd *cobra.Command, flags *settingsFlags, request export.Request)
 	if err != nil {
 		return err
 	}
+	takeRecordedSpan(cmd, settings.Run, &request.Start, &request.Frames)
 	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: request.Data == export.Phase})
 	if err != nil {
 		return err

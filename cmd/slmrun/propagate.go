@@ -40,11 +40,11 @@ Without a path the receiver is right behind the screen.`,
 			if cmd.Flags().Changed("frames") && f.frames < 1 {
 				return badInputf("--frames must be at least 1; found %d", f.frames)
 			}
-			return f.run(cmd.Context())
+			return f.run(cmd)
 		},
 	}
 	f.settings = addSettingsFlags(cmd)
-	cmd.Flags().Int64VarP(&f.frames, "frames", "n", 0, "how many frames (default the whole acquisition, or else 100)")
+	cmd.Flags().Int64VarP(&f.frames, "frames", "n", 0, "how many frames (default those of a recorded run or an acquisition, or else 100)")
 	cmd.Flags().Int64Var(&f.start, "start", 0, "the first `frame`")
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write the fields to this .npy `file`, with the picture and the report beside it")
 	cmd.Flags().StringVar(&f.plot, "plot", "", "write the picture to this .png, .svg or .pdf `file`")
@@ -71,7 +71,7 @@ func (f *propagateFlags) nameOutputs() error {
 	return nil
 }
 
-func (f *propagateFlags) run(ctx context.Context) error {
+func (f *propagateFlags) run(cmd *cobra.Command) error {
 	if err := f.nameOutputs(); err != nil {
 		return err
 	}
@@ -83,6 +83,7 @@ func (f *propagateFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	takeRecordedSpan(cmd, settings.Run, &f.start, &f.frames)
 	sim, err := propagate.New(sc, f.start, f.frames)
 	if err != nil {
 		return badInput(err)
@@ -111,7 +112,7 @@ func (f *propagateFlags) run(ctx context.Context) error {
 	if f.out != "" {
 		fields = files[f.out]
 	}
-	results, err := simulate(ctx, sim, fields)
+	results, err := simulate(cmd.Context(), sim, fields)
 	if err != nil {
 		return err
 	}

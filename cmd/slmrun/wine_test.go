@@ -56,7 +56,7 @@ func TestWine(t *testing.T) {
 	defer func() {
 		text, _ := os.ReadFile(output.Name())
 		t.Logf("%s", regexp.MustCompile(`(?m)^\s*(\w{4}: )?0x.*\n`).ReplaceAll(text, nil)) // less the server's list of its objects
-		_ = command("wineserver", "-k").Run() // that of this prefix alone
+		_ = command("wineserver", "-k").Run()                                              // that of this prefix alone
 		_ = command("wineserver", "-w").Run()
 	}()
 
