@@ -34,7 +34,7 @@ func TestSpectrumTablesAsPeopleSaveThem(t *testing.T) {
 		"1,2,3\n4,5,6\n":                      "cannot tell which",
 		"k (rad/mm),phi\n1,1\n10,1e-3\n":      "another unit",
 		"log10 k,log10 phi\n1,9\n2,1\n":       "another unit",
-		"k,phi\nabout 1,0.5\n2,0.1\n9,1e-3\n": "neither a header nor",
+		"k,phi\nabout 1,0.5\n2,0.1\n9,1e-3\n": `s.csv:2: column 1 holds "about 1"`,
 		"10,1e-3\n1,1\n":                      "sort the rows",
 		"1,1\n10,-1\n":                        "not negative",
 		"1,1\n10,0.1\n":                       "diverges",
