@@ -7,7 +7,7 @@ GO := env go
 
 PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
-CONCURRENT := $(wildcard ./internal/parallel ./internal/run ./internal/console ./trigger)
+CONCURRENT := $(wildcard ./internal/compute/parallel ./internal/run ./internal/run/console ./trigger)
 
 .PHONY: build run test lint cross proofs soak fuzz bench dist wine clean
 
@@ -28,7 +28,7 @@ endif
 test:
 	@.ci/install build display test
 	$(GO) test ./...
-	$(GO) test -tags noasm ./internal/kernels ./internal/fft ./wrap
+	$(GO) test -tags noasm ./internal/compute/kernels ./internal/compute/fft ./wrap
 	$(GO) test -race -short $(CONCURRENT)
 
 lint:
@@ -37,7 +37,7 @@ lint:
 		[ -z "$$unformatted" ] || { echo "not gofmt-ed:" $$unformatted; exit 1; }
 	$(GO) vet ./...
 	env golangci-lint run ./...
-	cd internal/kernels/_gen && $(GO) vet . && golangci-lint run .
+	cd internal/compute/kernels/_gen && $(GO) vet . && golangci-lint run .
 
 # The builds with no window, for clusters and other processors.
 cross:
@@ -65,7 +65,7 @@ fuzz:
 
 bench:
 	@.ci/install build
-	$(GO) run ./internal/bench
+	$(GO) run ./internal/dev/speed
 
 dist:
 	@.ci/install build dist

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/file/table"
 )
 
 func check(t testing.TB, err error) {

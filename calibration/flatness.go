@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/raster"
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // A Flatness is a map that corrects a panel's curvature when it is added to

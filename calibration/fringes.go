@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slmrun/slmrun/internal/raster"
+	"github.com/slmrun/slmrun/internal/file/raster"
 )
 
 // A carrier is the fringes' frequency along the lines, rows or columns, that cross them.

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/table"
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/table"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 const (

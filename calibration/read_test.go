@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slmrun/slmrun/internal/npy"
+	"github.com/slmrun/slmrun/internal/file/npy"
 )
 
 // rows formats a row for each of 256 grays.

@@ -12,10 +12,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slmrun/slmrun/internal/npy"
-	"github.com/slmrun/slmrun/internal/raster"
-	"github.com/slmrun/slmrun/internal/table"
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/file/table"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // SweepOptions say what a sweep's file does not. All may be left out for a file

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/slmrun/slmrun/internal/raster"
+	"github.com/slmrun/slmrun/internal/file/raster"
 )
 
 // blocksAcross is how finely an image is divided to find the spot in it.

@@ -11,10 +11,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/npy"
-	"github.com/slmrun/slmrun/internal/raster"
-	"github.com/slmrun/slmrun/internal/table"
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/file/table"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // maxImages allows four exposures of every gray at 10 bits.

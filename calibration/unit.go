@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/file/table"
 )
 
 // A Unit is the unit of a table's phase column.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 )
 
 func TestNoDesktopIsAnError(t *testing.T) {

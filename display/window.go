@@ -11,7 +11,7 @@ import (
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // Window is a fullscreen or preview window.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 )
 
 // useRig stays on one thread, which under X11 need not be the first.

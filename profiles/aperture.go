@@ -3,13 +3,13 @@ package profiles
 // Aperture places the turbulence on the panel.
 type Aperture struct {
 	// DiameterPx is the panel's short side when left out.
-	DiameterPx int `key:"diameter_px" range:"[16,8192]"`
+	DiameterPx int `key:"diameter_px" range:"[16,8192]" absent:"the panel's short side" help:"the circle that holds the turbulence"`
 	// CenterPx is the column and row of the centre; nil is the panel's. The
 	// circle's first column is ceil(column − DiameterPx/2), and likewise its row.
-	CenterPx *[2]float64 `key:"center_px" range:"[-16384,32768]"`
-	Outside  string      `key:"outside" choices:"flat|carrier|checkerboard"`
+	CenterPx *[2]float64 `key:"center_px" range:"[-16384,32768]" absent:"the panel's centre" help:"<[column, row]>; that of 1920×1080 is <[959.5, 539.5]>. The circle moves by whole pixels"`
+	Outside  string      `key:"outside" choices:"flat|carrier|checkerboard" help:"zero phase. Or <carrier>, where grating, lens and vortex go on. Or <checkerboard> of 0 and π, which scatters the light to wide angles"`
 	// Coverage "panel" extends the turbulence past the circle to the panel's edges.
-	Coverage string `key:"coverage" choices:"aperture|panel"`
+	Coverage string `key:"coverage" choices:"aperture|panel" help:"<panel> spreads turbulence and carrier over the whole panel at the same scale. That is another realisation of the same seed"`
 }
 
 var defaultAperture = Aperture{Outside: "flat", Coverage: "aperture"}

@@ -10,7 +10,7 @@ import (
 // finish settles what depends on more than one key, once all layers are in.
 func (s *Settings) finish() (warnings []string, err error) {
 	steps := []func(warn warner) error{
-		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.noteIdleKeys, s.noteShadowedKeys,
+		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.settleTables, s.noteIdleKeys, s.noteShadowedKeys,
 	}
 	warn := func(key, format string, args ...any) {
 		// A replay has had its warnings, and no longer knows its layers.
@@ -27,6 +27,19 @@ func (s *Settings) finish() (warnings []string, err error) {
 }
 
 type warner func(key, format string, args ...any)
+
+// settleTables lets each table that has a method settle complete and check itself.
+func (s *Settings) settleTables(warn warner) error {
+	type settler interface {
+		settle(s *Settings, warn warner) error
+	}
+	for table := range tablesWith[settler](s) {
+		if err := table.settle(s, warn); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // outranks reports whether key a comes from a later layer than key b.
 func (s *Settings) outranks(a, b string) bool { return s.origins[a].rank > s.origins[b].rank }
@@ -119,8 +132,6 @@ func (s *Settings) checkCombinations(warner) error {
 		return s.Errorf("slm.sign", "must be 1 or -1")
 	case tenBit && bits != 10:
 		return s.Errorf("slm.bits", "= %d, but the encoding %s carries 10", bits, slm.Encoding)
-	case s.Flow.Mode == "frozen" && s.Screens.Method != "hybrid":
-		return s.Errorf("screens.method", `%q cannot flow: only "hybrid" can. Use that, or set flow.mode = "independent"`, s.Screens.Method)
 	case s.Carrier.PeriodPx > 0 && s.Carrier.PeriodPx < 2:
 		return s.Errorf("carrier.period_px", "= %g is finer than the pixels can show; it must be at least 2, or 0 for no grating", s.Carrier.PeriodPx)
 	}

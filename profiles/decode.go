@@ -262,7 +262,7 @@ func (f field) decodeString(raw any, dir string) (string, error) {
 		}
 	case !ok:
 		return "", errors.New("must be text in quotes")
-	case f.unit == "file":
+	case f.unit == "file", f.unit == "folder":
 		return resolvePath(text, dir)
 	}
 	return strings.ToValidUTF8(text, "\ufffd"), nil

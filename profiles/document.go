@@ -10,7 +10,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // maxFileBytes leaves room for the greatest number of changes.
@@ -71,7 +71,7 @@ func parseDocument(name string, data []byte) (tree map[string]any, lines map[str
 }
 
 var (
-	pathValuePattern = regexp.MustCompile(`\b(?:lut|flatness|table|phase_map|cn2|port|monitor|response)"?\s*=\s*"[^"\n]*\\[^"\n]*"`)
+	pathValuePattern = regexp.MustCompile(`\b(?:lut|flatness|table|phase_map|cn2|port|monitor|response|folder|file)"?\s*=\s*"[^"\n]*\\[^"\n]*"`)
 	escapePattern    = regexp.MustCompile(`\\(?:\\|u[0-9a-fA-F]{4})`)
 )
 

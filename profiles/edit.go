@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // Edit returns a TOML document, in UTF-8, with the keys set and its comments

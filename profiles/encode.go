@@ -83,6 +83,8 @@ func plain(v reflect.Value) any {
 		return "none"
 	case v.Kind() == reflect.Interface, v.Kind() == reflect.Pointer:
 		return plain(v.Elem())
+	case v.Type() == reflect.TypeFor[Exposure]():
+		return plainStruct(v)
 	case v.Type() == durationType:
 		return time.Duration(v.Int()).Seconds()
 	case v.CanInt():

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // idleRule says when some keys have no effect.
@@ -39,31 +40,18 @@ func without(decider string, keys ...string) idleRule {
 	return idleRule{keys, decider, func(s *Settings) bool { return s.isDefault(decider) && s.Acquisition.SweepKey != decider }}
 }
 
-var idleRules = []idleRule{
-	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii", "turbulence.alpha", "turbulence.outer_scale"),
-	unless("turbulence.spectrum", "kolmogorov von_karman tatarskii oceanic", "turbulence.r0", "turbulence.inner_scale"),
-	unless("turbulence.spectrum", "oceanic", "turbulence.omega"),
-	unless("screens.method", "fourier", "screens.subharmonics"),
-	unless("screens.method", "hybrid hybrid_replace hybrid_kl zernike", "screens.modes"),
-	unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
-	{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
-	{[]string{"turbulence.r0"}, "path.cn2", func(s *Settings) bool {
-		return s.Path.Cn2 != Cn2{} && s.origins["turbulence.r0"].rank != rankOverride // a plane may have its own
-	}},
-	{[]string{"path.ground_cn2", "path.high_wind"}, "path.cn2", func(s *Settings) bool { return !s.Path.Cn2.HufnagelValley }},
-	without("slm.lut", "slm.lut_unit"),
-	without("slm.flatness", "slm.flatness_period"),
-	unless("trigger.mode", "line bytes handshake external", "trigger.port"),
-	unless("trigger.mode", "bytes", "trigger.on_bytes", "trigger.off_bytes"),
-	unless("trigger.mode", "line", "trigger.line"),
-	unless("beam.kind", "gaussian laguerre_gauss", "beam.waist"),
-	unless("beam.kind", "laguerre_gauss", "beam.charge", "beam.radial_index"),
-}
+// idleRules gathers those of every table that has a method idleRules.
+var idleRules = sync.OnceValue(func() (rules []idleRule) {
+	for table := range tablesWith[interface{ idleRules() []idleRule }](defaults) {
+		rules = append(rules, table.idleRules()...)
+	}
+	return rules
+})
 
 // noteIdleKeys warns of keys that have no effect, unless a later layer made
 // them so on purpose.
 func (s *Settings) noteIdleKeys(warn warner) error {
-	for _, rule := range idleRules {
+	for _, rule := range idleRules() {
 		if !rule.applies(s) {
 			continue
 		}

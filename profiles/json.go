@@ -41,6 +41,9 @@ func ParseJSON(data []byte) (Overrides, error) {
 	if err := new(layer).apply(scratch, values); err != nil {
 		return nil, err
 	}
+	if scratch.Camera.Folder != "" {
+		return nil, &Error{Message: "camera.folder names a folder, which cannot be done remotely"}
+	}
 	return values, scratch.MapFiles(func(key, _ string) (string, error) {
 		return "", &Error{Message: key + " names a file, which cannot be done remotely"}
 	})

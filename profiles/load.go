@@ -15,7 +15,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/slmrun/slmrun/internal/text"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 // Sources names the layers that go over the defaults, in order.
@@ -211,7 +211,7 @@ func parseSet(set string) (key string, value any, err error) {
 	case !isString || value == "none" || f.typ == reflect.TypeFor[[]byte]():
 	case kind == reflect.Slice && f.typ.Elem().Kind() == reflect.Struct:
 		return "", nil, &Error{"--set", fmt.Sprintf(`%s must be a TOML list of tables, such as [{%s = 1}], with text and quantities in quotes`, key, fieldsOf(f.typ.Elem())[0].name)}
-	case kind == reflect.Slice, kind == reflect.Array, kind == reflect.Pointer:
+	case kind == reflect.Slice, kind == reflect.Array, kind == reflect.Pointer && f.typ.Elem().Kind() == reflect.Array:
 		var items []any
 		for item := range strings.SplitSeq(strings.Trim(raw, "[]"), ",") {
 			items = append(items, parseValue(key, strings.TrimSpace(item)))

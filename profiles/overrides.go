@@ -89,7 +89,7 @@ func (s *Settings) With(overrides Overrides) (*Settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, idle := range idleRules {
+	for _, idle := range idleRules() {
 		for _, key := range idle.keys {
 			if _, given := overrides[key]; given && idle.applies(c) {
 				return nil, c.Errorf(key, "has no effect %s", idle.reason(c))

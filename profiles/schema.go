@@ -2,6 +2,7 @@ package profiles
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"reflect"
 	"slices"
@@ -164,4 +165,15 @@ func (b interval) describe(unit string) string {
 		return fmt.Sprintf("above %s and at most %s", formatQuantity(b.low, unit), formatQuantity(b.high, unit))
 	}
 	return fmt.Sprintf("from %s to %s", formatQuantity(b.low, unit), formatQuantity(b.high, unit))
+}
+
+// tablesWith yields the tables of s that have the methods of T, in the schema's order.
+func tablesWith[T any](s *Settings) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, f := range fieldsOf(settingsType) {
+			if table, ok := reflect.ValueOf(s).Elem().Field(f.index).Addr().Interface().(T); ok && !yield(table) {
+				return
+			}
+		}
+	}
 }

@@ -13,10 +13,12 @@ import (
 // The schema is read from these struct tags:
 //
 //	key      the name in a TOML file
-//	unit     the dimension of a quantity (see units.go), or "file" for a path
+//	unit     the dimension of a quantity (see units.go), "file" for an input file, or "folder"
 //	range    the interval allowed, such as "(0,2]" or "[0,inf]"
 //	choices  the strings allowed, separated by "|"
 //	most     the greatest length of a list
+//	help     the meaning, for the manual and "slmrun help settings"; <code> goes in angle brackets
+//	absent   what holds when the key is left out, if that is not a plain default value
 
 // Version is the version of the settings format that this package writes.
 const Version = 1
@@ -29,13 +31,13 @@ const MaxChanges = 200_000
 
 // Settings is everything that decides what a run shows and how it triggers.
 type Settings struct {
-	Version     int    `key:"version" range:"[1,1e9]"`
-	Description string `key:"description"`
+	Version     int    `key:"version" range:"[1,1e9]" help:"the version of this format; a later one is refused"`
+	Description string `key:"description" help:"free text"`
 	// Seed is drawn by Load when no layer gives one.
-	Seed uint64 `key:"seed"`
+	Seed uint64 `key:"seed" absent:"drawn" help:"0 to 2^64 − 1, in quotes above 2^63 − 1. A drawn seed is printed and recorded"`
 	// Replay marks the complete record of a run. A bench file applies to it
 	// only when named outright.
-	Replay bool `key:"replay"`
+	Replay bool `key:"replay" help:"marks the record of a run. A bench file then applies only if <--bench> names it"`
 
 	Turbulence  Turbulence  `key:"turbulence"`
 	Screens     Screens     `key:"screens"`
@@ -44,6 +46,10 @@ type Settings struct {
 	Aperture    Aperture    `key:"aperture"`
 	Carrier     Carrier     `key:"carrier"`
 	Trigger     Trigger     `key:"trigger"`
+	Camera      Camera      `key:"camera"`
+	Bridge      Bridge      `key:"bridge"`
+	Transmit    Transmit    `key:"transmit"`
+	Receive     Receive     `key:"receive"`
 	Acquisition Acquisition `key:"acquisition"`
 	Beam        Beam        `key:"beam"`
 	Path        Path        `key:"path"`
@@ -67,6 +73,9 @@ func Defaults() *Settings {
 		SLM:         defaultSLM,
 		Aperture:    defaultAperture,
 		Trigger:     defaultTrigger,
+		Camera:      defaultCamera,
+		Bridge:      defaultBridge,
+		Transmit:    defaultTransmit,
 		Acquisition: defaultAcquisition,
 		Beam:        defaultBeam,
 		Path:        defaultPath,

@@ -5,24 +5,24 @@ import "math"
 // Turbulence describes the medium.
 type Turbulence struct {
 	// Enabled is false to show the static hologram alone.
-	Enabled  bool   `key:"enabled"`
-	Spectrum string `key:"spectrum" choices:"kolmogorov|von_karman|tatarskii|oceanic|table"`
+	Enabled  bool   `key:"enabled" help:"<false> shows the static hologram alone"`
+	Spectrum string `key:"spectrum" choices:"kolmogorov|von_karman|tatarskii|oceanic|table" help:"or <von_karman>, <tatarskii>, <oceanic>, <table>; see [the method](method.md)"`
 	// R0 is the Fried parameter at Wavelength.
-	R0 float64 `key:"r0" unit:"length" range:"[1e-7,1e6]"`
+	R0 float64 `key:"r0" unit:"length" range:"[1e-7,1e6]" help:"the Fried parameter. <path.cn2> and a table set the strength in its place"`
 	// Diameter is the real-world aperture that Aperture.DiameterPx stands for.
-	Diameter   float64 `key:"diameter" unit:"length" range:"[1e-6,1e4]"`
-	Wavelength float64 `key:"wavelength" unit:"length" range:"[1e-8,1e-3]"`
+	Diameter   float64 `key:"diameter" unit:"length" range:"[1e-6,1e4]" help:"the real-world aperture that <aperture.diameter_px> stands for"`
+	Wavelength float64 `key:"wavelength" unit:"length" range:"[1e-8,1e-3]" help:"that of the emulated light, at which r0 holds. The panel shows that light's phase in radians, whatever <slm.wavelength> is"`
 	// Alpha is the exponent of the structure function: 5/3 is Kolmogorov's.
-	Alpha float64 `key:"alpha" range:"(0,2]"`
+	Alpha float64 `key:"alpha" range:"(0,2]" help:"the exponent of the structure function, from 0.001 to 2, for the first three spectra. 2 is pure tilt, of which an outer scale leaves nothing"`
 	// OuterScale is +Inf, and InnerScale 0, where there is none.
-	OuterScale float64 `key:"outer_scale" unit:"length" range:"[1e-6,inf]"`
-	InnerScale float64 `key:"inner_scale" unit:"length" range:"[0,1e4]"`
+	OuterScale float64 `key:"outer_scale" unit:"length" range:"[1e-6,inf]" help:"L0; it makes <kolmogorov> into <von_karman>"`
+	InnerScale float64 `key:"inner_scale" unit:"length" range:"[0,1e4]" absent:"none; 1 mm for <oceanic>" help:"l0, with the cut-off at 5.4727/l0; it makes either of those into <tatarskii>"`
 	// Omega is the oceanic ratio of the effects of temperature and salinity.
-	Omega float64 `key:"omega" range:"[-1e6,0]"`
+	Omega float64 `key:"omega" range:"[-1e6,0]" help:"for <oceanic>, the effect of temperature over that of salinity; 0 or below"`
 	// Table is a file of κ in rad/m and Φ in rad² m².
-	Table string `key:"table" unit:"file"`
+	Table string `key:"table" unit:"file" help:"for <table>, a [file](file-formats.md#spectrum-tables) of κ in rad/m and Φ in rad² m²"`
 	// TableRows are such pairs given in place of a file.
-	TableRows [][2]float64 `key:"table_rows" range:"[0,1e300]" most:"1000"`
+	TableRows [][2]float64 `key:"table_rows" range:"[0,1e300]" most:"1000" help:"the same as a list of <[κ, Φ]>, in place of a file"`
 }
 
 var defaultTurbulence = Turbulence{
@@ -33,4 +33,12 @@ var defaultTurbulence = Turbulence{
 	Alpha:      5.0 / 3,
 	OuterScale: math.Inf(1),
 	Omega:      -1,
+}
+
+func (*Turbulence) idleRules() []idleRule {
+	return []idleRule{
+		unless("turbulence.spectrum", "kolmogorov von_karman tatarskii", "turbulence.alpha", "turbulence.outer_scale"),
+		unless("turbulence.spectrum", "kolmogorov von_karman tatarskii oceanic", "turbulence.r0", "turbulence.inner_scale"),
+		unless("turbulence.spectrum", "oceanic", "turbulence.omega"),
+	}
 }

@@ -7,8 +7,8 @@ import (
 	"image"
 	"math"
 
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 // Aperture is a circle in a square of pixels. Pixel i is centred at i − (Pixels−1)/2.

@@ -3,12 +3,12 @@ package screens
 import (
 	"math"
 
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/fft"
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/spectral"
-	"github.com/slmrun/slmrun/internal/split"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/compute/fft"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/physics/spectral"
+	"github.com/slmrun/slmrun/internal/physics/split"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 // pairedField is filtered noise that comes two screens at a time.

@@ -1,8 +1,8 @@
 package screens
 
 import (
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/kernels"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 )
 
 // Generator draws independent screens. It uses every core, owns its scratch

@@ -1,9 +1,9 @@
 package screens
 
 import (
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/spectral"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/spectral"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 // normals is a reusable draw of standard normal values.

@@ -3,8 +3,8 @@ package screens
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/slmrun/slmrun/internal/spectral"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/physics/spectral"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 // formula is a spectrum with parameters to check and constants to work out.

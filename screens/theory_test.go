@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/slmrun/slmrun/internal/screentest"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/dev/screentest"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 	"github.com/slmrun/slmrun/screens"
 )
 

@@ -3,10 +3,10 @@ package taylor
 import (
 	"image"
 
-	"github.com/slmrun/slmrun/internal/fft"
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/parallel"
-	"github.com/slmrun/slmrun/internal/split"
+	"github.com/slmrun/slmrun/internal/compute/fft"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
+	"github.com/slmrun/slmrun/internal/physics/split"
 )
 
 // guard is the number of first columns that a field repeats after its last, so

@@ -1,10 +1,10 @@
 package taylor
 
 import (
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/parallel"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
+	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 	"github.com/slmrun/slmrun/screens"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/screentest"
+	"github.com/slmrun/slmrun/internal/dev/screentest"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/taylor"
 )

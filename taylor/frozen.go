@@ -6,12 +6,12 @@ import (
 	"image"
 	"math"
 
-	"github.com/slmrun/slmrun/internal/disc"
-	"github.com/slmrun/slmrun/internal/fft"
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/spectral"
-	"github.com/slmrun/slmrun/internal/split"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/compute/fft"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/physics/spectral"
+	"github.com/slmrun/slmrun/internal/physics/split"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 // frozen sums the moving layers. Their Zernike parts share one polynomial.

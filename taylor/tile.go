@@ -3,9 +3,9 @@ package taylor
 import (
 	"image"
 
-	"github.com/slmrun/slmrun/internal/fft"
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/split"
+	"github.com/slmrun/slmrun/internal/compute/fft"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/split"
 )
 
 // A tile is what one overlap-save transform keeps of two squares side by side.

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/spectral"
-	"github.com/slmrun/slmrun/internal/split"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/physics/spectral"
+	"github.com/slmrun/slmrun/internal/physics/split"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // ErrNotFired is wrapped by an error of [Device.Fire] if the camera has

@@ -11,7 +11,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // fakePort has what a pseudo-terminal lacks: modem lines, short writes, and reads that time out.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 const protocolVersion = 1

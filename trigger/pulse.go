@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // pulseBytes returns when the pulse had begun. It ends the pulse even if ctx is cancelled.

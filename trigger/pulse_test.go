@@ -10,7 +10,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 func TestLinePulsesFromIdle(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 const idleEvery = 20 * time.Millisecond

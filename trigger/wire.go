@@ -12,7 +12,7 @@ import (
 
 	"go.bug.st/serial"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // wire is an open port that is always being read, and whose writes cannot hang.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/slmrun/slmrun/internal/kernels"
-	"github.com/slmrun/slmrun/internal/parallel"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
 )
 
 // Source gives the turbulence, a row at a time, to several goroutines at once.

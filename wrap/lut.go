@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/kernels"
+	"github.com/slmrun/slmrun/internal/compute/kernels"
 )
 
 // LUT is a panel's response, inverted: it gives the gray whose phase is

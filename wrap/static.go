@@ -3,7 +3,7 @@ package wrap
 import (
 	"math"
 
-	"github.com/slmrun/slmrun/internal/disc"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 )
 
 // hasStatic reports whether any static term falls under the turbulence.

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/calibrate"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/tool/calibrate"
 	"github.com/slmrun/slmrun/trigger"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

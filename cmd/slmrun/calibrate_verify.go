@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/calibrate"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/tool/calibrate"
 )
 
 // verifyCommand is one use of "slmrun calibrate verify".

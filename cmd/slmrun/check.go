@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/selftest"
+	"github.com/slmrun/slmrun/internal/tool/check"
 )
 
 func init() {
@@ -43,19 +43,19 @@ The frame rate is that of --profile, by default kolmogorov_r0_5cm.`,
 		if *shots < 0 {
 			return badInputf("--shots must be 0 or more, not %d", *shots)
 		}
-		return check(cmd.Context(), selftest.Bench{Settings: settings, Trigger: triggerConfig(settings.Trigger), Shots: *shots})
+		return runCheck(cmd.Context(), check.Bench{Settings: settings, Trigger: triggerConfig(settings.Trigger), Shots: *shots})
 	}
 	root.AddCommand(cmd)
 }
 
-func check(ctx context.Context, bench selftest.Bench) error {
+func runCheck(ctx context.Context, bench check.Bench) error {
 	var failed []string
-	bench.Report = func(r selftest.Result) {
+	bench.Report = func(r check.Result) {
 		fmt.Printf("%-4s  %-9s  %s\n", r.Verdict, r.Name, r.Found)
 		if r.Mend != "" {
 			fmt.Printf("%17s%s\n", "", r.Mend)
 		}
-		if r.Verdict == selftest.Failed {
+		if r.Verdict == check.Failed {
 			failed = append(failed, r.Name)
 		}
 	}

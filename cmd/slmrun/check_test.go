@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

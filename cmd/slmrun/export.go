@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/export"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/tool/export"
 	"github.com/slmrun/slmrun/profiles"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/trigger"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/console"
 	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/run/console"
 	"github.com/slmrun/slmrun/profiles"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/rig"
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/keys"
-	"github.com/slmrun/slmrun/internal/pattern"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sys/keys"
+	"github.com/slmrun/slmrun/internal/tool/pattern"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -186,7 +186,7 @@ func (p *patternCommand) hold(ctx context.Context) error {
 		case <-ticker.C:
 		}
 		for len(typed) > 0 {
-			pressed = append(pressed, <-typed)
+			pressed = append(pressed, display.Key(<-typed))
 		}
 		if escaped, err := p.obey(pressed); escaped || err != nil {
 			return err

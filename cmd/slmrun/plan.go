@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/plan"
-	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/tool/plan"
 	"github.com/slmrun/slmrun/profiles"
 )
 

@@ -9,9 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/keys"
 	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -178,7 +177,7 @@ func watchRun(controller *run.Controller) (stop func()) {
 			case <-line.ticker.C:
 				line.show(controller.Status())
 			case press := <-presses:
-				if press == display.KeyEscape {
+				if press == keys.Escape {
 					_ = controller.Stop(context.Background()) // it fails only if the run is over
 				}
 			}

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/npy"
-	"github.com/slmrun/slmrun/internal/rig"
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/dev/rig"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 
@@ -111,7 +111,7 @@ func TestEveryTriggerSeesTheExportedFrame(t *testing.T) {
 				}
 			}
 			triggers := camera.Triggers()
-			_, err := runlog.ReadFile(filepath.Join(l.dir, "night", runlog.LogName), func(row runlog.Row) {
+			_, err := record.ReadFile(filepath.Join(l.dir, "night", record.LogName), func(row record.Row) {
 				if waited := time.Duration(row.Triggered - row.Shown); waited < scanOut+settle {
 					t.Errorf("frame %d was triggered %v after its swap", row.Frame, waited)
 				}

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 
@@ -57,7 +57,7 @@ func TestSoak(t *testing.T) {
 			p.ends(-1)
 		}
 		if kill%4 == 1 { // and the power fails in the middle of the last row
-			path := filepath.Join(l.dir, "night", runlog.LogName)
+			path := filepath.Join(l.dir, "night", record.LogName)
 			info, err := os.Stat(path)
 			l.must(err)
 			l.must(os.Truncate(path, info.Size()-1-random.Int64N(40)))

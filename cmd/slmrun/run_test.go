@@ -20,7 +20,7 @@ import (
 
 	"github.com/creack/pty"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger/triggertest"
@@ -137,7 +137,7 @@ func (l *lab) audit(folder string, frames int64, camera *triggertest.Camera) (un
 	sc, err := scene.New(settings, scene.Options{})
 	l.must(err)
 	pictures, rows, next := sc.NewFrames(), map[int64]int{}, int64(0)
-	history, err := runlog.ReadFile(filepath.Join(l.dir, folder, runlog.LogName), func(row runlog.Row) {
+	history, err := record.ReadFile(filepath.Join(l.dir, folder, record.LogName), func(row record.Row) {
 		l.must(sc.Render(pictures, row.Frame))
 		var crc uint32
 		for _, picture := range pictures {
@@ -146,7 +146,7 @@ func (l *lab) audit(folder string, frames int64, camera *triggertest.Camera) (un
 		if rows[row.Frame]++; row.Frame != next || row.CRC != crc {
 			l.Fatalf("the row %+v should be of frame %d, with the checksum %08x", row, next, crc)
 		}
-		if row.Status == runlog.Unconfirmed {
+		if row.Status == record.Unconfirmed {
 			unconfirmed = append(unconfirmed, row.Frame)
 		} else {
 			next++

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/safefile"
-	"github.com/slmrun/slmrun/internal/setup"
+	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/tool/setup"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 )

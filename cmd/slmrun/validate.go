@@ -13,10 +13,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/internal/stats"
-	"github.com/slmrun/slmrun/internal/validate"
+	"github.com/slmrun/slmrun/internal/tool/validate"
+	"github.com/slmrun/slmrun/internal/tool/validate/stats"
 	"github.com/slmrun/slmrun/profiles"
 )
 

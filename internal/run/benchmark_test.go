@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/trigger/triggertest"
@@ -44,7 +44,7 @@ func BenchmarkTriggerOverhead(b *testing.B) {
 		for i := 1; i < len(triggers); i++ {
 			overheads = append(overheads, triggers[i].At.Sub(triggers[i-1].At)-settle)
 		}
-		if rows := readRows(b, filepath.Join(s.Dir, runlog.LogName)); len(rows) != frames {
+		if rows := readRows(b, filepath.Join(s.Dir, record.LogName)); len(rows) != frames {
 			b.Fatalf("%d rows", len(rows))
 		}
 		must(b, camera.Close())

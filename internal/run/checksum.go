@@ -3,7 +3,7 @@ package run
 import (
 	"hash/crc32"
 
-	"github.com/slmrun/slmrun/internal/parallel"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/wrap"
 )
 

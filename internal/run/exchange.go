@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/trigger"
 )
 
@@ -87,7 +87,7 @@ func (l *loop) forgetFailedRequest() {
 
 // expose lets the current frame settle, and holds it until the camera is done.
 // The row is in the log before the trigger fires.
-func (l *loop) expose(row *runlog.Row) error {
+func (l *loop) expose(row *record.Row) error {
 	l.board.setActivity(Settling)
 	if err := l.sleepUntil(l.settled()); err != nil {
 		return err

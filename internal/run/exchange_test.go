@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 )
@@ -51,7 +51,7 @@ func TestTriggerWaitsForScanOutAndSettlingAndTheFrameIsHeld(t *testing.T) {
 			for i, row := range b.rows() {
 				e := b.exposures[i]
 				trips = append(trips, e.to.Sub(e.from))
-				if row.Frame != int64(i) || row.Status != runlog.OK || row.Shown != b.swaps[i].from.UnixNano() ||
+				if row.Frame != int64(i) || row.Status != record.OK || row.Shown != b.swaps[i].from.UnixNano() ||
 					row.Triggered != row.Shown+int64(period+settle) || row.Triggered != e.from.UnixNano() || row.Done != e.to.UnixNano() {
 					t.Errorf("row %+v for the exposure %+v", row, e)
 				}
@@ -87,7 +87,7 @@ func TestTriggeredFrameIsLateIfItWasNotMadeInTime(t *testing.T) {
 		summary, err := b.play(nil)
 		must(t, err)
 		b.checkExposures()
-		if late := framesWith(runlog.Late, b.rows()); !slices.Equal(late, []int64{12}) || summary.Starved != 1 {
+		if late := framesWith(record.Late, b.rows()); !slices.Equal(late, []int64{12}) || summary.Starved != 1 {
 			t.Errorf("late frames %v, %+v", late, summary)
 		}
 	})
@@ -167,7 +167,7 @@ func TestWhatTheLogSaysAfterEachEnding(t *testing.T) {
 				summary, err := b.run(ctx)
 				rows := b.rows()
 				if !errors.Is(err, c.err) || summary.Next != c.next || summary.Frames != c.next || summary.Complete || summary.Elapsed > 3*time.Second ||
-					int64(len(framesWith(runlog.OK, rows))) != c.next || !slices.Equal(framesWith(runlog.Unconfirmed, rows), c.unconfirmed) {
+					int64(len(framesWith(record.OK, rows))) != c.next || !slices.Equal(framesWith(record.Unconfirmed, rows), c.unconfirmed) {
 					t.Errorf("error %v, %+v, rows %+v", err, summary, rows)
 				}
 			})

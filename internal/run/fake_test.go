@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -56,13 +56,13 @@ type fakeBench struct {
 
 // onFakeBench runs a test with a bench that has frames 0 to end−1 to show.
 func onFakeBench(t *testing.T, end int64, test func(t *testing.T, b *fakeBench)) {
-	folder, err := runlog.Create(t.TempDir())
+	folder, err := record.Create(t.TempDir())
 	must(t, err)
 	synctest.Test(t, func(t *testing.T) {
 		log, err := folder.CreateLog(nil)
 		must(t, err)
 		b := &fakeBench{
-			t: t, logPath: folder.Path(runlog.LogName), events: make(chan error, 1), lastPoll: time.Now(),
+			t: t, logPath: folder.Path(record.LogName), events: make(chan error, 1), lastPoll: time.Now(),
 			making:  func(int64) time.Duration { return ms },
 			pattern: func(frame int64) int64 { return frame },
 		}
@@ -128,8 +128,8 @@ func (b fakeCamera) Await(ctx context.Context) error {
 }
 
 func (b fakeCamera) Fire(ctx context.Context, frame int64) (trigger.Shot, error) {
-	history, err := runlog.ReadFile(b.logPath, nil)
-	if err != nil || history.Last.Frame != frame || history.Last.Status != runlog.Unconfirmed {
+	history, err := record.ReadFile(b.logPath, nil)
+	if err != nil || history.Last.Frame != frame || history.Last.Status != record.Unconfirmed {
 		b.t.Errorf("frame %d fired while the log ended in %+v (%v)", frame, history.Last, err)
 	}
 	began := time.Now()
@@ -157,19 +157,19 @@ func (b *fakeBench) play(operator func(c *Controller)) (Summary, error) {
 	return summary, err
 }
 
-func (b *fakeBench) rows() []runlog.Row {
+func (b *fakeBench) rows() []record.Row {
 	must(b.t, b.log.Flush())
 	return readRows(b.t, b.logPath)
 }
 
-func readRows(t testing.TB, path string) (rows []runlog.Row) {
+func readRows(t testing.TB, path string) (rows []record.Row) {
 	t.Helper()
-	_, err := runlog.ReadFile(path, func(row runlog.Row) { rows = append(rows, row) })
+	_, err := record.ReadFile(path, func(row record.Row) { rows = append(rows, row) })
 	must(t, err)
 	return rows
 }
 
-func framesWith(status runlog.Status, rows []runlog.Row) (frames []int64) {
+func framesWith(status record.Status, rows []record.Row) (frames []int64) {
 	for _, row := range rows {
 		if row.Status == status {
 			frames = append(frames, row.Frame)

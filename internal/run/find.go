@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/clock"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/profiles"
 )
 

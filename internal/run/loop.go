@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // screen is the panels as the presenter uses them.
@@ -41,7 +41,7 @@ type loop struct {
 	screen screen
 	clock  clock.Clock
 	camera camera      // nil without a trigger
-	log    *runlog.Log // nil without a run folder
+	log    *record.Log // nil without a run folder
 	ring   *ring
 	board  *board
 	pacing
@@ -174,10 +174,10 @@ func (l *loop) present() error {
 			return err
 		}
 	}
-	s.row.Shown, s.row.Triggered, s.row.Done, s.row.Status = l.shown, 0, 0, runlog.OK
+	s.row.Shown, s.row.Triggered, s.row.Done, s.row.Status = l.shown, 0, 0, record.OK
 	late, starved := l.isLate(previous), l.starved
 	if late {
-		s.row.Status = runlog.Late
+		s.row.Status = record.Late
 	}
 	l.makeCurrent(s)
 
@@ -245,7 +245,7 @@ func (l *loop) breakRhythm() { l.due, l.meter.last = 0, 0 }
 func (l *loop) settled() int64 { return l.shown + int64(l.period+l.settle) }
 
 // logUntriggered writes the row at once if a script is about to look for it.
-func (l *loop) logUntriggered(row *runlog.Row, atOnce bool) error {
+func (l *loop) logUntriggered(row *record.Row, atOnce bool) error {
 	if l.log == nil {
 		return nil
 	}
@@ -255,7 +255,7 @@ func (l *loop) logUntriggered(row *runlog.Row, atOnce bool) error {
 	return l.log.Flush()
 }
 
-func (l *loop) answer(step *step, row *runlog.Row) error {
+func (l *loop) answer(step *step, row *record.Row) error {
 	if err := l.sleepUntil(l.settled()); err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 )
 
 func TestFramesKeepToThePeriod(t *testing.T) {
@@ -39,7 +39,7 @@ func TestRingAbsorbsBurstsAndLongerOnesAreMarkedLate(t *testing.T) {
 			summary, err := b.play(nil)
 			must(t, err)
 			rows := b.rows()
-			if late := framesWith(runlog.Late, rows); !slices.Equal(late, []int64{50}) || summary.Late != 1 || summary.Starved != 1 || len(rows) != 100 {
+			if late := framesWith(record.Late, rows); !slices.Equal(late, []int64{50}) || summary.Late != 1 || summary.Starved != 1 || len(rows) != 100 {
 				t.Errorf("vsync %v: late frames %v of %d, summary %+v", vsync, late, len(rows), summary)
 			}
 			// Of 99 intervals one is longer by excess, so their deviation is excess/√99.
@@ -124,7 +124,7 @@ func TestStepAnswersTheMomentItsFrameHasSettled(t *testing.T) {
 				t.Errorf("after the stop: %+v", c.Status())
 			}
 		})
-		if must(t, err); !slices.Equal(framesWith(runlog.OK, b.rows()), []int64{0, 1, 98, 99}) {
+		if must(t, err); !slices.Equal(framesWith(record.OK, b.rows()), []int64{0, 1, 98, 99}) {
 			t.Errorf("logged %+v", b.rows())
 		}
 	})

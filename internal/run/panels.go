@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/internal/virtual"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/wrap"
 )
 

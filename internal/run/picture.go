@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/virtual"
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/wrap"
 )
 

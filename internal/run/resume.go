@@ -9,7 +9,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -20,14 +20,14 @@ type Loader func(profile string) (*profiles.Settings, error)
 // may give the trigger, the monitor, the display and the length anew, but nothing
 // that would alter a frame. Every error is bad input.
 func Resume(dir string, load Loader, options Options) (_ *Session, err error) {
-	folder, err := runlog.Open(dir)
+	folder, err := record.Open(dir)
 	if err != nil {
 		return nil, err
 	}
 	s := &Session{Dir: dir, options: options, folder: folder}
 	defer s.closeOnError(&err)
 
-	path := folder.Path(runlog.SettingsName)
+	path := folder.Path(record.SettingsName)
 	recorded, _, err := profiles.Load(profiles.Sources{Profile: path, NoBench: true})
 	if err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func Resume(dir string, load Loader, options Options) (_ *Session, err error) {
 	if err := checkSameFrames(recorded, settings); err != nil {
 		return nil, err
 	}
-	if s.history, err = runlog.ReadFile(folder.Path(runlog.LogName), nil); err != nil {
+	if s.history, err = record.ReadFile(folder.Path(record.LogName), nil); err != nil {
 		return nil, err
 	}
 	if err := s.prepare(settings); err != nil {
@@ -100,11 +100,11 @@ func (s *Session) checkHistory() error {
 		}
 		if scratch.row.CRC != h.Last.CRC {
 			return fmt.Errorf("%s has frame %d with the checksum %08x, but it now comes out as %08x: %s or an input beside it was edited, or this is another processor or version of slmrun; restore it, or begin a new run with --start %d",
-				s.folder.Path(runlog.LogName), h.Last.Frame, h.Last.CRC, scratch.row.CRC, runlog.SettingsName, s.First)
+				s.folder.Path(record.LogName), h.Last.Frame, h.Last.CRC, scratch.row.CRC, record.SettingsName, s.First)
 		}
 	}
 	if h.Torn && s.triggered() && !s.Complete() {
-		scratch.row.Frame, scratch.row.Status = s.First, runlog.Unconfirmed
+		scratch.row.Frame, scratch.row.Status = s.First, record.Unconfirmed
 		s.produce(scratch)
 		s.inDoubt = &scratch.row
 	}

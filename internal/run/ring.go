@@ -4,13 +4,13 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/run/record"
 )
 
 // A slot is one frame on its way from the producer to the panels.
 type slot struct {
 	picture
-	row     runlog.Row   // the producer fills in Time, CRC and Extra
+	row     record.Row   // the producer fills in Time, CRC and Extra
 	err     error        // why it could not
 	viewers atomic.Int32 // while there are any, the slot is not reused
 }

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/parallel"
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
@@ -49,10 +49,10 @@ type Session struct {
 	sweptBench    sweptBench
 	trigger       *trigger.Device // nil without a port
 
-	folder  *runlog.Folder
-	log     *runlog.Log
-	history runlog.History
-	inDoubt *runlog.Row // stands in for a torn last line
+	folder  *record.Folder
+	log     *record.Log
+	history record.History
+	inDoubt *record.Row // stands in for a torn last line
 }
 
 // New checks all that can be checked of a new run without showing or writing
@@ -64,7 +64,7 @@ func New(settings *profiles.Settings, options Options) (_ *Session, err error) {
 		s.Dir = unusedName(filepath.Join("runs", time.Now().Format("2006-01-02_150405")), "")
 	}
 	if s.Dir != "" {
-		if err := runlog.CheckUnused(s.Dir); err != nil {
+		if err := record.CheckUnused(s.Dir); err != nil {
 			return nil, err
 		}
 	}
@@ -127,7 +127,7 @@ func (s *Session) Start(ctx context.Context) (err error) {
 		return err
 	}
 	// The sync test takes most of a second, in which the first frame may as well be up.
-	first := &slot{row: runlog.Row{Frame: s.First}}
+	first := &slot{row: record.Row{Frame: s.First}}
 	if s.produce(first); first.err != nil {
 		return first.err
 	}

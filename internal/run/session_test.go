@@ -12,8 +12,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/npy"
-	"github.com/slmrun/slmrun/internal/runlog"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -88,10 +88,10 @@ func renderer(t testing.TB, settings *profiles.Settings) (*scene.Scene, func(fra
 }
 
 // checkReplay holds every row of a run's log against its run.toml.
-func checkReplay(t *testing.T, dir string) []runlog.Row {
+func checkReplay(t *testing.T, dir string) []record.Row {
 	t.Helper()
 	_, render := renderer(t, load(t, dir))
-	rows := readRows(t, filepath.Join(dir, runlog.LogName))
+	rows := readRows(t, filepath.Join(dir, record.LogName))
 	for _, row := range rows {
 		if crc := crc32.ChecksumIEEE(render(row.Frame)); crc != row.CRC {
 			t.Fatalf("frame %d replays as %08x, but was logged as %08x", row.Frame, crc, row.CRC)
@@ -167,7 +167,7 @@ func TestRefusedChangeAltersNothing(t *testing.T) {
 func snapshot(t *testing.T, dir string) string {
 	names, err := filepath.Glob(filepath.Join(dir, "*"))
 	must(t, err)
-	toml, err := os.ReadFile(filepath.Join(dir, runlog.SettingsName))
+	toml, err := os.ReadFile(filepath.Join(dir, record.SettingsName))
 	must(t, err)
 	return strings.Join(names, "\n") + string(toml)
 }
@@ -278,7 +278,7 @@ func TestAnUnconfirmedFrameIsTakenAgainWithoutALaterChange(t *testing.T) {
 		stepOnce(t, c)
 		stepOnce(t, c)
 	})
-	path := filepath.Join(dir, runlog.LogName)
+	path := filepath.Join(dir, record.LogName)
 	info, err := os.Stat(path)
 	must(t, err)
 	must(t, os.Truncate(path, info.Size()-20))
@@ -292,7 +292,7 @@ func TestAnUnconfirmedFrameIsTakenAgainWithoutALaterChange(t *testing.T) {
 		stepOnce(t, c)
 		stepOnce(t, c)
 	})
-	if rows := checkReplay(t, dir); len(rows) != 4 || !slices.Equal(framesWith(runlog.Unconfirmed, rows), []int64{1}) {
+	if rows := checkReplay(t, dir); len(rows) != 4 || !slices.Equal(framesWith(record.Unconfirmed, rows), []int64{1}) {
 		t.Errorf("%+v", rows)
 	}
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/internal/virtual"
 	"github.com/slmrun/slmrun/wrap"
 )
 

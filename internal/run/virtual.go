@@ -12,10 +12,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
-	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/device/virtual"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/internal/virtual"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/trigger"
 )
 

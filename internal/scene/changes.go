@@ -16,7 +16,7 @@ func (sc *Scene) planTimelines() error {
 	sc.overall = newTimeline(sc.unswept.overall)
 	for _, p := range sc.Planes {
 		p.timeline = newTimeline(p.Settings)
-		if err := sc.checkLook(p, p.Settings); err != nil {
+		if err := sc.checkStatic(p, p.Settings); err != nil {
 			return err
 		}
 	}
@@ -46,8 +46,8 @@ func (sc *Scene) tryPhaseMaps() error {
 	const readAtOnce = 16
 	for _, p := range sc.Planes {
 		seen := map[string]bool{"": true}
-		for _, m := range p.timeline.moments {
-			path := m.look.PhaseMap
+		for _, m := range p.timeline.segments {
+			path := m.static.PhaseMap
 			if seen[path] {
 				continue
 			}
@@ -55,7 +55,7 @@ func (sc *Scene) tryPhaseMaps() error {
 			if _, err := os.Stat(path); err == nil && len(seen) > readAtOnce {
 				continue
 			}
-			if _, err := sc.configure(p, m.look); err != nil {
+			if _, err := sc.configure(p, m.static); err != nil {
 				return faultf("from frame %d: %v", m.frame, err)
 			}
 		}
@@ -68,7 +68,7 @@ func (sc *Scene) admit(change profiles.Change, count int) error {
 	swept := sc.settings.Acquisition.SweepKey
 	switch {
 	case change.Plane > len(sc.Planes):
-		return faultf("there is no plane %d; they count from 1 to %d", change.Plane, len(sc.Planes))
+		return sc.CheckPlane(change.Plane)
 	case len(change.Overrides) == 0:
 		return faultf("a change needs a setting to change, such as turbulence.r0")
 	}
@@ -94,46 +94,46 @@ func (sc *Scene) checkScalable(key string) error {
 	return nil
 }
 
-// revise replaces every moment after a frame by those of the changes, which are
+// revise replaces every segment after a frame by those of the changes, which are
 // in order, and of the sweep. If it fails, nothing is altered.
 func (sc *Scene) revise(after int64, changes []profiles.Change) error {
 	later := sort.Search(len(sc.sweep), func(i int) bool { return sc.sweep[i].Frame > after })
 	changes = slices.Concat(sc.sweep[later:], changes)
 	slices.SortStableFunc(changes, func(a, b profiles.Change) int { return cmp.Compare(a.Frame, b.Frame) })
 
-	overall, err := sc.momentsOf(nil, after, changes)
+	overall, err := sc.segmentsOf(nil, after, changes)
 	if err != nil {
 		return err
 	}
-	revised := make([][]moment, len(sc.Planes))
+	revised := make([][]segment, len(sc.Planes))
 	for i, p := range sc.Planes {
-		if revised[i], err = sc.momentsOf(p, after, changes); err != nil {
+		if revised[i], err = sc.segmentsOf(p, after, changes); err != nil {
 			return err
 		}
 		if err := sc.checkLeastR0(p, p.timeline.at(after), revised[i]); err != nil {
 			return err
 		}
 		// Drawing the next hologram tries its phase map, and saves Render the work.
-		next := timeline{moments: append([]moment{*p.timeline.at(after)}, revised[i]...)}
+		next := timeline{segments: append([]segment{*p.timeline.at(after)}, revised[i]...)}
 		if !sc.options.NoHolograms {
-			if _, err := sc.hologramOf(p, next.at(max(after, 0)).look); err != nil {
+			if _, err := sc.hologramOf(p, next.at(max(after, 0)).static); err != nil {
 				return err
 			}
 		}
 	}
-	sc.overall.moments = append(sc.overall.moments[:sc.overall.count(after)], overall...)
+	sc.overall.segments = append(sc.overall.segments[:sc.overall.count(after)], overall...)
 	for i, p := range sc.Planes {
 		kept := p.timeline.count(after)
-		p.timeline.moments = append(p.timeline.moments[:kept], revised[i]...)
-		if p.stage != nil && sc.blow(p, p.stage, kept) != nil {
-			p.stage = nil // to be made afresh, which reports the fault
+		p.timeline.segments = append(p.timeline.segments[:kept], revised[i]...)
+		if p.turbulence != nil && sc.applyWinds(p, p.turbulence, kept) != nil {
+			p.turbulence = nil // to be made afresh, which reports the fault
 		}
 	}
 	return nil
 }
 
-// momentsOf returns the moments that changes give a plane, or with nil the scene.
-func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (moments []moment, err error) {
+// segmentsOf returns the segments that changes give a plane, or with nil the scene.
+func (sc *Scene) segmentsOf(p *Plane, after int64, changes []profiles.Change) (segments []segment, err error) {
 	line := &sc.overall
 	if p != nil {
 		line = &p.timeline
@@ -149,8 +149,8 @@ func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (mo
 		}
 		before := m
 		m, err = line.follow(m, change, share)
-		if err == nil && p != nil && m.look != before.look {
-			err = sc.checkLook(p, line.apply(&m, line.base))
+		if err == nil && p != nil && m.static != before.static {
+			err = sc.checkStatic(p, line.apply(&m, line.base))
 		}
 		if err != nil && change.Frame != after {
 			err = faultf("from frame %d: %v", change.Frame, err)
@@ -158,18 +158,18 @@ func (sc *Scene) momentsOf(p *Plane, after int64, changes []profiles.Change) (mo
 		if err != nil {
 			return nil, err
 		}
-		moments = append(moments, m)
+		segments = append(segments, m)
 	}
-	return moments, nil
+	return segments, nil
 }
 
-// checkLeastR0 tries the strongest turbulence of some moments. What holds there
+// checkLeastR0 tries the strongest turbulence of some segments. What holds there
 // holds at any greater r0.
-func (sc *Scene) checkLeastR0(p *Plane, before *moment, moments []moment) error {
-	if len(moments) == 0 {
+func (sc *Scene) checkLeastR0(p *Plane, before *segment, segments []segment) error {
+	if len(segments) == 0 {
 		return nil
 	}
-	m := slices.MinFunc(moments, func(a, b moment) int { return cmp.Compare(a.r0, b.r0) })
+	m := slices.MinFunc(segments, func(a, b segment) int { return cmp.Compare(a.r0, b.r0) })
 	if m.r0 >= before.r0 {
 		return nil
 	}

@@ -6,58 +6,58 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/npy"
-	"github.com/slmrun/slmrun/internal/text"
-	"github.com/slmrun/slmrun/internal/zernike"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/text"
+	"github.com/slmrun/slmrun/internal/physics/zernike"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
 
-// drawn is a hologram and the look that it was made for.
-type drawn struct {
-	look     *look
+// cachedHologram is a hologram with the static terms that it was made from.
+type cachedHologram struct {
+	static   *staticTerms
 	hologram *wrap.Hologram
 }
 
 func (sc *Scene) hologramAt(p *Plane, frame int64) (*wrap.Hologram, error) {
-	return sc.hologramOf(p, p.timeline.at(frame).look)
+	return sc.hologramOf(p, p.timeline.at(frame).static)
 }
 
-func (sc *Scene) hologramOf(p *Plane, l *look) (*wrap.Hologram, error) {
-	if p.holograms[0].look == l {
+func (sc *Scene) hologramOf(p *Plane, l *staticTerms) (*wrap.Hologram, error) {
+	if p.holograms[0].static == l {
 		return p.holograms[0].hologram, nil
 	}
 	latest := p.holograms[1]
-	if latest.look != l {
+	if latest.static != l {
 		config, err := sc.configure(p, l)
 		if err != nil {
 			return nil, err
 		}
-		latest.look = l
+		latest.static = l
 		if latest.hologram, err = wrap.NewHologram(config); err != nil {
 			return nil, faultf("%s%v", p.name, err)
 		}
 	}
-	p.holograms = [2]drawn{latest, p.holograms[0]}
+	p.holograms = [2]cachedHologram{latest, p.holograms[0]}
 	return latest.hologram, nil
 }
 
 // HologramConfig returns everything that a plane's hologram is made of at a frame.
 func (sc *Scene) HologramConfig(plane int, frame int64) (wrap.Config, error) {
 	p := sc.Planes[plane]
-	return sc.configure(p, p.timeline.at(frame).look)
+	return sc.configure(p, p.timeline.at(frame).static)
 }
 
 // Geometry is HologramConfig without the phase map and the static modes, and so
 // costs nothing.
 func (sc *Scene) Geometry(plane int, frame int64) (wrap.Config, error) {
 	p := sc.Planes[plane]
-	l := *p.timeline.at(frame).look
+	l := *p.timeline.at(frame).static
 	l.PhaseMap, l.Modes = "", nil
 	return sc.configure(p, &l)
 }
 
-func (sc *Scene) configure(p *Plane, l *look) (c wrap.Config, err error) {
+func (sc *Scene) configure(p *Plane, l *staticTerms) (c wrap.Config, err error) {
 	if sc.options.NoHolograms {
 		return c, errors.New("the scene was made without holograms")
 	}
@@ -144,8 +144,8 @@ func (sc *Scene) readPhaseMap(path string, d int) ([]float32, error) {
 	return phase, nil
 }
 
-// checkLook refuses a hologram that cannot be drawn, without drawing it.
-func (sc *Scene) checkLook(p *Plane, s *profiles.Settings) error {
+// checkStatic refuses a hologram that cannot be drawn, without drawing it.
+func (sc *Scene) checkStatic(p *Plane, s *profiles.Settings) error {
 	square, region := p.aperture(s.Aperture), p.Region
 	place := fmt.Sprintf("the %d×%d px panel", region.Dx(), region.Dy())
 	if len(sc.Panels[p.Panel].Planes) > 1 || p.regionPx != nil {

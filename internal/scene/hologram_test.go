@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/npy"
+	"github.com/slmrun/slmrun/internal/file/npy"
 )
 
 func arrayFile(t testing.TB, width, height int, value func(x, y int) float64) string {

@@ -1,7 +1,7 @@
 package scene
 
 import (
-	"github.com/slmrun/slmrun/internal/safefile"
+	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
 )
@@ -14,8 +14,8 @@ const (
 	maxNollBeyondCircle = 45
 	// maxMemory bounds the estimate for all planes, in bytes.
 	maxMemory = 4 << 30
-	// maxMoments bounds planes × (changes + points of the sweep).
-	maxMoments = profiles.MaxChanges
+	// maxSegments bounds planes × (changes + points of the sweep).
+	maxSegments = profiles.MaxChanges
 	// maxRecordBytes keeps a run's record within the size of a settings file.
 	maxRecordBytes = 30 << 20
 )
@@ -90,8 +90,8 @@ func turbulenceBytes(s *profiles.Settings, screen screens.Aperture) (bytes float
 }
 
 func (sc *Scene) checkRecord(changes, bytes int) error {
-	if events := changes + len(sc.settings.Acquisition.SweepValues); events*len(sc.Planes) > maxMoments {
-		return faultf("%d changes and sweep values on %d planes pass the limit of %d for their product; start another run", events, len(sc.Planes), maxMoments)
+	if events := changes + len(sc.settings.Acquisition.SweepValues); events*len(sc.Planes) > maxSegments {
+		return faultf("%d changes and sweep values on %d planes pass the limit of %d for their product; start another run", events, len(sc.Planes), maxSegments)
 	}
 	if bytes > maxRecordBytes {
 		return faultf("the record of the changes would pass the limit of %s; start another run", safefile.FormatBytes(maxRecordBytes))

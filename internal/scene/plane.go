@@ -2,11 +2,9 @@ package scene
 
 import (
 	"cmp"
-	"fmt"
 	"image"
 	"math"
 
-	"github.com/slmrun/slmrun/internal/link"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -31,36 +29,9 @@ type Plane struct {
 	lut      *wrap.LUT
 	flatness []float32
 	// holograms holds the latest two, since a producer steps back over a change.
-	holograms  [2]drawn
-	stage      *stage
+	holograms  [2]cachedHologram
+	turbulence *turbulence
 	warnedOfR0 bool
-}
-
-// newPlanes takes the planes from [[planes]], from [path], or from both.
-func newPlanes(s *profiles.Settings) ([]*Plane, *link.Route, error) {
-	route, err := link.FromSettings(s)
-	if err != nil {
-		return nil, nil, err
-	}
-	common := *s
-	common.Changes = nil
-	planes := make([]*Plane, len(route.Planes))
-	for i := range planes {
-		own := common
-		p := &Plane{Settings: &own, Position: route.Planes[i].Position, index: i}
-		if len(planes) > 1 {
-			p.name = fmt.Sprintf("plane %d: ", i+1)
-		}
-		if i < len(s.Planes) {
-			p.regionPx = s.Planes[i].RegionPx
-			if p.Settings, _, err = common.OfPlane(i); err != nil {
-				return nil, nil, err
-			}
-		}
-		p.Settings.Turbulence.R0 = route.Planes[i].R0
-		planes[i] = p
-	}
-	return planes, route, nil
 }
 
 const leastPixels = 16
@@ -96,7 +67,7 @@ func (sc *Scene) record(p *Plane, key string, value float64, set func(*profiles.
 
 // aperture returns the square round the circle, in pixels of the panel.
 func (p *Plane) aperture(a profiles.Aperture) image.Rectangle {
-	center := [2]float64{float64(p.Region.Min.X+p.Region.Max.X-1) / 2, float64(p.Region.Min.Y+p.Region.Max.Y-1) / 2}
+	center := Center(p.Region)
 	if a.CenterPx != nil {
 		center = *a.CenterPx
 	}
@@ -109,4 +80,17 @@ func (p *Plane) coversRegion() bool { return p.Settings.Aperture.Coverage == "pa
 func (p *Plane) flips() (x, y bool) {
 	flips := p.Settings.SLM.Flips
 	return flips == "x" || flips == "xy", flips == "y" || flips == "xy"
+}
+
+// CheckPlane refuses a plane's number, counted from 1, that the scene does not have.
+func (sc *Scene) CheckPlane(number int) error {
+	if number < 1 || number > len(sc.Planes) {
+		return faultf("there is no plane %d; they count from 1 to %d", number, len(sc.Planes))
+	}
+	return nil
+}
+
+// Center returns the column and row of a rectangle's centre, as aperture.center_px gives them.
+func Center(r image.Rectangle) [2]float64 {
+	return [2]float64{float64(r.Min.X+r.Max.X-1) / 2, float64(r.Min.Y+r.Max.Y-1) / 2}
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/disc"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/wrap"

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/disc"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )

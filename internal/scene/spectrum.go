@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/file/table"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
 	"github.com/slmrun/slmrun/taylor"
@@ -75,9 +73,6 @@ func spectrumOf(t *table.Table) (*screens.Table, error) {
 		}
 		if t.Header == nil {
 			continue
-		}
-		if _, err := strconv.ParseFloat(t.Header[column], 64); err == nil && strings.ContainsAny(t.Header[column], ".eE") {
-			return nil, fmt.Errorf("%s: the row above, %q, is neither a header nor two numbers; correct it or delete it", t.Place(0), t.Header)
 		}
 		if slices.ContainsFunc(table.Words(t.Header[column]), func(word string) bool { return slices.Contains(foreignUnits, word) }) {
 			return nil, fmt.Errorf("%s: the header %q names another unit; give κ in rad/m and Φ in rad² m²", t.Name, t.Header[column])

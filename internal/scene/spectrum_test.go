@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/table"
+	"github.com/slmrun/slmrun/internal/file/table"
 	"github.com/slmrun/slmrun/screens"
 )
 

@@ -3,7 +3,6 @@ package scene
 import (
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/link"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -16,10 +15,10 @@ type point struct {
 	index   int
 	overall *profiles.Settings
 	planes  []*profiles.Settings
-	route   *link.Route
+	route   *Route
 }
 
-func newPoint(index int, s *profiles.Settings, planes []*Plane, route *link.Route) *point {
+func newPoint(index int, s *profiles.Settings, planes []*Plane, route *Route) *point {
 	overall := *s
 	if overall.Changes = nil; route.Link != nil {
 		overall.Turbulence.R0 = route.Figures().R0
@@ -56,7 +55,7 @@ func (sc *Scene) pointAt(index int) (*point, error) {
 }
 
 // Route returns the way that the light takes at a frame, before any change.
-func (sc *Scene) Route(frame int64) (*link.Route, error) {
+func (sc *Scene) Route(frame int64) (*Route, error) {
 	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
 	if err != nil {
 		return nil, err
@@ -100,7 +99,7 @@ func (sc *Scene) tryPoint(index int) error {
 		if err := sc.checkScreens(p, at, at.planes[p.index]); err != nil {
 			return err
 		}
-		if err := sc.setStage(p, index); err != nil {
+		if err := sc.prepareTurbulence(p, index); err != nil {
 			return err
 		}
 	}

@@ -9,55 +9,55 @@ import (
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// look is what a change can alter of a hologram. Moments share one until it
-// changes, so its address tells whether a hologram still serves.
-type look struct {
+// staticTerms are the parts of a hologram that a live change can alter. Segments
+// share one value until it changes, so equal pointers mean an equal hologram.
+type staticTerms struct {
 	profiles.Aperture
 	profiles.Carrier
 }
 
-// moment is all that changes can alter, as it stands from one frame on.
-type moment struct {
+// A segment holds the live settings from its frame until the next segment.
+type segment struct {
 	frame   int64
 	r0      float64
 	enabled bool
-	flow    *profiles.Flow // shared like look
-	look    *look
+	flow    *profiles.Flow // shared between segments, as static is
+	static  *staticTerms
 }
 
-// timeline lists the moments of a plane in order. The first is before frame 0.
+// timeline lists the segments of a plane in order. The first is before frame 0.
 type timeline struct {
-	base    *profiles.Settings
-	moments []moment
+	base     *profiles.Settings
+	segments []segment
 }
 
 func newTimeline(base *profiles.Settings) timeline {
 	t := base.Turbulence
-	return timeline{base, []moment{{-1, t.R0, t.Enabled, &base.Flow, &look{base.Aperture, base.Carrier}}}}
+	return timeline{base, []segment{{-1, t.R0, t.Enabled, &base.Flow, &staticTerms{base.Aperture, base.Carrier}}}}
 }
 
-// count returns how many moments have begun by a frame.
+// count returns how many segments have begun by a frame.
 func (t *timeline) count(frame int64) int {
-	return sort.Search(len(t.moments), func(i int) bool { return t.moments[i].frame > frame })
+	return sort.Search(len(t.segments), func(i int) bool { return t.segments[i].frame > frame })
 }
 
-func (t *timeline) at(frame int64) *moment { return &t.moments[t.count(frame)-1] }
+func (t *timeline) at(frame int64) *segment { return &t.segments[t.count(frame)-1] }
 
-// apply lays a moment over the base, or over the base at a point of a sweep.
-func (t *timeline) apply(m *moment, base *profiles.Settings) *profiles.Settings {
+// apply lays a segment over the base, or over the base at a point of a sweep.
+func (t *timeline) apply(m *segment, base *profiles.Settings) *profiles.Settings {
 	s := *base
 	if m.r0 != t.base.Turbulence.R0 {
 		s.Turbulence.R0 = m.r0
 	}
 	s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = m.flow.Speed, m.flow.DirectionDeg, m.flow.Layers
-	s.Turbulence.Enabled, s.Aperture, s.Carrier = m.enabled, m.look.Aperture, m.look.Carrier
+	s.Turbulence.Enabled, s.Aperture, s.Carrier = m.enabled, m.static.Aperture, m.static.Carrier
 	return &s
 }
 
 const r0Key = "turbulence.r0"
 
-// follow returns the moment that a change makes of m. A new r0 is multiplied by share.
-func (t *timeline) follow(m moment, change profiles.Change, share float64) (moment, error) {
+// follow returns the segment that a change makes of m. A new r0 is multiplied by share.
+func (t *timeline) follow(m segment, change profiles.Change, share float64) (segment, error) {
 	m.frame = change.Frame
 	rest := change.Overrides
 	if r0, ok := rest[r0Key].(float64); ok {
@@ -79,8 +79,8 @@ func (t *timeline) follow(m moment, change profiles.Change, share float64) (mome
 		}
 		m.flow = &flow
 	}
-	if l := (look{s.Aperture, s.Carrier}); !reflect.DeepEqual(l, *m.look) {
-		m.look = &l
+	if l := (staticTerms{s.Aperture, s.Carrier}); !reflect.DeepEqual(l, *m.static) {
+		m.static = &l
 	}
 	return m, nil
 }

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/clock"
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // Reply is what the camera does about a trigger.

@@ -1,0 +1,97 @@
+package fft
+
+import (
+	"math"
+
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+)
+
+const (
+	lanes   = kernels.Lanes
+	element = kernels.Element
+)
+
+// Size returns the smallest size 16·2^a·3^b that is at least n.
+func Size(n int) int {
+	for size := max(n+lanes-1, lanes) / lanes * lanes; ; size += lanes {
+		if _, ok := radices(size); ok {
+			return size
+		}
+	}
+}
+
+func radices(n int) (factors []int, complete bool) {
+	for _, radix := range []int{4, 3, 2} {
+		for ; n%radix == 0; n /= radix {
+			factors = append(factors, radix)
+		}
+	}
+	return factors, n == 1
+}
+
+// line is the one-dimensional transform of a strip (see kernels.Lanes). Its
+// input is in digit-reversed order, which costs nothing, because a strip is
+// always copied into place first.
+type line struct {
+	n        int
+	stages   []stage
+	position []int           // where input i goes
+	reversed kernels.Targets // the same, as offsets into a strip
+}
+
+type stage struct {
+	radix, span int
+	twiddles    []float32
+}
+
+func newLine(n int) line {
+	if n != Size(n) {
+		panic("fft: size is not 16·2^a·3^b")
+	}
+	factors, _ := radices(n)
+	l := line{n: n, position: make([]int, n)}
+	span := 1
+	for _, radix := range factors {
+		s := stage{radix: radix, span: span}
+		for j := range span {
+			for q := 1; q < radix; q++ {
+				sin, cos := math.Sincos(-2 * math.Pi * float64(j*q) / float64(radix*span))
+				s.twiddles = append(s.twiddles, float32(cos), float32(sin))
+			}
+		}
+		for i := range n {
+			l.position[i] += i / (n / (radix * span)) % radix * span
+		}
+		l.stages = append(l.stages, s)
+		span *= radix
+	}
+	l.reversed = kernels.NewTargets(n, func(i int) int { return l.position[i] * element })
+	return l
+}
+
+func (l *line) transform(strip []float32) {
+	for _, s := range l.stages {
+		kernels.Butterflies(strip, s.twiddles, s.radix, s.span)
+	}
+}
+
+// strip returns the s-th strip of a whole square.
+func (l *line) strip(square []float32, s int) []float32 {
+	return square[s*l.n*element:][:l.n*element]
+}
+
+// transformAcross fills strip with elements 16s…16s+15 of every strip of
+// square, turned so that lanes become elements, and transforms it.
+func (l *line) transformAcross(strip, square []float32, s int) {
+	for first := 0; first < l.n; first += lanes {
+		block := l.strip(square, first/lanes)[s*lanes*element:]
+		kernels.Transpose(strip, l.reversed, first, block, element)
+		kernels.Transpose(strip[lanes:], l.reversed, first, block[lanes:], element)
+	}
+	l.transform(strip)
+}
+
+// rowsApart sends runs to n rows of the given stride.
+func rowsApart(n, stride int) kernels.Targets {
+	return kernels.NewTargets(n, func(i int) int { return i * stride })
+}

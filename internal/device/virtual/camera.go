@@ -1,0 +1,85 @@
+package virtual
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/physics/optics"
+)
+
+// An Exposure is the far field, with the axis at Size/2, Size/2. A flat wave
+// that fills the aperture gives 1 there.
+type Exposure struct {
+	Pix        []float32
+	Size       int
+	Resolution float64 // pixels to λ/D
+}
+
+type camera struct {
+	propagator *optics.Propagator
+	screens    []optics.Screen
+	field      []complex64
+	lens       *optics.FarField
+	exposure   Exposure
+}
+
+// fullySampledUpTo is the widest aperture, in pixels, whose far field gets two
+// pixels to λ/D. It takes 450 MB; wider ones get one.
+const fullySampledUpTo = 3072
+
+func (b *Bench) newCamera() (*camera, error) {
+	path, d := b.config.Path, b.mirrors[0].Aperture.Dx()
+	path.Pixels, path.Pitch = d, cmp.Or(path.Pitch, 1)
+	if path.Planes == nil {
+		path.Planes = make([]optics.Plane, len(b.mirrors))
+	}
+	if len(path.Planes) != len(b.mirrors) {
+		return nil, fmt.Errorf("the virtual bench has %d planes, and its path has %d", len(b.mirrors), len(path.Planes))
+	}
+	propagator, err := optics.NewPropagator(path)
+	if err != nil {
+		return nil, fmt.Errorf("the virtual bench: %w", err)
+	}
+	oversample := 2
+	if d > fullySampledUpTo {
+		oversample = 1
+	}
+	c := &camera{propagator: propagator, field: make([]complex64, d*d), lens: optics.NewFarField(d, oversample)}
+	for _, m := range b.mirrors {
+		c.screens = append(c.screens, m)
+	}
+	n := c.lens.Size()
+	c.exposure = Exposure{make([]float32, n*n), n, float64(n) / float64(d)}
+	return c, nil
+}
+
+// Field returns the d×d field at the receiver, valid until the bench is next used.
+func (b *Bench) Field() ([]complex64, error) {
+	if b.camera == nil {
+		var err error
+		if b.camera, err = b.newCamera(); err != nil {
+			return nil, err
+		}
+	}
+	b.camera.propagator.Propagate(b.camera.field, b.camera.screens)
+	return b.camera.field, nil
+}
+
+// Expose returns what a camera at the focus behind the receiver sees, valid
+// until the bench is next used. Its full scale is the brightest pixel.
+func (b *Bench) Expose() (*Exposure, error) {
+	field, err := b.Field()
+	if err != nil {
+		return nil, err
+	}
+	e := &b.camera.exposure
+	b.camera.lens.Intensity(e.Pix, field)
+	if b.config.Flaws.Noise > 0 {
+		peak := slices.Max(e.Pix)
+		for i := range e.Pix {
+			e.Pix[i] += peak * float32(b.noise())
+		}
+	}
+	return e, nil
+}

@@ -1,0 +1,124 @@
+// Package table reads columns of numbers as people save them: in any usual
+// encoding, with any usual separator and decimal mark, under title rows and
+// comments, or as a NumPy array. LUTs, sweeps and spectra all come through it.
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/slmrun/slmrun/internal/file/text"
+)
+
+// MaxBytes is the largest file that Read accepts. A flatness map of a 4K
+// panel, written as integers, takes about half of it.
+const MaxBytes = 96 << 20
+
+// maxCells bounds rows × columns, and with it the memory of a Table.
+const maxCells = 1 << 24
+
+// A Table has at least one row and one column.
+type Table struct {
+	Name   string   // of the file, for messages
+	Header []string // one name for each column, or nil
+	Notes  []string // comments and title rows, without their comment marks
+
+	columns []column
+	lines   []int // the line of each row, from 1
+}
+
+// A column that does not hold numbers is an error only if it is asked for, so
+// that time stamps and remarks may stand beside the data.
+type column struct {
+	values []float64
+	err    error
+}
+
+// Read parses the file at path.
+func Read(path string) (*Table, error) {
+	data, err := text.ReadFile(path, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Rows returns the number of data rows.
+func (t *Table) Rows() int { return len(t.lines) }
+
+// Width returns the number of columns.
+func (t *Table) Width() int { return len(t.columns) }
+
+// Column returns the finite numbers of column i, counted from 0, or an error
+// that names the first cell that holds something else.
+func (t *Table) Column(i int) ([]float64, error) {
+	if i >= len(t.columns) {
+		return nil, fmt.Errorf("%s: column %d is needed, but the table has only %d", t.Name, i+1, len(t.columns))
+	}
+	return t.columns[i].values, t.columns[i].err
+}
+
+// Numeric returns the indices of the columns that hold mostly numbers.
+func (t *Table) Numeric() []int {
+	var found []int
+	for i, c := range t.columns {
+		count := 0
+		for _, v := range c.values {
+			if !math.IsNaN(v) {
+				count++
+			}
+		}
+		if 2*count >= t.Rows() {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// Find returns the column whose header contains one of the lower-case words,
+// or -1. Earlier words win over later ones.
+func (t *Table) Find(words ...string) int {
+	for _, word := range words {
+		for i, name := range t.Header {
+			if slices.Contains(Words(name), word) {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// Heading returns the name of column i, or "".
+func (t *Table) Heading(i int) string {
+	if i >= len(t.Header) {
+		return ""
+	}
+	return t.Header[i]
+}
+
+// Place returns "name:line" for a data row, counted from 0.
+func (t *Table) Place(row int) string { return fmt.Sprintf("%s:%d", t.Name, t.lines[row]) }
+
+// Words splits a header into lower-case words and numbers, so that
+// "PhaseRad", "phase_rad" and "Phase [rad]" all give phase, rad.
+func Words(header string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range header {
+		switch {
+		case r == '°' || r == 'π':
+			spaced.WriteString(" " + string(r) + " ")
+		case !unicode.IsLetter(r) && !unicode.IsDigit(r):
+			spaced.WriteByte(' ')
+		case unicode.IsLower(previous) && unicode.IsUpper(r), unicode.IsDigit(previous) != unicode.IsDigit(r):
+			spaced.WriteString(" " + string(r))
+		default:
+			spaced.WriteRune(r)
+		}
+		previous = r
+	}
+	return strings.Fields(strings.ToLower(spaced.String()))
+}

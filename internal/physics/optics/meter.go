@@ -1,0 +1,175 @@
+package optics
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/slmrun/slmrun/internal/physics/disc"
+)
+
+const (
+	// Blocks is the number of runs of consecutive frames whose scatter gives
+	// the standard errors. Runs, rather than frames, allow for frozen flow.
+	Blocks = 20
+	// oamReach is how many charges on either side of the beam's are reported.
+	oamReach = 10
+	// brightest is the share of the vacuum peak from which a pixel counts for the
+	// scintillation index: all of a plane wave, a Gaussian's axis, a vortex's ring.
+	brightest = 0.98
+)
+
+// Where each sum lies in a block. Each frame adds its own value.
+const (
+	sumFrames     = iota
+	sumIntensity  // the mean of I/I_vacuum over the brightest pixels
+	sumIntensity2 // and of its square
+	sumPower      // the power on the d×d pixels, as a share of that sent
+	sumRadius2    // ⟨r²⟩ of the intensity about the axis, px²
+	sumCentroid2  // |⟨r⟩|², px²
+	sumOverlap
+	sumOAMTotal
+	sumOAM                                 // one for each charge
+	sumCoherence = sumOAM + 2*oamReach + 1 // one for each lag: the mean of Re u(x)u*(x+lag)
+)
+
+// A Meter gathers the statistics of the fields that a Propagator delivers.
+type Meter struct {
+	config        Config
+	frames, added int64
+	blocks        [][]float64
+	bright        []int       // pixels of the scintillation index
+	vacuum        []complex64 // the field without turbulence
+	vacuumWidth   float64
+	lags          []int // of the coherence function, px; a plane wave's only
+	sorter        *oamSorter
+	mean          []float64
+}
+
+// NewMeter returns a meter for so many frames from p.
+func NewMeter(p *Propagator, frames int64) *Meter {
+	d := p.config.Pixels
+	m := &Meter{config: p.config, frames: frames, sorter: newOAMSorter(d), mean: make([]float64, d*d)}
+	if p.config.Beam.isPlane() {
+		for lag := 0; lag <= d*3/4; lag += 1 + lag/5 {
+			m.lags = append(m.lags, lag)
+		}
+	}
+	for range min(frames, Blocks) {
+		m.blocks = append(m.blocks, make([]float64, sumCoherence+len(m.lags)))
+	}
+
+	field := make([]complex64, d*d)
+	p.Propagate(field, nil)
+	m.vacuum = field
+	_, radius2, _ := moments(field, d)
+	m.vacuumWidth = math.Sqrt(2*radius2) * p.config.Pitch
+	var peak float64
+	eachInCircle(d, func(i int) { peak = max(peak, intensity(field[i])) })
+	eachInCircle(d, func(i int) {
+		if intensity(field[i]) >= brightest*peak {
+			m.bright = append(m.bright, i)
+		}
+	})
+	return m
+}
+
+// Add takes in the next frame's field.
+func (m *Meter) Add(field []complex64) {
+	sums := m.blocks[min(m.added, m.frames-1)*int64(len(m.blocks))/m.frames]
+	m.added++
+	sums[sumFrames]++
+	for i, u := range field {
+		m.mean[i] += intensity(u)
+	}
+	for _, i := range m.bright {
+		v := intensity(field[i]) / intensity(m.vacuum[i])
+		sums[sumIntensity] += v / float64(len(m.bright))
+		sums[sumIntensity2] += v * v / float64(len(m.bright))
+	}
+	sums[sumOverlap] += overlap(field, m.vacuum, m.config.Pixels)
+	charge, _ := m.config.Beam.mode()
+	sums[sumOAMTotal] += m.sorter.add(sums[sumOAM:sumCoherence], charge-oamReach, field)
+	for i, lag := range m.lags {
+		sums[sumCoherence+i] += coherence(field, m.config.Pixels, lag)
+	}
+	if !m.config.Beam.isPlane() {
+		power, radius2, centroid2 := moments(field, m.config.Pixels)
+		waist := m.config.Beam.Waist / m.config.Pitch
+		sums[sumPower] += power / (math.Pi / 2 * waist * waist)
+		sums[sumRadius2] += radius2
+		sums[sumCentroid2] += centroid2
+	}
+}
+
+// MeanIntensity returns the d×d long exposure.
+func (m *Meter) MeanIntensity() []float64 {
+	return floats.ScaleTo(make([]float64, len(m.mean)), 1/float64(m.added), m.mean)
+}
+
+// moments returns the power of a field, and ⟨r²⟩ and |⟨r⟩|² of its intensity in px².
+func moments(field []complex64, d int) (power, radius2, centroid2 float64) {
+	axis := float64(d-1) / 2
+	var cx, cy float64
+	for row := range d {
+		y := float64(row) - axis
+		for column, u := range field[row*d:][:d] {
+			x, v := float64(column)-axis, intensity(u)
+			power += v
+			cx += v * x
+			cy += v * y
+			radius2 += v * (x*x + y*y)
+		}
+	}
+	return power, radius2 / power, (cx*cx + cy*cy) / (power * power)
+}
+
+// coherence returns the mean of Re u(x)u*(x+lag) along rows and columns, over
+// the pairs that lie in the circle.
+func coherence(field []complex64, d, lag int) float64 {
+	var sum, pairs float64
+	add := func(a, b []complex64) {
+		var dot float32
+		for i, u := range a {
+			dot += real(u)*real(b[i]) + imag(u)*imag(b[i])
+		}
+		sum, pairs = sum+float64(dot), pairs+float64(len(a))
+	}
+	for y := range d {
+		from, to := disc.Chord(d, y)
+		if row := field[y*d:][from:to]; lag < len(row) {
+			add(row[lag:], row)
+		}
+		if y+lag < d {
+			lowerFrom, lowerTo := disc.Chord(d, y+lag)
+			from, to = max(from, lowerFrom), min(to, lowerTo)
+			add(field[y*d:][from:to], field[(y+lag)*d:][from:to])
+		}
+	}
+	return sum / pairs
+}
+
+// overlap returns the share of the field's power within the circle that is in
+// the shape of the reference.
+func overlap(field, reference []complex64, d int) float64 {
+	var product complex128
+	var power, referencePower float64
+	eachInCircle(d, func(i int) {
+		product += complex128(field[i]) * cmplx.Conj(complex128(reference[i]))
+		power += intensity(field[i])
+		referencePower += intensity(reference[i])
+	})
+	return abs2(product) / (power * referencePower)
+}
+
+func eachInCircle(d int, do func(pixel int)) {
+	for y := range d {
+		first, end := disc.Chord(d, y)
+		for x := first; x < end; x++ {
+			do(y*d + x)
+		}
+	}
+}
+
+func intensity(u complex64) float64 { return abs2(complex128(u)) }

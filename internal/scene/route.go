@@ -1,0 +1,171 @@
+package scene
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/file/table"
+	"github.com/slmrun/slmrun/internal/physics/link"
+	"github.com/slmrun/slmrun/internal/physics/optics"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A Route is the way that the settings send the light.
+type Route struct {
+	// Stack has at least one plane. Its Length and Wavelength are 0 where the
+	// settings give none.
+	link.Stack
+	// Link is what the planes stand for. It is nil without path.cn2, and a
+	// plane then has turbulence.r0 and stands at the transmitter by default.
+	Link *link.Link
+
+	diameter float64
+	beam     optics.Beam
+}
+
+// newRoute reads [path], [[planes]] and [beam].
+func newRoute(s *profiles.Settings) (*Route, error) {
+	path := s.Path
+	if w := s.Turbulence.Wavelength; w != 0 && path.Wavelength != 0 && math.Abs(w/path.Wavelength-1) > 1e-9 {
+		return nil, s.Errorf("path.wavelength", "is %g m, but turbulence.wavelength is %g m; both are the link's, so give only one (the lab's is slm.wavelength)", path.Wavelength, w)
+	}
+	r := &Route{
+		Stack:    link.Stack{Wavelength: cmp.Or(path.Wavelength, s.Turbulence.Wavelength), Length: path.Length},
+		diameter: s.Turbulence.Diameter,
+		beam:     optics.Beam{Kind: optics.Kind(s.Beam.Kind), Waist: s.Beam.Waist, Charge: s.Beam.Charge, RadialIndex: s.Beam.RadialIndex},
+	}
+	if path.Planes != 0 && len(s.Planes) != 0 && path.Planes != len(s.Planes) {
+		return nil, s.Errorf("path.planes", "is %d, but there are %d [[planes]] tables; make them agree", path.Planes, len(s.Planes))
+	}
+	if path.Cn2 != (profiles.Cn2{}) {
+		if err := r.placeForLink(s); err != nil {
+			return nil, err
+		}
+	} else if path.Planes > max(len(s.Planes), 1) {
+		return nil, s.Errorf("path.planes", "is %d, but nothing says where they stand: set path.cn2, or list them as [[planes]]", path.Planes)
+	} else {
+		r.Planes = slices.Repeat([]link.Plane{{R0: s.Turbulence.R0}}, max(len(s.Planes), 1))
+	}
+	if err := r.moveAsListed(s); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// placeForLink chooses the planes that stand for path.cn2.
+func (r *Route) placeForLink(s *profiles.Settings) error {
+	if t := s.Turbulence; t.Spectrum == "table" || math.Abs(t.Alpha-5.0/3) > 1e-3 {
+		return s.Errorf("path.cn2", "describes turbulence with Kolmogorov's exponent, which a table or another turbulence.alpha has not; remove it, and give each of [[planes]] a position and a turbulence.r0")
+	}
+	if r.Wavelength == 0 {
+		return s.Errorf("path.cn2", "needs the link's wavelength: set path.wavelength, such as \"1550 nm\"")
+	}
+	profile, err := profileOf(s.Path)
+	if err == nil {
+		r.Link, err = link.New(r.Wavelength, r.Length, profile)
+	}
+	if err == nil {
+		r.Length = r.Link.Length
+		r.Planes, err = r.Link.Planes(cmp.Or(s.Path.Planes, len(s.Planes), 1))
+	}
+	if err != nil {
+		return s.Errorf("path.cn2", "cannot be used: %v", err)
+	}
+	return nil
+}
+
+func profileOf(path profiles.Path) (link.Profile, error) {
+	switch {
+	case path.Cn2.HufnagelValley:
+		return link.HufnagelValley(path.GroundCn2, path.HighWind, path.ZenithDeg)
+	case path.Cn2.Table != "":
+		t, err := table.Read(path.Cn2.Table)
+		if err != nil {
+			return link.Profile{}, err
+		}
+		return link.FromTable(t, path.ZenithDeg)
+	case path.ZenithDeg != 0:
+		return link.Profile{}, errors.New("a constant is the same in every direction; remove path.zenith_deg, or use \"hufnagel_valley\" or a table of altitudes")
+	}
+	return link.Constant(path.Cn2.Constant)
+}
+
+// moveAsListed gives each of [[planes]] its own position and r0, where it has
+// them. Without a length the receiver is right behind the last.
+func (r *Route) moveAsListed(s *profiles.Settings) error {
+	reached := 0.0
+	for i, listed := range s.Planes {
+		plane := &r.Planes[i]
+		if plane.Position = cmp.Or(listed.Position, plane.Position); plane.Position < reached {
+			return s.Errorf("planes", "must be in order from the transmitter, but plane %d, at %g m, follows one at %g m", i+1, plane.Position, reached)
+		}
+		reached = plane.Position
+		if _, ok := listed.Overrides["turbulence.r0"]; ok {
+			own, _, err := s.OfPlane(i)
+			if err != nil {
+				return err
+			}
+			plane.R0 = own.Turbulence.R0
+		}
+	}
+	if r.Length = cmp.Or(r.Length, reached); r.Length < reached {
+		return s.Errorf("path.length", "is %g m, but the last plane is at %g m, beyond the receiver", r.Length, reached)
+	}
+	return nil
+}
+
+// Warnings adds to those of the Stack that planes with values of their own no
+// longer stand for the link.
+func (r *Route) Warnings(pixels int, diameter float64) []string {
+	warnings := r.Stack.Warnings(pixels, diameter)
+	if r.Link == nil {
+		return warnings
+	}
+	differs := func(a, b float64) bool { return a != b && !(math.Abs(a/b-1) < 0.01) }
+	if got, want := r.Figures(), r.Link.Figures(); differs(got.R0, want.R0) || differs(got.Rytov, want.Rytov) {
+		warnings = append(warnings, fmt.Sprintf("path.cn2 has r0 = %s and a Rytov variance of %.3g, but the position and turbulence.r0 in [[planes]] win over it, and give %s and %.3g",
+			link.FormatLength(want.R0), want.Rytov, link.FormatLength(got.R0), got.Rytov))
+	}
+	return warnings
+}
+
+// Optics describes the route to the propagator, for an aperture so many pixels
+// across. Every plane's screen must reach the result's Guard beyond that
+// aperture's square, in a run too, or a run would show other screens.
+func (r *Route) Optics(pixels int) optics.Config {
+	c := optics.Config{Pixels: pixels, Pitch: r.diameter / float64(pixels), Wavelength: r.Wavelength, Length: r.Length, Beam: r.beam}
+	for _, plane := range r.Planes {
+		c.Planes = append(c.Planes, optics.Plane(plane))
+	}
+	return c
+}
+
+// newPlanes takes the planes from [[planes]], from [path], or from both.
+func newPlanes(s *profiles.Settings) ([]*Plane, *Route, error) {
+	route, err := newRoute(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	common := *s
+	common.Changes = nil
+	planes := make([]*Plane, len(route.Planes))
+	for i := range planes {
+		own := common
+		p := &Plane{Settings: &own, Position: route.Planes[i].Position, index: i}
+		if len(planes) > 1 {
+			p.name = fmt.Sprintf("plane %d: ", i+1)
+		}
+		if i < len(s.Planes) {
+			p.regionPx = s.Planes[i].RegionPx
+			if p.Settings, _, err = common.OfPlane(i); err != nil {
+				return nil, nil, err
+			}
+		}
+		p.Settings.Turbulence.R0 = route.Planes[i].R0
+		planes[i] = p
+	}
+	return planes, route, nil
+}

@@ -1,0 +1,125 @@
+package export
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strconv"
+
+	"github.com/slmrun/slmrun/internal/file/fits"
+	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/safefile"
+)
+
+// fitsVersion is that of the keywords in our FITS headers.
+const fitsVersion = 1
+
+// array is a .npy or FITS file.
+type array struct {
+	*safefile.File
+	header, trailer []byte
+	convert         func(pixels []byte)
+}
+
+func newArray(r Request, s *source) (a *array, err error) {
+	if err := safefile.CheckSpace(r.Path, float64(r.Frames)*float64(s.bytes)); err != nil {
+		return nil, err
+	}
+	shape := []int{int(r.Frames), s.height, s.width}
+	if r.Data == RGB {
+		shape = append(shape, 3)
+	}
+	a = &array{convert: func([]byte) {}}
+	switch {
+	case r.Format == FITS:
+		a.trailer, a.convert = fits.Padding(r.Frames*int64(s.bytes)), s.element.FromLittleEndian
+		if a.header, err = fitsHeader(r, s, shape); err != nil {
+			return nil, err
+		}
+	case s.element == fits.Float32:
+		a.header = npy.Header[float32](shape...)
+	case s.element == fits.Uint16:
+		a.header = npy.Header[uint16](shape...)
+	default:
+		a.header = npy.Header[uint8](shape...)
+	}
+	a.File, err = safefile.Create(r.Path)
+	return a, err
+}
+
+func (a *array) write(_ int64, pixels []byte) error {
+	if _, err := a.Write(a.header); err != nil {
+		return err
+	}
+	a.header = nil
+	a.convert(pixels)
+	_, err := a.Write(pixels)
+	return err
+}
+
+func (a *array) Commit() error {
+	if _, err := a.Write(a.trailer); err != nil {
+		return err
+	}
+	return a.File.Commit()
+}
+
+func fitsHeader(r Request, s *source, shape []int) ([]byte, error) {
+	sc := s.scene
+	h := fits.NewHeader(s.element, shape...)
+	h.Text("CREATOR", r.Creator, "")
+	h.Int("SLMRUNV", fitsVersion, "version of these keywords")
+	h.Text("CONTENT", string(r.Data), "phase, gray or rgb")
+	h.Text("ROWORDER", "TOP-DOWN", "the first row is the panel's top")
+
+	first := sc.SettingsAt(r.Start, r.Plane+1)
+	t, d := first.Turbulence, sc.Planes[r.Plane].Pixels
+	axis := func(n int, name, unit string, pixel, value, step float64) {
+		h.Text(fmt.Sprint("CTYPE", n), name, "")
+		h.Text(fmt.Sprint("CUNIT", n), unit, "")
+		h.Float(fmt.Sprint("CRPIX", n), pixel, "")
+		h.Float(fmt.Sprint("CRVAL", n), value, "")
+		h.Float(fmt.Sprint("CDELT", n), step, "")
+	}
+	if r.Data == Phase {
+		h.Text("BUNIT", "rad", "unwrapped; 0 outside the circle")
+		axis(1, "X", "m", float64(d+1)/2, 0, t.Diameter/float64(d))
+		axis(2, "Y", "m", float64(d+1)/2, 0, t.Diameter/float64(d))
+		axis(3, "FRAME", "", 1, float64(r.Start), 1)
+	} else {
+		h.Text("BUNIT", "adu", "levels as sent to the panel")
+		h.Int("SLMBITS", int64(first.SLM.Bits), "the panel's depth")
+		h.Text("ENCODING", first.SLM.Encoding, "of a gray level in video")
+	}
+	h.Text("SEED", strconv.FormatUint(first.Seed, 10), "")
+	h.Int("FRAME0", r.Start, "number of the first frame")
+	h.Float("TIMESTEP", sc.Schedule.TimeStep(), "[s] emulated time between screens")
+	h.Int("PLANE", int64(r.Plane+1), "counted from 1")
+	h.Text("SPECTRUM", t.Spectrum, "")
+	h.Text("METHOD", first.Screens.Method, "")
+	quantity := func(key string, value float64, comment string) {
+		if value > 0 && !math.IsInf(value, 1) {
+			h.Float(key, value, comment)
+		}
+	}
+	if t.Spectrum != "table" {
+		quantity("R0", t.R0, "[m] Fried parameter at the first frame")
+		quantity("INNERSCL", t.InnerScale, "[m] inner scale")
+	}
+	if t.Spectrum != "table" && t.Spectrum != "oceanic" {
+		quantity("OUTERSCL", t.OuterScale, "[m] outer scale")
+		quantity("ALPHA", t.Alpha, "exponent of the structure function")
+	}
+	quantity("DIAMETER", t.Diameter, "[m] of the real-world aperture")
+	quantity("PIXSCALE", t.Diameter/float64(d), "[m] real-world size of a pixel")
+	quantity("WAVELEN", max(t.Wavelength, first.Path.Wavelength), "[m] at which R0 and the phase hold")
+
+	// The file may be published, and its author's folders are no part of it.
+	record := sc.Settings()
+	_ = record.MapFiles(func(_, path string) (string, error) { return filepath.Base(path), nil })
+	settings, err := json.Marshal(record)
+	h.Text("LONGSTRN", "OGIP 1.0", "strings may go on over CONTINUE cards")
+	h.Text("SETTINGS", string(settings), "")
+	return h.Bytes(), err
+}

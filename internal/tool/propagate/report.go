@@ -1,0 +1,136 @@
+package propagate
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/slmrun/slmrun/internal/physics/optics"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// reportVersion is that of the JSON report's format.
+const reportVersion = 1
+
+// A figure is one row of a report. Its key and unit are those of the JSON.
+type figure struct {
+	key, title string
+	isLength   bool
+	optics.Estimate
+	theory float64 // NaN where there is none
+}
+
+// figures returns those that apply to the beam and could be measured.
+func (r *Result) figures() []figure {
+	m, none := r.Measured, math.NaN()
+	all := []figure{
+		{"scintillation_index", "scintillation index", false, m.Scintillation, r.Theory.Scintillation},
+		{"coherence_radius_m", "coherence radius", true, m.CoherenceRadius, r.Theory.CoherenceRadius},
+		{"wander_m", "beam wander, rms", true, m.Wander, r.Theory.Wander},
+		{"long_term_width_m", "long-term width", true, m.LongTermWidth, none},
+		{"short_term_width_m", "short-term width", true, m.ShortTermWidth, none},
+		{"vacuum_width_m", "width in vacuum", true, optics.Estimate{Value: m.VacuumWidth, Error: none}, none},
+		{"power", "power received", false, m.Power, none},
+		{"overlap", "overlap with vacuum", false, m.Overlap, none},
+	}
+	return slices.DeleteFunc(all, func(f figure) bool { return !isFinite(f.Value) })
+}
+
+func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// String returns the figures as a table.
+func (r *Result) String() string {
+	var out strings.Builder
+	m := r.Measured
+	if r.SweepKey != "" {
+		fmt.Fprintf(&out, "%s = %g\n", r.SweepKey, r.SweepValue)
+	}
+	table := tabwriter.NewWriter(&out, 0, 0, 3, ' ', 0)
+	row := func(cells ...string) { _, _ = io.WriteString(table, strings.Join(cells, "\t")+"\n") }
+	row(fmt.Sprintf("frames %d to %d", r.First, r.Last), "measured", "weak theory")
+	for _, f := range r.figures() {
+		scale, unit := 1.0, ""
+		if f.isLength {
+			scale, unit = 1e3, " mm"
+		}
+		theory := ""
+		if isFinite(f.theory) {
+			theory = fmt.Sprintf("%.4g%s", scale*f.theory, unit)
+		}
+		row(f.title, withError(scale*f.Value, scale*f.Error)+unit, theory)
+	}
+	const neighbours, leastShown = 3, 0.001 // the picture and the JSON have the rest
+	own := len(m.OAM) / 2
+	for _, share := range m.OAM[own-neighbours : own+neighbours+1] {
+		if share.Value >= leastShown {
+			row(fmt.Sprintf("share of charge %d", share.Charge), withError(share.Value, share.Error), "")
+		}
+	}
+	_ = table.Flush() // a Builder cannot fail
+	return trailingSpace.ReplaceAllString(out.String(), "")
+}
+
+var trailingSpace = regexp.MustCompile(`(?m) +$`)
+
+// withError rounds a value to the second figure of its error, or at the latest
+// to the fifth decimal, where float32 fields end.
+func withError(value, err float64) string {
+	const mostDecimals = 5
+	if !isFinite(err) {
+		return fmt.Sprintf("%.*f", mostDecimals-1, value)
+	}
+	decimals := int(min(max(1-math.Floor(math.Log10(err)), 0), mostDecimals))
+	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, err)
+}
+
+// An entry leaves out what is not known.
+type entry struct {
+	Charge *int     `json:"charge,omitempty"`
+	Value  *float64 `json:"value,omitempty"`
+	Error  *float64 `json:"error,omitempty"`
+	Theory *float64 `json:"theory,omitempty"`
+}
+
+func known(v float64) *float64 {
+	if !isFinite(v) {
+		return nil
+	}
+	return &v
+}
+
+// WriteJSON writes the results, with the settings that repeat them.
+func WriteJSON(w io.Writer, settings *profiles.Settings, results []*Result) error {
+	type result struct {
+		First      int64            `json:"first_frame"`
+		Last       int64            `json:"last_frame"`
+		SweepValue *float64         `json:"sweep_value,omitempty"`
+		Figures    map[string]entry `json:"figures"`
+		OAM        []entry          `json:"oam"`
+	}
+	report := struct {
+		Version  int                `json:"version"`
+		Results  []result           `json:"results"`
+		Settings *profiles.Settings `json:"settings"`
+	}{Version: reportVersion, Results: []result{}, Settings: settings}
+	for _, r := range results {
+		out := result{First: r.First, Last: r.Last, Figures: map[string]entry{}}
+		if r.SweepKey != "" {
+			out.SweepValue = known(r.SweepValue)
+		}
+		for _, f := range r.figures() {
+			out.Figures[f.key] = entry{Value: known(f.Value), Error: known(f.Error), Theory: known(f.theory)}
+		}
+		for _, s := range r.Measured.OAM {
+			out.OAM = append(out.OAM, entry{Charge: &s.Charge, Value: known(s.Value), Error: known(s.Error)})
+		}
+		report.Results = append(report.Results, out)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
+}

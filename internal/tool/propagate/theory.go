@@ -1,0 +1,65 @@
+package propagate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/slmrun/slmrun/internal/physics/link"
+	"github.com/slmrun/slmrun/internal/physics/optics"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// Theory is what weak Kolmogorov turbulence in the same planes gives. A figure
+// is NaN where its formula does not apply.
+type Theory struct{ Scintillation, CoherenceRadius, Wander float64 }
+
+func (s *Simulation) theory(r *Result, stack link.Stack, beam optics.Beam) Theory {
+	t := Theory{math.NaN(), math.NaN(), math.NaN()}
+	settings := s.scene.SettingsAt(r.First, 0)
+	if medium := settings.Turbulence; medium.Spectrum != "kolmogorov" || math.Abs(medium.Alpha-5.0/3) > 1e-3 || settings.Screens.RemoveModes > 1 || s.changes(r) {
+		return t
+	}
+	stack.Planes = slices.Clone(stack.Planes)
+	for i := range stack.Planes {
+		own := s.scene.SettingsAt(r.First, i+1).Turbulence
+		if stack.Planes[i].R0 = own.R0; !own.Enabled {
+			stack.Planes[i].R0 = math.Inf(1)
+		}
+	}
+	if stack.Length == 0 {
+		stack.Wavelength = 1 // nothing diffracts, so any will do
+	}
+	switch figures := stack.Figures(); beam.Kind {
+	case optics.PlaneWave:
+		t.Scintillation, t.CoherenceRadius = figures.Rytov, figures.CoherenceRadius()
+	case optics.Gaussian:
+		t.Wander = stack.Wander(beam.Waist)
+	}
+	return t
+}
+
+// changes reports whether a recorded change falls among the result's frames.
+func (s *Simulation) changes(r *Result) bool {
+	return slices.ContainsFunc(s.scene.Settings().Changes, func(c profiles.Change) bool { return c.Frame > r.First && c.Frame <= r.Last })
+}
+
+// caveats says why a result may not be what it seems.
+func (s *Simulation) caveats(r *Result) (warnings []string) {
+	if power := r.Measured.Power.Value; power < 0.99 {
+		warnings = append(warnings, fmt.Sprintf("only %.1f %% of the beam falls on the receiver's square, and the wander and width are those of that part alone; raise turbulence.diameter", 100*power))
+	}
+	if s.changes(r) {
+		warnings = append(warnings, "the settings change among these frames, and the figures mix them all; choose a range with --start and --frames")
+	}
+	schedule := s.scene.Schedule
+	blockTime := (schedule.Slot(r.Last).Time - schedule.Slot(r.First).Time) / optics.Blocks
+	for i := range s.scene.Planes {
+		plane := s.scene.SettingsAt(r.First, i+1)
+		isSlow := func(l profiles.Layer) bool { return l.Speed*blockTime < plane.Turbulence.Diameter }
+		if plane.Flow.Mode == "frozen" && r.Last > r.First && r.Measured.Overlap.Value < 0.9999 && slices.ContainsFunc(plane.Flow.AllLayers(), isSlow) {
+			return append(warnings, fmt.Sprintf("the wind brings in fewer than %d apertures of air, so the frames are alike and the error bars too small; for statistics, --set flow.mode=independent", optics.Blocks))
+		}
+	}
+	return warnings
+}
