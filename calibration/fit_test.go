@@ -158,7 +158,8 @@ func TestRealSweepAt820nm(t *testing.T) {
 	check(t, err)
 	for i, want := range []float64{166, 210, 238} {
 		gray, _ := fit.GrayAt(float64(i+1) * math.Pi)
-		if t.Logf("%dπ at step %.1f", i+1, 255-gray); !(math.Abs(255-gray-want) < 3) {
+		t.Logf("%dπ at step %.1f", i+1, 255-gray)
+		if !(math.Abs(255-gray-want) < 3) {
 			t.Errorf("want step %g", want)
 		}
 	}

@@ -15,22 +15,22 @@ const (
 	leastDepth = 0.07
 	// heldStart is the width, in rad, of the prior on a phase known to be 0.
 	heldStart = 1e-3
-	// kneeHandicap is the logarithm of the odds by which a flat end must
-	// beat a peak or null there that is a little off level.
-	kneeHandicap = 3
+	// A flat end of a sweep may be the crystal's limit (a knee), or a peak or null
+	// that is a little off level. kneePenalty is the log of the odds that the knee needs.
+	kneePenalty = 3
 )
 
-// unevenHandicap is the same for uneven peaks against level ones. They have three
-// priors to tune and can mimic a smoother phase, so they need evidence: little
-// for order 0, which always fades with the grating's depth, and much for
-// polarisers, whose flat patterns have no crosstalk.
-var unevenHandicap = map[Method]float64{Grating0: 2, Grating1: 5, Crossed: 10, Parallel: 10}
+// unevenPenalty is the log of the odds that uneven peaks need against level ones,
+// since their extra weights can stand in for phase. It is small for order 0, which
+// always fades with the grating's depth, and large for polarisers, whose flat
+// patterns have no crosstalk.
+var unevenPenalty = map[Method]float64{Grating0: 2, Grating1: 5, Crossed: 10, Parallel: 10}
 
 const lightAdvice = "check that the detector sees one order or beam alone, that the polarisation suits the method, and that the patterns reach the panel"
 
-// fitIntensity fits sin² of the phase. Whether the sweep turns just before
-// either end is the one thing that steps downhill cannot find out, so each
-// possibility is fitted, and the one that makes the data likeliest is kept.
+// fitIntensity fits sin² of the phase. Gauss-Newton steps cannot find out whether
+// the sweep passes an extremum just before either end, so each possibility is
+// fitted, and the one that makes the data likeliest is kept.
 func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 	level := smoothed(r.Readings)
 	low, high := floats.Min(level), floats.Max(level)
@@ -58,8 +58,8 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 	}
 
 	candidates := l.candidates(x, y, method, r.startsAtReference(l, method))
-	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.doubt, b.doubt) })
-	r.warnOfRival(best, candidates)
+	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.negLogProbability, b.negLogProbability) })
+	r.warnOfAmbiguity(best, candidates)
 	best.solve(40, true)
 	for _, v := range best.fitted {
 		r.Fitted = append(r.Fitted, low+v*(high-low))
@@ -70,16 +70,16 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 	return best.solver, nil
 }
 
-// A candidate is one reading of a sweep's ends and levels.
+// A candidate is a fit with one assumption about the sweep's ends and levels.
 type candidate struct {
 	*solver
-	doubt float64 // −log of its probability, up to a constant
+	negLogProbability float64 // −log of its probability, up to a constant
 }
 
-// warnOfRival tells of a clearly different phase that fits nearly as well.
-func (r *Result) warnOfRival(best candidate, all []candidate) {
+// warnOfAmbiguity tells of a clearly different phase that fits nearly as well.
+func (r *Result) warnOfAmbiguity(best candidate, all []candidate) {
 	for _, c := range all {
-		if c.doubt < best.doubt+2 && distance(c.phase, best.phase) > 2*math.Pi/100 {
+		if c.negLogProbability < best.negLogProbability+2 && distance(c.phase, best.phase) > 2*math.Pi/100 {
 			r.warn("the sweep is level at an end, which may be a peak or null or the panel's limit; a stroke of %.2fπ fits nearly as well, and the fringes method would settle it",
 				(c.phaseAt(1)-c.phaseAt(0))/math.Pi)
 			return
@@ -100,18 +100,19 @@ func (l *lobes) candidates(x, y []float64, method Method, held bool) (all []cand
 			if all != nil && way.knees && len(s.knees) == 0 {
 				continue // the same as without
 			}
-			handicap := kneeHandicap * float64(len(s.knees))
-			if s.observeIntensity(y); way.uneven {
+			penalty := kneePenalty * float64(len(s.knees))
+			s.observeIntensity(y)
+			if way.uneven {
 				s.freeLevels(l.unevenness(held))
-				handicap += unevenHandicap[method]
+				penalty += unevenPenalty[method]
 			}
 			s.noise = noise{max(whiteNoise(y), 0.02), 1}
-			if all != nil { // all are judged by the noise that the first, the freest, leaves
+			if all != nil { // the first has the most weights, and its noise estimate serves for all
 				s.solve(3, false)
 				s.noise = all[0].noise
 			}
 			s.solve(20, all == nil)
-			all = append(all, candidate{s, s.surprise() + handicap})
+			all = append(all, candidate{s, s.negLogEvidence() + penalty})
 		}
 	}
 	return all
@@ -137,7 +138,7 @@ func (r *Result) startsAtReference(l *lobes, method Method) bool {
 // guesses returns a first phase for each way in which the sweep may begin and end.
 func (l *lobes) guesses(held bool) (phases [][]float64) {
 	ways := func(k int) []bool {
-		if math.Abs(l.at(k)-l.kin(k)) > 0.35 && l.turns[k]%(len(l.level)-1) == 0 {
+		if math.Abs(l.at(k)-l.likeExtremum(k)) > 0.35 && l.turns[k]%(len(l.level)-1) == 0 {
 			return []bool{false}
 		}
 		return []bool{false, true}

@@ -94,16 +94,16 @@ func (l *lobes) glitch() (found int) {
 	return found
 }
 
-// kin returns the level of the nearest true extremum of the same kind as the
+// likeExtremum returns the level of the nearest true extremum of the same kind as the
 // first or last turn, k; failing that, the sweep's own extreme.
-func (l *lobes) kin(k int) float64 {
-	neighbour, kin := 1, 2
+func (l *lobes) likeExtremum(k int) float64 {
+	neighbour, like := 1, 2
 	if k > 0 {
-		neighbour, kin = k-1, k-2
+		neighbour, like = k-1, k-2
 	}
 	switch {
 	case len(l.turns) > 3:
-		return l.at(kin)
+		return l.at(like)
 	case l.at(k) > l.at(neighbour):
 		return 1
 	}
@@ -126,7 +126,7 @@ func (l *lobes) unevenness(startTurns bool) float64 {
 }
 
 // phase inverts sin² between each pair of turns. An end that is said to turn is
-// an extremum; any other stops short of one at the level of its kin.
+// an extremum; any other stops short of one at the level of the nearest like it.
 func (l *lobes) phase(startTurns, endTurns bool) []float64 {
 	last := len(l.turns) - 1
 	turns, levels := slices.Clone(l.turns), make([]float64, last+1)
@@ -135,7 +135,7 @@ func (l *lobes) phase(startTurns, endTurns bool) []float64 {
 	}
 	stopShort := func(k, neighbour, end int) {
 		outward := math.Copysign(1, levels[k]-levels[neighbour])
-		turns[k], levels[k] = end, outward*max(outward*l.kin(k), outward*levels[k]+0.02)
+		turns[k], levels[k] = end, outward*max(outward*l.likeExtremum(k), outward*levels[k]+0.02)
 	}
 	if !startTurns {
 		stopShort(0, 1, 0)

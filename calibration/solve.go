@@ -9,21 +9,21 @@ import (
 )
 
 const (
-	// outlier is the residual, in standard deviations, that has half weight.
-	outlier = 4
-	// trusted is the share of Gaussian noise's variance that those weights leave.
-	trusted = 0.85
+	// halfWeightAt is the residual, in standard deviations, that has half weight.
+	halfWeightAt = 4
+	// weightedVariance is the share of Gaussian noise's variance that those weights leave.
+	weightedVariance = 0.85
 	// leastNoise keeps a very quiet sweep from bending the phase to follow
 	// effects that the model lacks. It is a share of the modulation.
 	leastNoise = 0.001
-	// tails is the degrees of freedom of the Student's t prior on the bends of η,
+	// bendFreedom is the degrees of freedom of the Student's t prior on the bends of η,
 	// which lets a smooth response have a sharp threshold or knee.
-	tails = 4
+	bendFreedom = 4
 )
 
 // noise describes the residuals of a fit.
 type noise struct {
-	sigma float64
+	sigma float64 // rms, as a share of the modulation
 	// run is how many readings in a row err together, and so count as one.
 	run float64
 }
@@ -62,8 +62,8 @@ func (s *solver) solve(steps int, learnNoise bool) {
 // cost is the negative logarithm of the posterior, up to a constant.
 func (s *solver) cost() (total float64) {
 	for i, y := range s.y {
-		r := (y - s.fitted[i]) / (outlier * s.sigma)
-		total += outlier * outlier * math.Log1p(r*r) / s.run
+		r := (y - s.fitted[i]) / (halfWeightAt * s.sigma)
+		total += halfWeightAt * halfWeightAt * math.Log1p(r*r) / s.run
 	}
 	for k, t := range s.terms {
 		z := (s.weights[k] - t.mean) / t.width()
@@ -72,8 +72,9 @@ func (s *solver) cost() (total float64) {
 	return total / 2
 }
 
-func (s *solver) trust(i int) float64 {
-	r := (s.y[i] - s.fitted[i]) / (outlier * s.sigma)
+// robustWeight is 1 for a reading on the curve, and falls toward 0 for an outlier.
+func (s *solver) robustWeight(i int) float64 {
+	r := (s.y[i] - s.fitted[i]) / (halfWeightAt * s.sigma)
 	return 1 / (1 + r*r)
 }
 
@@ -82,7 +83,7 @@ func (s *solver) step() bool {
 	n, p := len(s.y), len(s.terms)
 	scaled, downhill := mat.NewDense(n, p, nil), make([]float64, p)
 	for i, y := range s.y {
-		w := math.Sqrt(s.trust(i)/s.run) / s.sigma
+		w := math.Sqrt(s.robustWeight(i)/s.run) / s.sigma
 		floats.AddScaled(downhill, w*(y-s.fitted[i]), floats.ScaleTo(scaled.RawRowView(i), w, s.gradient[i*p:][:p]))
 	}
 	var h mat.SymDense
@@ -92,7 +93,8 @@ func (s *solver) step() bool {
 		h.SetSym(k, k, h.At(k, k)+precision)
 		downhill[k] -= precision * (s.weights[k] - t.mean)
 	}
-	if s.covariance.Reset(); !s.hessian.Factorize(&h) {
+	s.covariance.Reset()
+	if !s.hessian.Factorize(&h) {
 		return false
 	}
 	// The only error of these two is a warning of poor conditioning, and a step
@@ -104,7 +106,8 @@ func (s *solver) step() bool {
 	start, cost := slices.Clone(s.weights), s.cost()
 	for length := 1.0; length > 1e-4; length /= 2 {
 		floats.AddScaledTo(s.weights, start, length, move.RawVector().Data)
-		if s.evaluate(false); s.cost() <= cost {
+		s.evaluate(false)
+		if s.cost() <= cost {
 			break
 		}
 		copy(s.weights, start)
@@ -125,7 +128,7 @@ func (s *solver) learnPriors() (freedom float64) {
 		f := families[t.family]
 		families[t.family] = sums{f.squares + z*z/(t.spread*t.spread), f.freedom + determined}
 		if t.family == s.roughness && k > 2 {
-			t.spread = math.Sqrt((tails + (z*z+variance)/(t.family.width*t.family.width)) / (tails + 1))
+			t.spread = math.Sqrt((bendFreedom + (z*z+variance)/(t.family.width*t.family.width)) / (bendFreedom + 1))
 		}
 	}
 	for f, sum := range families {
@@ -138,18 +141,18 @@ func (s *solver) learnPriors() (freedom float64) {
 func (s *solver) learnNoise(freedom float64) {
 	var squares, lagged, previous float64
 	for i, y := range s.y {
-		r := (y - s.fitted[i]) * math.Sqrt(s.trust(i))
+		r := (y - s.fitted[i]) * math.Sqrt(s.robustWeight(i))
 		squares, lagged, previous = squares+r*r, lagged+r*previous, r
 	}
 	n := float64(len(s.y))
-	s.sigma = max(math.Sqrt(squares/(trusted*max(n-freedom, n/4))), leastNoise)
+	s.sigma = max(math.Sqrt(squares/(weightedVariance*max(n-freedom, n/4))), leastNoise)
 	correlation := max(lagged/(squares+n*leastNoise*leastNoise), 0)
 	s.run = min((1+correlation)/(1-correlation), max(n/32, 1))
 }
 
-// surprise is −log of the data's likelihood under the model, by Laplace's
+// negLogEvidence is −log of the data's likelihood under the model, by Laplace's
 // approximation. It compares models that have the same noise.
-func (s *solver) surprise() float64 {
+func (s *solver) negLogEvidence() float64 {
 	if s.covariance.IsEmpty() || math.IsNaN(s.cost()) {
 		return math.Inf(1)
 	}
@@ -157,7 +160,7 @@ func (s *solver) surprise() float64 {
 	for _, t := range s.terms {
 		total += math.Log(t.width())
 		if t.family == s.roughness { // the chance of so wide a bend
-			total += tails * (math.Log(t.spread) + 0.5/(t.spread*t.spread))
+			total += bendFreedom * (math.Log(t.spread) + 0.5/(t.spread*t.spread))
 		}
 	}
 	return total

@@ -40,7 +40,7 @@ func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 	if err != nil {
 		return err
 	}
-	spot := blocks[liveliest(blocks, sweep.Method)]
+	spot := blocks[mostVarying(blocks, sweep.Method)]
 	least, saturated := 0.05*stat.Variance(spot, nil), 0
 	sweep.Reading = make([]float64, s.count)
 	for b, light := range blocks {
@@ -55,9 +55,9 @@ func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 	return nil
 }
 
-// liveliest returns the block that varies most. A camera may see several orders
+// mostVarying returns the block that varies most. A camera may see several orders
 // of a grating: order 0 starts bright, and order 1 dark.
-func liveliest(blocks [][]float64, method Method) (best int) {
+func mostVarying(blocks [][]float64, method Method) (best int) {
 	most := 0.0
 	for b, light := range blocks {
 		mean, variance := stat.MeanVariance(light, nil)

@@ -47,7 +47,8 @@ func readFolder(path string, o SweepOptions) (*Sweep, error) {
 			s.files = append(s.files, name)
 		}
 	}
-	if s.count = len(s.files); s.count == 0 {
+	s.count = len(s.files)
+	if s.count == 0 {
 		return nil, fmt.Errorf("%s holds no PNG, BMP, TIFF, JPEG or .npy images", path)
 	}
 	slices.SortStableFunc(s.files, func(a, b string) int { return cmp.Compare(padNumbers(a), padNumbers(b)) })

@@ -54,7 +54,8 @@ func Verify(sweep *Sweep, lut *wrap.LUT) (*Verification, error) {
 	}
 	floats.AddConst(-v.Asked[0], v.Asked)
 	// A sweep does not show which way the phase goes.
-	if _, v.Gain = stat.LinearRegression(v.Asked, v.Measured, nil, false); v.Gain < 0 {
+	_, v.Gain = stat.LinearRegression(v.Asked, v.Measured, nil, false)
+	if v.Gain < 0 {
 		v.Gain = -v.Gain
 		floats.Scale(-1, v.Measured)
 	}

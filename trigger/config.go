@@ -1,5 +1,14 @@
 // Package trigger fires a camera, and reads a detector, through a serial port.
 //
+// [Open] takes a [Config], whose [Mode] says how the camera is wired: to a modem
+// line, to a box that takes bytes, or to a board that confirms each exposure. For
+// each frame call [Device.Await], show the frame, let it settle, and call
+// [Device.Fire], which returns when the frame is free to change. An error that
+// wraps [ErrNotFired] means that the camera has certainly taken no image.
+//
+// [Device.Query] reads a number from the board's photodiode or, in mode [Meter],
+// from a power meter on a serial or USBTMC port. [Ports] lists the serial ports.
+//
 // The Arduino sketch in the folder slmtrig speaks the [Handshake] protocol, and
 // package triggertest has a camera for tests.
 package trigger

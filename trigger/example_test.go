@@ -38,3 +38,20 @@ func Example() {
 	// frame 0 pulse 100µs
 	// frame 1 pulse 100µs
 }
+
+func ExampleDevice_Query() {
+	meter, err := triggertest.Start(triggertest.Config{Reading: func() float64 { return 2.5e-6 }})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer meter.Close()
+
+	ctx := context.Background()
+	device, err := trigger.Open(ctx, trigger.Config{Mode: trigger.Meter, Port: meter.Port()})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer device.Close()
+	fmt.Println(device.Query(ctx, "MEAS:POW?"))
+	// Output: 2.5e-06 <nil>
+}

@@ -23,7 +23,8 @@ func (d *Device) pulseBytes(ctx context.Context) (begun time.Time, err error) {
 	if len(d.config.Off) == 0 {
 		return begun, err
 	}
-	if err = cmp.Or(d.send(regardless, d.config.Off), err); err != nil {
+	err = cmp.Or(d.send(regardless, d.config.Off), err)
+	if err != nil {
 		return begun, err
 	}
 	return begun, d.sleepUntil(ctx, clock.Time().Add(d.transit(len(d.config.Off))))
@@ -85,7 +86,8 @@ func (d *Device) watchReady(ctx context.Context, want bool, deadline time.Time) 
 		case now.Sub(idled) >= idleEvery:
 			idled, err = now, d.idle()
 		}
-		if err = cmp.Or(err, d.sleepUntil(ctx, now.Add(pollEvery)), ctx.Err()); err != nil {
+		err = cmp.Or(err, d.sleepUntil(ctx, now.Add(pollEvery)), ctx.Err())
+		if err != nil {
 			return err
 		}
 	}

@@ -32,7 +32,8 @@ func receive[T any](ctx context.Context, d *Device, from <-chan T, limit time.Du
 		case <-tick.C:
 			// The time is read first, so that a slow Idle cannot hide an answer.
 			late := clock.Time().After(deadline)
-			if err = d.idle(); err == nil && late {
+			err = d.idle()
+			if err == nil && late {
 				err = errTimeout
 			}
 		}

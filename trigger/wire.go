@@ -102,7 +102,8 @@ func (w *wire) deliver(r reply) {
 		default:
 		}
 	default:
-		if w.justGreeted = r.kind == greeting; w.justGreeted && w.requests.Load() > 1 {
+		w.justGreeted = r.kind == greeting
+		if w.justGreeted && w.requests.Load() > 1 {
 			w.requests.Store(1) // the others were meant for an earlier host
 		}
 		if len(w.replies) == cap(w.replies) {

@@ -39,7 +39,8 @@ func TestSweepWithAPowerMeter(t *testing.T) {
 	meter := l.plugIn(triggertest.Config{Reading: func() float64 { return 2.5e-6 }}, smallBench)
 	l.start("slmrun calibrate sweep --step 16 --average 2 --out sweep.csv --query MEAS:POW? --set trigger.reset_time=0 --port " + meter.Port()).ends(0)
 	file, err := os.ReadFile(filepath.Join(l.dir, "sweep.csv"))
-	if l.must(err); strings.Count(string(file), ",2.5e-06\n") != 2*17 || len(meter.Triggers()) != 0 {
+	l.must(err)
+	if strings.Count(string(file), ",2.5e-06\n") != 2*17 || len(meter.Triggers()) != 0 {
 		t.Errorf("%d triggers, and the file\n%s", len(meter.Triggers()), file)
 	}
 }
@@ -54,7 +55,8 @@ func TestSweepWithACameraListsEachImageTaken(t *testing.T) {
 	}}, smallBench)
 	l.start("slmrun calibrate sweep --camera --step 16 --out sweep.csv").ends(1, "at gray 48: .*camera busy")
 	file, err := os.ReadFile(filepath.Join(l.dir, "sweep.csv"))
-	if l.must(err); !strings.HasSuffix(string(file), "gray,image\n0,1\n16,2\n32,3\n") {
+	l.must(err)
+	if !strings.HasSuffix(string(file), "gray,image\n0,1\n16,2\n32,3\n") {
 		t.Errorf("the file is\n%s", file)
 	}
 }

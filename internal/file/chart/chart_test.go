@@ -28,7 +28,8 @@ func TestRefusals(t *testing.T) {
 	if Write(io.Discard, "a.gif", 1, c) == nil {
 		t.Error("wrote a .gif")
 	}
-	if c.Line("", Red, []float64{1}, nil); Write(io.Discard, "a.svg", 1, c) == nil {
+	c.Line("", Red, []float64{1}, nil)
+	if Write(io.Discard, "a.svg", 1, c) == nil {
 		t.Error("drew x without y")
 	}
 }

@@ -144,7 +144,8 @@ func TestVerifyTellsLimitedRangeFromFull(t *testing.T) {
 				flaws.VideoRange = now
 				v, err := calibration.Verify(measureAgain(t, method, flaws), lut)
 				check(t, err)
-				if total++; v.Range == calibration.UnknownRange {
+				total++
+				if v.Range == calibration.UnknownRange {
 					unknown++
 				} else if string(v.Range) != now {
 					t.Errorf("panel %d, calibrated in %s range and now in %s: found %s", seed, before, now, v.Range)
@@ -155,7 +156,8 @@ func TestVerifyTellsLimitedRangeFromFull(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%g of %g undecided", unknown, total); unknown > total/4 {
+	t.Logf("%g of %g undecided", unknown, total)
+	if unknown > total/4 {
 		t.Error("too many are undecided")
 	}
 }
