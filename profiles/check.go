@@ -123,7 +123,8 @@ func (s *Settings) checkCombinations(warner) error {
 	slm := s.SLM
 	tenBit := strings.HasSuffix(slm.Encoding, "10")
 	if !s.IsSet("slm.bits") || s.outranks("slm.encoding", "slm.bits") {
-		if s.SLM.Bits = 8; tenBit {
+		s.SLM.Bits = 8
+		if tenBit {
 			s.SLM.Bits = 10
 		}
 	}

@@ -257,7 +257,8 @@ func (f field) decodeString(raw any, dir string) (string, error) {
 	text, ok := raw.(string)
 	switch {
 	case f.choices != nil:
-		if text = foldChoice(text); !slices.Contains(f.choices, text) {
+		text = foldChoice(text)
+		if !slices.Contains(f.choices, text) {
 			return "", fmt.Errorf("is unknown; choose %s", strings.Join(f.choices, ", "))
 		}
 	case !ok:

@@ -32,9 +32,11 @@ func checkBulk(document string) error {
 		for _, mark := range []string{",", ".", "=", "[", "{"} {
 			marks += strings.Count(part, mark)
 		}
-		if changes++; changes > MaxChanges {
+		changes++
+		if changes > MaxChanges {
 			return fmt.Errorf("has more than the limit of %d changes", MaxChanges)
-		} else if marks > maxMarks {
+		}
+		if marks > maxMarks {
 			return errors.New("has far more keys or values than any settings file; a long table goes in a file of its own")
 		}
 	}
@@ -57,7 +59,8 @@ func parseDocument(name string, data []byte) (tree map[string]any, lines map[str
 		if _, seen := lines[e.key]; !seen {
 			lines[e.key] = e.line
 		}
-		if keys++; strings.HasPrefix(e.key, "changes[") && strings.HasSuffix(e.key, "]") {
+		keys++
+		if strings.HasPrefix(e.key, "changes[") && strings.HasSuffix(e.key, "]") {
 			keys = 0
 		}
 		if keys > maxKeys {
@@ -163,7 +166,8 @@ func (s *scanner) header(node *unstable.Node) (key string) {
 		s.advance(names.Node())
 		key = clip(strings.TrimPrefix(key+"."+string(names.Node().Data), "."))
 		if names.IsLast() && node.Kind == unstable.ArrayTable {
-			if s.entries[key]++; s.entries[key] == 1 {
+			s.entries[key]++
+			if s.entries[key] == 1 {
 				s.found = append(s.found, expression{key: key, isHeader: true, line: s.line, end: s.offset})
 			}
 		}

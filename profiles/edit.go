@@ -71,7 +71,8 @@ func setKey(source []byte, key, value string) []byte {
 			}
 			return insert(brace, " "+name+" = "+value+separator)
 		case inTable && (e.key == table || strings.HasPrefix(e.key, table+".") && !strings.Contains(e.key, "[") && !e.isHeader):
-			if after = lineAfter(e.end); !atTop {
+			after = lineAfter(e.end)
+			if !atTop {
 				spelling = name
 			}
 		}

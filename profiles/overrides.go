@@ -74,7 +74,8 @@ func (l *layer) decodeOverrides(entry overrider, prefix string, values map[strin
 	overrides := make(Overrides, len(values))
 	for key := range values {
 		v, f, _ := scratch.find(key)
-		if overrides[key] = plain(v); f.isLeftOut(v) {
+		overrides[key] = plain(v)
+		if f.isLeftOut(v) {
 			overrides[key] = "none"
 		}
 	}

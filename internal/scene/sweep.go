@@ -20,7 +20,8 @@ type point struct {
 
 func newPoint(index int, s *profiles.Settings, planes []*Plane, route *Route) *point {
 	overall := *s
-	if overall.Changes = nil; route.Link != nil {
+	overall.Changes = nil
+	if route.Link != nil {
 		overall.Turbulence.R0 = route.Figures().R0
 	}
 	at := &point{index: index, overall: &overall, route: route}

@@ -111,7 +111,8 @@ func (v *interview) askPanel() {
 			v.say("  %v", m)
 		}
 		v.ask("Which monitor is the SLM?", cmp.Or(v.likelyMonitor(), "none"), func(answer string) (err error) {
-			if v.Answers["slm.monitor"] = answer; answer != "none" {
+			v.Answers["slm.monitor"] = answer
+			if answer != "none" {
 				monitor, err = display.Choose(v.Monitors, answer)
 			}
 			return err
@@ -124,7 +125,8 @@ func (v *interview) askPanel() {
 		v.say("  %d %s", i+1, model.Title)
 	}
 	v.ask("Which model is it, or other?", cmp.Or(modelOf(monitor), "other"), pick(names, func(answer string) error {
-		if v.Answers["slm.model"] = answer; answer == "other" {
+		v.Answers["slm.model"] = answer
+		if answer == "other" {
 			v.Answers["slm.model"] = ""
 		}
 		return nil
@@ -166,7 +168,8 @@ func (v *interview) askTrigger() {
 	var mode string
 	modes := []string{"none", "handshake", "external", "line", "bytes"}
 	v.ask("How is the camera triggered?", suggestion, pick(modes, func(answer string) error {
-		if mode = strings.ToLower(answer); !slices.Contains(modes, mode) {
+		mode = strings.ToLower(answer)
+		if !slices.Contains(modes, mode) {
 			return fmt.Errorf("choose one of %s", strings.Join(modes, ", "))
 		}
 		return nil
@@ -195,7 +198,8 @@ func (v *interview) askPort(mode string) {
 
 func (v *interview) need(key string) func(string) error {
 	return func(answer string) error {
-		if v.Answers[key] = answer; answer == "" {
+		v.Answers[key] = answer
+		if answer == "" {
 			return fmt.Errorf("%s is needed", key)
 		}
 		return nil

@@ -108,7 +108,8 @@ func (b *Bench) completePort() (note string, err error) {
 		}
 		return note, nil
 	}
-	if want = cmp.Or(want, b.likelyPort()); want == "" {
+	want = cmp.Or(want, b.likelyPort())
+	if want == "" {
 		return "", fmt.Errorf(`a trigger needs --port, since %d ports are connected and none stands out; "slmrun devices" lists them`, len(b.Ports))
 	}
 	b.Answers["trigger.port"] = want
