@@ -1,76 +1,99 @@
 package profiles
 
 import (
+	"flag"
 	"fmt"
 	"os"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 )
 
-// documentedKeys lists every key that takes a value, in lists of tables too.
-func documentedKeys(table reflect.Type, prefix string) (keys []string) {
-	for _, f := range fieldsOf(table) {
-		switch {
-		case isTable(f.typ):
-			keys = append(keys, documentedKeys(f.typ, prefix+f.name+".")...)
-		case f.typ.Kind() == reflect.Slice && isTable(f.typ.Elem()) && prefix == "":
-			keys = append(keys, documentedKeys(f.typ.Elem(), f.name+".")...)
-		default:
-			keys = append(keys, prefix+f.name)
+var update = flag.Bool("update", false, "rewrite the generated tables of docs/settings.md")
+
+const manualPath = "../docs/settings.md"
+
+// A generated table follows a comment that names its content: "profiles", or
+// "keys" and the tables of the schema, with "top" for the keys outside any.
+var generatedPattern = regexp.MustCompile(`(?m)^<!-- generated: (.*) -->\n(?:\n(?:\|.*\n)+)?`)
+
+func tableOfKeys(tables []string) (rows string) {
+	rows = "| key | default | meaning |\n|---|---|---|\n"
+	for _, wanted := range tables {
+		for _, key := range Keys() {
+			if table, _, inTable := strings.Cut(key.Name, "."); table == wanted && inTable || wanted == "top" && !inTable {
+				row := fmt.Sprintf("| `%s` | %s | %s |\n", key.Name, key.Default, strings.ReplaceAll(key.Help, "|", `\|`))
+				rows += strings.ReplaceAll(row, "|  |", "| |")
+			}
 		}
 	}
-	return keys
+	return rows
 }
 
-var rowPattern = regexp.MustCompile("(?m)^\\| `([\\w.]+)` \\|([^|]*)\\|.*$")
+func tableOfProfiles() (rows string) {
+	rows = "| name | shows |\n|---|---|\n"
+	for _, profile := range Builtins() {
+		rows += fmt.Sprintf("| `%s` | %s |\n", profile.Name, profile.Description)
+	}
+	return rows
+}
 
-func TestManualHasEverySetting(t *testing.T) {
-	page, err := os.ReadFile("../docs/settings.md")
+func TestManualIsUpToDate(t *testing.T) {
+	stored, err := os.ReadFile(manualPath)
 	if err != nil {
 		t.Fatal(err)
 	}
-	missing := documentedKeys(settingsType, "")
-	for _, profile := range Builtins() {
-		missing = append(missing, profile.Name)
+	page := generatedPattern.ReplaceAllStringFunc(string(stored), func(block string) string {
+		comment, _, _ := strings.Cut(block, "\n")
+		content := strings.Fields(generatedPattern.FindStringSubmatch(block)[1])
+		if content[0] == "profiles" {
+			return comment + "\n\n" + tableOfProfiles()
+		}
+		return comment + "\n\n" + tableOfKeys(content[1:])
+	})
+	if *update {
+		if err := os.WriteFile(manualPath, []byte(page), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	} else if page != string(stored) {
+		t.Error("docs/settings.md is stale; run: go test ./profiles -run Manual -update")
+	}
+	for _, key := range Keys() {
+		if rows := strings.Count(page, "\n| `"+key.Name+"` |"); rows != 1 {
+			t.Errorf("docs/settings.md has %d rows for %s; name its table in one <!-- generated: keys … --> comment", rows, key.Name)
+		}
 	}
 	for _, model := range Models() {
-		missing = append(missing, model.Name)
-		if !strings.Contains(string(page), fmt.Sprintf("| `%s` | %d×%d |", model.Name, model.Width, model.Height)) {
+		if !strings.Contains(page, fmt.Sprintf("| `%s` | %d×%d |", model.Name, model.Width, model.Height)) {
 			t.Errorf("the size of %s is not as documented", model.Name)
 		}
 	}
-	for _, row := range rowPattern.FindAllStringSubmatch(string(page), -1) {
-		name, at := row[1], slices.Index(missing, row[1])
-		if at < 0 {
-			t.Errorf("docs/settings.md has a row for %s, which does not exist or has one already", name)
-			continue
-		}
-		missing = slices.Delete(missing, at, at+1)
-		if v, f, ok := Defaults().find(name); ok {
-			checkRow(t, row[0], name, strings.TrimSpace(row[2]), v, f)
-		}
-	}
-	if len(missing) > 0 {
-		t.Errorf("docs/settings.md has no row for %s", strings.Join(missing, ", "))
-	}
 }
 
-// checkRow wants each choice named, and a default in code quotes to be the real one.
-func checkRow(t *testing.T, row, key, shown string, initial reflect.Value, f field) {
-	for _, choice := range f.choices {
-		if !strings.Contains(row, choice) {
-			t.Errorf("the row of %s lacks the choice %s", key, choice)
+func TestKeysDescribeThemselvesTruly(t *testing.T) {
+	for _, key := range Keys() {
+		if key.Help == "" {
+			t.Errorf("%s has no help tag", key.Name)
 		}
-	}
-	s := Defaults()
-	if value, isCode := strings.CutPrefix(shown, "`"); isCode {
-		if err := new(layer).apply(s, map[string]any{key: parseValue(key, strings.TrimSuffix(value, "`"))}); err != nil || !s.isDefault(key) {
-			t.Errorf("the default of %s is %s, not %s (%v)", key, formatValue(plain(initial)), shown, err)
+		initial, f, inSettings := defaults.find(key.Name)
+		if !inSettings {
+			continue
 		}
-	} else if !initial.IsZero() {
-		t.Errorf("the row of %s lacks the default %s", key, formatValue(plain(initial)))
+		unnamed := slices.DeleteFunc(slices.Clone(f.choices), func(choice string) bool { return strings.Contains(key.Default+key.Help, choice) })
+		if len(unnamed) > 0 {
+			t.Errorf("the help of %s lacks the choices %v", key.Name, unnamed)
+		}
+		if f.absent != "" {
+			if !initial.IsZero() {
+				t.Errorf("%s has an absent tag, which hides its default %s", key.Name, formatValue(plain(initial)))
+			}
+		} else if key.Default != "" {
+			s := Defaults()
+			_, value, _ := parseSet(key.Name + "=" + strings.Trim(key.Default, "`"))
+			if err := new(layer).apply(s, map[string]any{key.Name: value}); err != nil || !s.isDefault(key.Name) {
+				t.Errorf("the default of %s is %s, not %s (%v)", key.Name, formatValue(plain(initial)), key.Default, err)
+			}
+		}
 	}
 }

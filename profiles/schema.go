@@ -22,6 +22,8 @@ type field struct {
 	bounds  interval
 	choices []string
 	most    int
+	help    string
+	absent  string
 }
 
 // custom is a value that has more than one form in a file.
@@ -49,6 +51,7 @@ func fieldsOf(table reflect.Type) []field {
 		if f.name == "" {
 			continue
 		}
+		f.help, f.absent = member.Tag.Get("help"), member.Tag.Get("absent")
 		f.bounds = parseInterval(member.Tag.Get("range"))
 		f.most, _ = strconv.Atoi(member.Tag.Get("most"))
 		if choices := member.Tag.Get("choices"); choices != "" {
@@ -75,7 +78,8 @@ func fieldNamed(table reflect.Type, name string) (field, bool) {
 func find(table reflect.Value, key string) (v reflect.Value, f field, ok bool) {
 	v = table
 	for name := range strings.SplitSeq(key, ".") {
-		if f, ok = fieldNamed(v.Type(), name); !ok {
+		f, ok = fieldNamed(v.Type(), name)
+		if !ok {
 			return v, f, false
 		}
 		v = v.Field(f.index)

@@ -1,6 +1,18 @@
 // Package profiles holds slmrun's settings: their schema, units, layering, and
 // the built-in profiles and SLM models.
 //
+// [Load] makes [Settings] from four layers, each of which overrides those before
+// it: the [Defaults], a profile that says what turbulence to show, a bench file
+// that says what hardware shows it, and single overrides such as
+// "turbulence.r0=2cm". It checks every value, and an [Error] names the file and
+// line of a bad one. [Keys] lists the settings, [Builtins] the profiles that
+// come with slmrun, and [Models] the panels that it knows.
+//
+// [Settings.With] derives other settings, checked in the same way.
+// [Settings.TOML] writes them out so that they load again to the last bit, which
+// is how a run is recorded. [Edit] changes keys in a user's file and keeps its
+// comments. The package experiment turns settings into frames.
+//
 // Every quantity in [Settings] is in SI units unless its name says otherwise.
 // A number that must be positive is 0 when it was left out.
 package profiles
@@ -19,6 +31,8 @@ import (
 //	most     the greatest length of a list
 //	help     the meaning, for the manual and "slmrun help settings"; <code> goes in angle brackets
 //	absent   what holds when the key is left out, if that is not a plain default value
+//
+// "go test ./profiles -run Manual -update" then writes the tables of docs/settings.md.
 
 // Version is the version of the settings format that this package writes.
 const Version = 1
