@@ -40,14 +40,15 @@ func (sc *Scene) planTimelines() error {
 	return sc.tryPhaseMaps()
 }
 
-// tryPhaseMaps finds now what would stop a run at a later map. A record may have
-// thousands, so of all but the first few it checks only that they are there.
+// tryPhaseMaps reads the phase maps of later changes, so that a bad one is found
+// before the run starts. A record may name thousands, so after the first few it
+// checks only that the files exist.
 func (sc *Scene) tryPhaseMaps() error {
 	const readAtOnce = 16
 	for _, p := range sc.Planes {
 		seen := map[string]bool{"": true}
-		for _, m := range p.timeline.segments {
-			path := m.static.PhaseMap
+		for _, seg := range p.timeline.segments {
+			path := seg.static.PhaseMap
 			if seen[path] {
 				continue
 			}
@@ -55,15 +56,15 @@ func (sc *Scene) tryPhaseMaps() error {
 			if _, err := os.Stat(path); err == nil && len(seen) > readAtOnce {
 				continue
 			}
-			if _, err := sc.configure(p, m.static); err != nil {
-				return faultf("from frame %d: %v", m.frame, err)
+			if _, err := sc.configure(p, seg.static); err != nil {
+				return faultf("from frame %d: %v", seg.frame, err)
 			}
 		}
 	}
 	return nil
 }
 
-// admit checks what does not depend on the changes before this one.
+// admit makes the checks of a change that do not depend on earlier changes.
 func (sc *Scene) admit(change profiles.Change, count int) error {
 	swept := sc.settings.Acquisition.SweepKey
 	switch {
@@ -94,8 +95,8 @@ func (sc *Scene) checkScalable(key string) error {
 	return nil
 }
 
-// revise replaces every segment after a frame by those of the changes, which are
-// in order, and of the sweep. If it fails, nothing is altered.
+// revise rebuilds the timelines after a frame from the sweep and the changes,
+// which are in order. If it fails, nothing is altered.
 func (sc *Scene) revise(after int64, changes []profiles.Change) error {
 	later := sort.Search(len(sc.sweep), func(i int) bool { return sc.sweep[i].Frame > after })
 	changes = slices.Concat(sc.sweep[later:], changes)
@@ -132,13 +133,14 @@ func (sc *Scene) revise(after int64, changes []profiles.Change) error {
 	return nil
 }
 
-// segmentsOf returns the segments that changes give a plane, or with nil the scene.
+// segmentsOf returns the segments that the changes give a plane's timeline, or
+// the overall timeline if p is nil.
 func (sc *Scene) segmentsOf(p *Plane, after int64, changes []profiles.Change) (segments []segment, err error) {
 	line := &sc.overall
 	if p != nil {
 		line = &p.timeline
 	}
-	m := *line.at(after)
+	seg := *line.at(after)
 	for _, change := range changes {
 		share := 1.0
 		switch {
@@ -147,10 +149,10 @@ func (sc *Scene) segmentsOf(p *Plane, after int64, changes []profiles.Change) (s
 		case change.Plane != 0 && (p == nil && len(sc.Planes) > 1 || p != nil && p.index != change.Plane-1):
 			continue
 		}
-		before := m
-		m, err = line.follow(m, change, share)
-		if err == nil && p != nil && m.static != before.static {
-			err = sc.checkStatic(p, line.apply(&m, line.base))
+		before := seg
+		seg, err = line.follow(seg, change, share)
+		if err == nil && p != nil && seg.static != before.static {
+			err = sc.checkStatic(p, line.apply(&seg, line.base))
 		}
 		if err != nil && change.Frame != after {
 			err = faultf("from frame %d: %v", change.Frame, err)
@@ -158,27 +160,27 @@ func (sc *Scene) segmentsOf(p *Plane, after int64, changes []profiles.Change) (s
 		if err != nil {
 			return nil, err
 		}
-		segments = append(segments, m)
+		segments = append(segments, seg)
 	}
 	return segments, nil
 }
 
-// checkLeastR0 tries the strongest turbulence of some segments. What holds there
-// holds at any greater r0.
+// checkLeastR0 checks the screens at the smallest r0 of the segments. If they
+// pass there, they pass at any greater r0.
 func (sc *Scene) checkLeastR0(p *Plane, before *segment, segments []segment) error {
 	if len(segments) == 0 {
 		return nil
 	}
-	m := slices.MinFunc(segments, func(a, b segment) int { return cmp.Compare(a.r0, b.r0) })
-	if m.r0 >= before.r0 {
+	seg := slices.MinFunc(segments, func(a, b segment) int { return cmp.Compare(a.r0, b.r0) })
+	if seg.r0 >= before.r0 {
 		return nil
 	}
-	at, err := sc.pointAt(sc.Schedule.Slot(m.frame).Point)
+	at, err := sc.pointAt(sc.Schedule.Slot(seg.frame).Point)
 	if err == nil {
-		err = sc.checkScreens(p, at, p.timeline.apply(&m, at.planes[p.index]))
+		err = sc.checkScreens(p, at, p.timeline.apply(&seg, at.planes[p.index]))
 	}
 	if err != nil {
-		return faultf("from frame %d: %v", m.frame, err)
+		return faultf("from frame %d: %v", seg.frame, err)
 	}
 	return nil
 }

@@ -23,18 +23,19 @@ func (sc *Scene) hologramAt(p *Plane, frame int64) (*wrap.Hologram, error) {
 	return sc.hologramOf(p, p.timeline.at(frame).static)
 }
 
-func (sc *Scene) hologramOf(p *Plane, l *staticTerms) (*wrap.Hologram, error) {
-	if p.holograms[0].static == l {
+func (sc *Scene) hologramOf(p *Plane, static *staticTerms) (*wrap.Hologram, error) {
+	if p.holograms[0].static == static {
 		return p.holograms[0].hologram, nil
 	}
 	latest := p.holograms[1]
-	if latest.static != l {
-		config, err := sc.configure(p, l)
+	if latest.static != static {
+		config, err := sc.configure(p, static)
 		if err != nil {
 			return nil, err
 		}
-		latest.static = l
-		if latest.hologram, err = wrap.NewHologram(config); err != nil {
+		latest.static = static
+		latest.hologram, err = wrap.NewHologram(config)
+		if err != nil {
 			return nil, faultf("%s%v", p.name, err)
 		}
 	}
@@ -52,28 +53,28 @@ func (sc *Scene) HologramConfig(plane int, frame int64) (wrap.Config, error) {
 // costs nothing.
 func (sc *Scene) Geometry(plane int, frame int64) (wrap.Config, error) {
 	p := sc.Planes[plane]
-	l := *p.timeline.at(frame).static
-	l.PhaseMap, l.Modes = "", nil
-	return sc.configure(p, &l)
+	static := *p.timeline.at(frame).static
+	static.PhaseMap, static.Modes = "", nil
+	return sc.configure(p, &static)
 }
 
-func (sc *Scene) configure(p *Plane, l *staticTerms) (c wrap.Config, err error) {
+func (sc *Scene) configure(p *Plane, static *staticTerms) (c wrap.Config, err error) {
 	if sc.options.NoHolograms {
 		return c, errors.New("the scene was made without holograms")
 	}
 	slm := p.Settings.SLM
 	c = wrap.Config{
 		Width: slm.Width, Height: slm.Height, LUT: p.lut, Sign: slm.Sign, Flatness: p.flatness,
-		Region: p.Region, Aperture: p.aperture(l.Aperture), FullCoverage: p.coversRegion(), Outside: wrap.Outside(l.Outside),
-		Carrier: wrap.Carrier{PeriodPx: l.PeriodPx, AngleDeg: l.AngleDeg, Vortex: l.Vortex, LensRadPerPx2: lens(slm, l.FocalLength)},
+		Region: p.Region, Aperture: p.aperture(static.Aperture), FullCoverage: p.coversRegion(), Outside: wrap.Outside(static.Outside),
+		Carrier: wrap.Carrier{PeriodPx: static.PeriodPx, AngleDeg: static.AngleDeg, Vortex: static.Vortex, LensRadPerPx2: lens(slm, static.FocalLength)},
 	}
 	c.FlipX, c.FlipY = p.flips()
-	if l.PhaseMap != "" {
-		if c.Added, err = sc.readPhaseMap(l.PhaseMap, p.Pixels); err != nil {
+	if static.PhaseMap != "" {
+		if c.Added, err = sc.readPhaseMap(static.PhaseMap, p.Pixels); err != nil {
 			return c, faultf("%scarrier.phase_map cannot be used: %v", p.name, err)
 		}
 	}
-	addModes(&c, l.Modes)
+	addModes(&c, static.Modes)
 	return c, nil
 }
 

@@ -39,7 +39,7 @@ type Scene struct {
 	settings        *profiles.Settings
 	unswept, latest *point
 	table           *screens.Table
-	overall         timeline          // the changes that address every plane
+	overall         timeline          // of the changes that apply to every plane
 	sweep           []profiles.Change // the sweep's points, if its key can change during a run
 	recorded        int               // bytes of all changes as TOML
 	warnings        []string
@@ -91,12 +91,13 @@ func (sc *Scene) arrange() error {
 			return err
 		}
 	}
-	sc.keepTime()
+	sc.planSchedule()
 	sc.unswept = newPoint(0, sc.settings, planes, route)
 	return nil
 }
 
-func (sc *Scene) keepTime() {
+// planSchedule settles the time step, which may be the first panel's frame time.
+func (sc *Scene) planSchedule() {
 	s := sc.settings
 	sc.Schedule = Schedule{s.Acquisition, s.Flow.TimeStep.Seconds}
 	if s.Flow.TimeStep.Realtime {
@@ -112,7 +113,7 @@ func (sc *Scene) keepTime() {
 // every change so far. With Replay set, its TOML gives the same frames anywhere.
 func (sc *Scene) Settings() *profiles.Settings { return sc.settings.Clone() }
 
-// Warnings returns those that have arisen since the last call.
+// Warnings returns the warnings that have arisen since the last call.
 func (sc *Scene) Warnings() []string {
 	warnings := sc.warnings
 	sc.warnings = nil
@@ -148,14 +149,14 @@ func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
 		if err != nil {
 			return err
 		}
-		st, err := sc.seek(plane, frame)
+		turbulence, err := sc.seek(plane, frame)
 		if err != nil {
 			return err
 		}
-		if st == nil {
+		if turbulence == nil {
 			hologram.Render(dst[plane.Panel], nil)
 		} else {
-			hologram.Render(dst[plane.Panel], &st.shown)
+			hologram.Render(dst[plane.Panel], &turbulence.shown)
 		}
 	}
 	return nil
@@ -177,9 +178,9 @@ func (sc *Scene) Phase(dst []float32, plane int, frame int64) error {
 	return nil
 }
 
-// SettingsAt returns the settings in force at a frame, sweep and changes
-// applied: those of one plane, counted from 1, or with 0 the overall ones. The
-// result has no list of changes, and must not be altered.
+// SettingsAt returns the settings in force at a frame, with the sweep and the
+// changes applied. Planes count from 1, and plane 0 gives the overall settings.
+// The result has no list of changes, and must not be altered.
 func (sc *Scene) SettingsAt(frame int64, plane int) *profiles.Settings {
 	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
 	if err != nil { // New has tried the sweep, so a file has gone since

@@ -43,44 +43,45 @@ func (t *timeline) count(frame int64) int {
 
 func (t *timeline) at(frame int64) *segment { return &t.segments[t.count(frame)-1] }
 
-// apply lays a segment over the base, or over the base at a point of a sweep.
-func (t *timeline) apply(m *segment, base *profiles.Settings) *profiles.Settings {
+// apply returns the base settings with a segment's live values in place.
+func (t *timeline) apply(seg *segment, base *profiles.Settings) *profiles.Settings {
 	s := *base
-	if m.r0 != t.base.Turbulence.R0 {
-		s.Turbulence.R0 = m.r0
+	if seg.r0 != t.base.Turbulence.R0 {
+		s.Turbulence.R0 = seg.r0
 	}
-	s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = m.flow.Speed, m.flow.DirectionDeg, m.flow.Layers
-	s.Turbulence.Enabled, s.Aperture, s.Carrier = m.enabled, m.static.Aperture, m.static.Carrier
+	s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = seg.flow.Speed, seg.flow.DirectionDeg, seg.flow.Layers
+	s.Turbulence.Enabled, s.Aperture, s.Carrier = seg.enabled, seg.static.Aperture, seg.static.Carrier
 	return &s
 }
 
 const r0Key = "turbulence.r0"
 
-// follow returns the segment that a change makes of m. A new r0 is multiplied by share.
-func (t *timeline) follow(m segment, change profiles.Change, share float64) (segment, error) {
-	m.frame = change.Frame
+// follow returns the segment that follows seg when a change is made. A new r0 is
+// multiplied by share, the ratio of this plane's r0 to that of the whole path.
+func (t *timeline) follow(seg segment, change profiles.Change, share float64) (segment, error) {
+	seg.frame = change.Frame
 	rest := change.Overrides
 	if r0, ok := rest[r0Key].(float64); ok {
-		m.r0, rest = r0*share, maps.Clone(rest)
+		seg.r0, rest = r0*share, maps.Clone(rest)
 		delete(rest, r0Key)
 	}
 	if len(rest) == 0 {
-		return m, nil
+		return seg, nil
 	}
-	s, err := t.apply(&m, t.base).With(rest)
+	s, err := t.apply(&seg, t.base).With(rest)
 	if err != nil {
-		return m, err
+		return seg, err
 	}
-	m.enabled = s.Turbulence.Enabled
-	if flow := s.Flow; !reflect.DeepEqual(flow, *m.flow) {
+	seg.enabled = s.Turbulence.Enabled
+	if flow := s.Flow; !reflect.DeepEqual(flow, *seg.flow) {
 		sameWeight := func(a, b profiles.Layer) bool { return a.Weight == b.Weight }
-		if was, now := m.flow.AllLayers(), flow.AllLayers(); len(was)+len(now) > 2 && !slices.EqualFunc(was, now, sameWeight) {
-			return m, faultf("flow.layers must keep its %d layers and their weights during a run; only the winds can change", len(was))
+		if was, now := seg.flow.AllLayers(), flow.AllLayers(); len(was)+len(now) > 2 && !slices.EqualFunc(was, now, sameWeight) {
+			return seg, faultf("flow.layers must keep its %d layers and their weights during a run; only the winds can change", len(was))
 		}
-		m.flow = &flow
+		seg.flow = &flow
 	}
-	if l := (staticTerms{s.Aperture, s.Carrier}); !reflect.DeepEqual(l, *m.static) {
-		m.static = &l
+	if static := (staticTerms{s.Aperture, s.Carrier}); !reflect.DeepEqual(static, *seg.static) {
+		seg.static = &static
 	}
-	return m, nil
+	return seg, nil
 }
