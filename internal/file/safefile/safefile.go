@@ -187,3 +187,13 @@ func cannot(verb, path string, err error) error {
 	}
 	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
 }
+
+// UnusedName returns base+extension, with a number between them if that is taken.
+func UnusedName(base, extension string) string {
+	for n, name := 2, base+extension; ; n++ {
+		if _, err := os.Lstat(name); err != nil {
+			return name
+		}
+		name = fmt.Sprintf("%s-%d%s", base, n, extension)
+	}
+}

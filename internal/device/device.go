@@ -1,0 +1,146 @@
+// Package device defines the three devices of a bench: Panel, Trigger and
+// Camera. Runs, calibrations, patterns and checks all use them through a [Bench].
+// Each kind has a folder here, and a line in package kinds.
+package device
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sys/keys"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/trigger"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// A Panel shows frames. One stands for all the SLMs of a scene, since their swaps
+// must be queued together. Its methods belong to the main goroutine.
+type Panel interface {
+	// Info may be called at any time, before Open too.
+	Info() PanelInfo
+	// Open takes the panels of a scene that was made with Info().Modes. They are black.
+	Open(*scene.Scene) error
+	// Show returns once the panel has taken the picture, and that time by clock.System.
+	Show(*Picture) (shown int64, err error)
+	// Poll is called several times a second. It returns the keys that were pressed
+	// in the panel's window, and fails if the panel is gone.
+	Poll() ([]keys.Key, error)
+	// Close may be called more than once, and without Open.
+	Close() error
+}
+
+// PanelInfo describes a panel. Each zero value suits a panel that needs no more.
+type PanelInfo struct {
+	// Kind is the value of --display that finds this panel again.
+	Kind string
+	// Places end a sentence that begins "1920×1080 px": one for each SLM, or one for all.
+	Places []string
+	// Modes are the sizes and rates that the hardware reports, one for each SLM.
+	Modes []scene.Monitor
+	// Real panels modulate light on a table.
+	Real bool
+	// Visible panels have a window, which takes keys.
+	Visible bool
+	// Simulated panels need no waiting: Picture.Wait tells them what time has passed.
+	Simulated bool
+	// Unpaced panels take frames as fast as they are made, and have no scan-out.
+	Unpaced bool
+	// HiddenRefreshes is how many refreshes a driver may put between Show and the scan-out.
+	HiddenRefreshes int
+}
+
+// A Picture is one frame on all the SLMs.
+type Picture struct {
+	// Frame is its number in the scene.
+	Frame int64
+	// Gray has an entry for each of the scene's panels.
+	Gray []*wrap.Frame
+	// Wait is the time from Show until the light is looked at.
+	Wait time.Duration
+	// Packed is where a Packer keeps what it made of Gray. It is reused.
+	Packed [][]byte
+}
+
+// A Fitter is a Panel that can refuse a scene before anything is opened.
+type Fitter interface {
+	Fit(*scene.Scene) error
+}
+
+// A Packer is a Panel that converts a picture before Show. A run calls Pack on
+// the producer's goroutine, so that the presenter need not.
+type Packer interface {
+	Pack(*Picture)
+}
+
+// A Synchroniser is a Panel whose Show may wait for the refresh.
+type Synchroniser interface {
+	// MeasureRefresh times swaps of what is shown. It returns the period of the
+	// slowest SLM, or 0 if the swaps of any do not follow its refresh.
+	MeasureRefresh() (time.Duration, error)
+}
+
+// An Illustrator is a Panel that can draw a picture of what it shows, for people.
+type Illustrator interface {
+	WritePNG(w io.Writer, caption string) error
+}
+
+// A Trigger fires a camera. [trigger.Device] is one, and says what each method
+// and error means. It is used by one goroutine at a time.
+type Trigger interface {
+	Await(context.Context) error
+	Fire(ctx context.Context, frame int64) (trigger.Shot, error)
+	Close() error
+}
+
+// A Camera gives one image for each call of Arm. It is used by one goroutine at a
+// time, which is not the main one, and never while the panel is in Show.
+type Camera interface {
+	Info() CameraInfo
+	// Arm prepares for one image. It fails if an image has come that nobody asked
+	// for. If the request is not Triggered, the exposure begins after Arm is called.
+	Arm(context.Context, Request) error
+	// Image waits for that image, in the camera's own counts, for at most the
+	// exposure and camera.timeout. An image that is missing, damaged, stale or one
+	// of several is an error that says which. The caller keeps the result.
+	Image(context.Context) (*wrap.Frame, error)
+	// Close fails if an image has come since the last that was asked for.
+	Close() error
+}
+
+// CameraInfo describes a camera.
+type CameraInfo struct {
+	// Name is for messages, such as "the camera at 127.0.0.1:7010".
+	Name string
+	// Width, Height and Bits are those of its images, or 0 if only an image will tell.
+	Width, Height, Bits int
+	// Crops is set if the camera applies camera.region_px itself. Otherwise the Bench does.
+	Crops bool
+	// Adjustable cameras follow Request.Exposure, and can take an image without a trigger.
+	Adjustable bool
+	// Simulated cameras may give the very same image twice.
+	Simulated bool
+}
+
+// A Request asks a camera for one image.
+type Request struct {
+	// Frame numbers the image: in a run, it is the frame's number. It is never negative.
+	Frame    int64
+	Exposure time.Duration
+	// Triggered is set if a trigger will start the exposure.
+	Triggered bool
+}
+
+// Warn is given warnings for the operator.
+type Warn func(...string)
+
+// ErrEscape reports that the operator pressed Esc in a panel's window, or closed it.
+var ErrEscape = errors.New("stopped by Esc")
+
+// Refusef reports bad input that belongs to no single setting.
+func Refusef(format string, args ...any) error {
+	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
+}

@@ -1,0 +1,50 @@
+package virtual
+
+import (
+	"context"
+	"math"
+
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// idealSide, in pixels, is at most how much of the far field the ideal camera keeps.
+const idealSide = 512
+
+// An idealCamera is the one that the virtual trigger fires when the settings name
+// none. It sees the middle of the first order at 16 bits. Full scale is the peak
+// of a flat wave that fills the aperture, so that frames can be compared.
+type idealCamera struct{ panel *Panel }
+
+// OpenCamera returns the camera of the virtual bench.
+func OpenCamera(_ context.Context, s *profiles.Settings, panel device.Panel, _ device.Warn) (device.Camera, error) {
+	own, ok := panel.(*Panel)
+	if !ok {
+		return nil, s.Errorf("camera.kind", `"virtual" sees only --display virtual, not %s`, panel.Info().Kind)
+	}
+	return idealCamera{own}, nil
+}
+
+func (idealCamera) Info() device.CameraInfo {
+	return device.CameraInfo{Name: "the virtual camera", Bits: 16, Simulated: true}
+}
+
+func (idealCamera) Arm(context.Context, device.Request) error { return nil }
+
+func (c idealCamera) Image(context.Context) (*wrap.Frame, error) {
+	e, err := c.panel.Bench.Expose()
+	if err != nil {
+		return nil, err
+	}
+	side := min(e.Size, idealSide)
+	img, margin := wrap.NewFrame(side, side, 16), e.Size/2-side/2
+	for y := range side {
+		for x, intensity := range e.Pix[(margin+y)*e.Size+margin:][:side] {
+			img.Set(x, y, uint16(math.Round(math.MaxUint16*float64(min(max(intensity, 0), 1)))))
+		}
+	}
+	return img, nil
+}
+
+func (idealCamera) Close() error { return nil }
