@@ -213,12 +213,28 @@ func parseSet(set string) (key string, value any, err error) {
 		return "", nil, &Error{"--set", fmt.Sprintf(`%s must be a TOML list of tables, such as [{%s = 1}], with text and quantities in quotes`, key, fieldsOf(f.typ.Elem())[0].name)}
 	case kind == reflect.Slice, kind == reflect.Array, kind == reflect.Pointer && f.typ.Elem().Kind() == reflect.Array:
 		var items []any
-		for item := range strings.SplitSeq(strings.Trim(raw, "[]"), ",") {
+		for _, item := range splitList(strings.Trim(raw, "[]")) {
 			items = append(items, parseValue(key, strings.TrimSpace(item)))
 		}
 		value = items
 	}
 	return key, value, nil
+}
+
+// splitList cuts at the commas outside round brackets, so "LG(l=1,p=2)" stays whole.
+func splitList(list string) (items []string) {
+	depth, start := 0, 0
+	for i, r := range list {
+		switch {
+		case r == '(':
+			depth++
+		case r == ')':
+			depth--
+		case r == ',' && depth <= 0:
+			items, start = append(items, list[start:i]), i+1
+		}
+	}
+	return append(items, list[start:])
 }
 
 func parseValue(key, raw string) any {

@@ -140,6 +140,11 @@ func (c Change) Checked() (Change, error) {
 	return c, err
 }
 
+// fileNamer is a table that names files in other values than plain paths.
+type fileNamer interface {
+	visitFiles(visit func(key string, path *string))
+}
+
 // MapFiles replaces the path of every input file, in planes and changes too.
 // Call it on a Clone to copy the inputs beside a record of the settings.
 func (s *Settings) MapFiles(replace func(key, path string) (string, error)) (err error) {
@@ -162,6 +167,9 @@ func (s *Settings) MapFiles(replace func(key, path string) (string, error)) (err
 		}
 	}
 	visit("path.cn2", &s.Path.Cn2.Table)
+	for table := range tablesWith[fileNamer](s) {
+		table.visitFiles(visit)
+	}
 	for _, plane := range s.Planes {
 		visitOverrides(plane.Overrides)
 	}

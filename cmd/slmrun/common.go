@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -47,8 +47,9 @@ func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*s
 		return !sized || p.RefreshRate == 0 && settings.Flow.TimeStep.Realtime
 	})
 	if undecided {
-		if found, err := run.FindPanels(settings, func(...string) {}); err == nil {
-			options.Monitors = found.Monitors()
+		if bench, err := kinds.Find(settings, func(...string) {}); err == nil {
+			options.Monitors = bench.Panel.Info().Modes
+			_ = bench.Close() // nothing was shown
 		} else {
 			warn("the panel's monitor cannot be told from here, so 1920×1080 at 60 Hz stands for what is left out; give slm.model, or slm.width and slm.height")
 		}

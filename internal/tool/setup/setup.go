@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
@@ -102,7 +102,7 @@ func (b *Bench) completePort() (note string, err error) {
 	if want != "" && b.Answers["trigger.mode"] == "" {
 		b.Answers["trigger.mode"] = string(trigger.Handshake)
 	}
-	if mode := b.Answers["trigger.mode"]; mode == "" || mode == string(trigger.None) || want == run.VirtualPort {
+	if mode := b.Answers["trigger.mode"]; mode == "" || mode == string(trigger.None) || want == virtual.Port {
 		if port := b.likelyPort(); mode == "" && port != "" {
 			note = fmt.Sprintf("no trigger is set up; --trigger handshake would use %s", port)
 		}
