@@ -36,12 +36,12 @@ type Config struct {
 
 // A Bench is not for concurrent use.
 type Bench struct {
-	config  Config
-	frames  []*wrap.Frame // copies of those shown
-	mirrors []*mirror     // one for each plane
-	aim     *mirror       // the one that the detectors look at
-	random  *rand.Rand
-	camera  *camera // made when first used, for it is large
+	config     Config
+	frames     []*wrap.Frame // copies of those shown
+	modulators []*modulator  // one for each plane
+	aim        *modulator    // the one that the detectors look at
+	random     *rand.Rand
+	camera     *camera // made when first used, for it is large
 }
 
 // New returns a bench whose panels show gray 0.
@@ -61,7 +61,7 @@ func New(c Config) (*Bench, error) {
 		if d, first := h.Aperture.Dx(), c.Planes[0].Hologram.Aperture.Dx(); d != first {
 			return nil, fmt.Errorf("the virtual bench needs one aperture.diameter_px for all planes; plane 1 has %d and plane %d has %d", first, i+1, d)
 		}
-		b.mirrors = append(b.mirrors, newMirror(h, b.frames[plane.Panel], c.Flaws))
+		b.modulators = append(b.modulators, newModulator(h, b.frames[plane.Panel], c.Flaws))
 	}
 	b.Aim(0)
 	return b, nil
@@ -74,7 +74,7 @@ func (b *Bench) Show(frames ...*wrap.Frame) {
 		copy(b.frames[i].Pix, f.Pix)
 	}
 	if tau := b.config.Flaws.Settling; tau > 0 {
-		for _, m := range b.mirrors {
+		for _, m := range b.modulators {
 			m.relax(math.Exp(-b.config.Settle.Seconds() / tau.Seconds()))
 		}
 	}

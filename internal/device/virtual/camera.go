@@ -29,13 +29,13 @@ type camera struct {
 const fullySampledUpTo = 3072
 
 func (b *Bench) newCamera() (*camera, error) {
-	path, d := b.config.Path, b.mirrors[0].Aperture.Dx()
+	path, d := b.config.Path, b.modulators[0].Aperture.Dx()
 	path.Pixels, path.Pitch = d, cmp.Or(path.Pitch, 1)
 	if path.Planes == nil {
-		path.Planes = make([]optics.Plane, len(b.mirrors))
+		path.Planes = make([]optics.Plane, len(b.modulators))
 	}
-	if len(path.Planes) != len(b.mirrors) {
-		return nil, fmt.Errorf("the virtual bench has %d planes, and its path has %d", len(b.mirrors), len(path.Planes))
+	if len(path.Planes) != len(b.modulators) {
+		return nil, fmt.Errorf("the virtual bench has %d planes, and its path has %d", len(b.modulators), len(path.Planes))
 	}
 	propagator, err := optics.NewPropagator(path)
 	if err != nil {
@@ -46,7 +46,7 @@ func (b *Bench) newCamera() (*camera, error) {
 		oversample = 1
 	}
 	c := &camera{propagator: propagator, field: make([]complex64, d*d), lens: optics.NewFarField(d, oversample)}
-	for _, m := range b.mirrors {
+	for _, m := range b.modulators {
 		c.screens = append(c.screens, m)
 	}
 	n := c.lens.Size()
@@ -57,10 +57,11 @@ func (b *Bench) newCamera() (*camera, error) {
 // Field returns the d×d field at the receiver, valid until the bench is next used.
 func (b *Bench) Field() ([]complex64, error) {
 	if b.camera == nil {
-		var err error
-		if b.camera, err = b.newCamera(); err != nil {
+		made, err := b.newCamera()
+		if err != nil {
 			return nil, err
 		}
+		b.camera = made
 	}
 	b.camera.propagator.Propagate(b.camera.field, b.camera.screens)
 	return b.camera.field, nil

@@ -9,16 +9,16 @@ import (
 )
 
 // Aim turns the detectors below, whose full scale is 1, from the first plane to another.
-func (b *Bench) Aim(plane int) { b.aim = b.mirrors[plane] }
+func (b *Bench) Aim(plane int) { b.aim = b.modulators[plane] }
 
 // sampledRows is how many rows of the aperture a photodiode's reading is summed over.
 const sampledRows = 8
 
 // lit returns the part of the panel that a calibration's beam falls on.
-func (m *mirror) lit() image.Rectangle { return m.Aperture.Intersect(m.Region) }
+func (m *modulator) lit() image.Rectangle { return m.Aperture.Intersect(m.Region) }
 
 // average returns the mean of f over the beam, in steps of stride columns.
-func (m *mirror) average(stride int, f func(x, y int) float64) float64 {
+func (m *modulator) average(stride int, f func(x, y int) float64) float64 {
 	lit, sum, count := m.lit(), 0.0, 0.0
 	for row := range sampledRows {
 		for x := lit.Min.X; x+stride <= lit.Max.X; x += stride {

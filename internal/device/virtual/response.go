@@ -25,7 +25,7 @@ func Response(believed *wrap.LUT, flaws profiles.Virtual) []float64 {
 	levels := 1 << believed.Bits()
 	panel := make([]float64, levels)
 	if flaws.Stroke > 0 || flaws.Nonlinearity > 0 {
-		hide(panel, flaws)
+		drawBentResponse(panel, flaws)
 	} else {
 		for gray := range panel {
 			panel[gray] = believed.Phase(gray)
@@ -41,10 +41,10 @@ func Response(believed *wrap.LUT, flaws profiles.Virtual) []float64 {
 	return squeezed
 }
 
-// hide draws a response like a nematic crystal's: slow below a threshold,
+// drawBentResponse draws a response like a nematic crystal's: slow below a threshold,
 // steepest somewhere between, saturating at the top, and a little uneven. A
 // nonlinearity below 1 mixes it with a straight line.
-func hide(phase []float64, flaws profiles.Virtual) {
+func drawBentResponse(phase []float64, flaws profiles.Virtual) {
 	random := rand.New(rand.NewPCG(uint64(flaws.Seed), responseStream))
 	between := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
 	steepest, rise, fall := between(0.25, 0.75), between(0.15, 0.35), between(0.2, 0.5)

@@ -9,9 +9,9 @@ import (
 	"github.com/slmrun/slmrun/wrap"
 )
 
-// A mirror is one plane's part of a panel: a layer of liquid crystal on a
+// A modulator is one plane's part of a panel: a layer of liquid crystal on a
 // backplane that may be curved.
-type mirror struct {
+type modulator struct {
 	wrap.Config
 	frame    *wrap.Frame
 	response []float64 // rad for each gray
@@ -21,13 +21,13 @@ type mirror struct {
 	curvature float64 // rad/px², about the panel's centre
 }
 
-func newMirror(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual) *mirror {
+func newModulator(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual) *modulator {
 	if c.Region.Empty() {
 		c.Region = image.Rect(0, 0, c.Width, c.Height)
 	}
 	c.Sign = cmp.Or(c.Sign, 1)
 	half := float64(min(c.Width, c.Height)) / 2
-	m := &mirror{Config: c, frame: frame, response: Response(c.LUT, flaws), curvature: flaws.Curvature / (half * half)}
+	m := &modulator{Config: c, frame: frame, response: Response(c.LUT, flaws), curvature: flaws.Curvature / (half * half)}
 	if flaws.Settling > 0 {
 		m.crystal = make([]float32, c.Width*c.Height)
 		m.relax(0)
@@ -36,7 +36,7 @@ func newMirror(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual) *mirror
 }
 
 // relax moves the crystal toward the frame, until a share of the way is left.
-func (m *mirror) relax(left float64) {
+func (m *modulator) relax(left float64) {
 	for y := m.Region.Min.Y; y < m.Region.Max.Y; y++ {
 		for x := m.Region.Min.X; x < m.Region.Max.X; x++ {
 			p, target := &m.crystal[y*m.Width+x], m.response[m.frame.At(x, y)]
@@ -46,7 +46,7 @@ func (m *mirror) relax(left float64) {
 }
 
 // retardance returns the crystal's phase at a pixel of the frame.
-func (m *mirror) retardance(x, y int) float64 {
+func (m *modulator) retardance(x, y int) float64 {
 	if m.crystal != nil {
 		return float64(m.crystal[y*m.Width+x])
 	}
@@ -55,7 +55,7 @@ func (m *mirror) retardance(x, y int) float64 {
 
 // phase returns what a pixel of the frame adds to the light. Without a hidden
 // curvature the backplane is the one that the flatness map corrects.
-func (m *mirror) phase(x, y int) float64 {
+func (m *modulator) phase(x, y int) float64 {
 	p := m.retardance(x, y)
 	if m.curvature != 0 {
 		u, v := float64(x)-float64(m.Width-1)/2, float64(y)-float64(m.Height-1)/2
@@ -66,10 +66,10 @@ func (m *mirror) phase(x, y int) float64 {
 	return float64(m.Sign) * p
 }
 
-// Row makes a mirror an [optics.Screen]. The optics after it have the flips that
+// Row makes a modulator an [optics.Screen]. The optics after it have the flips that
 // the settings undo, and follow the carrier's first order to the focus of its
 // lens, so those two terms are taken away.
-func (m *mirror) Row(dst []float32, x, y int) {
+func (m *modulator) Row(dst []float32, x, y int) {
 	d, k := m.Aperture.Dx(), &m.Carrier
 	var gratingX, gratingY float64
 	if k.PeriodPx != 0 {
@@ -86,7 +86,8 @@ func (m *mirror) Row(dst []float32, x, y int) {
 			at.Y = d - 1 - at.Y
 		}
 		dst[i] = 0
-		if at = at.Add(m.Aperture.Min); at.In(m.Region) {
+		at = at.Add(m.Aperture.Min)
+		if at.In(m.Region) {
 			p := m.phase(at.X, at.Y) - gratingX*u - gratingY*v - k.LensRadPerPx2*(u*u+v*v)
 			dst[i] = float32(p - 2*math.Pi*math.Round(p/(2*math.Pi)))
 		}
