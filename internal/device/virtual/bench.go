@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/physics/optics"
@@ -32,16 +33,24 @@ type Config struct {
 	Flaws profiles.Virtual
 	// Settle is the time from showing a frame to looking at it.
 	Settle time.Duration
+	// SLM and Camera are what the settings say of the beam and the sensor. Only
+	// Capture needs them.
+	SLM    profiles.SLM
+	Camera profiles.Camera
 }
 
 // A Bench is not for concurrent use.
 type Bench struct {
 	config     Config
-	frames     []*wrap.Frame // copies of those shown
+	frames     []*wrap.Frame // copies of those that the panels hold
 	modulators []*modulator  // one for each plane
 	aim        *modulator    // the one that the detectors look at
 	random     *rand.Rand
-	camera     *camera // made when first used, for it is large
+	// delayed holds the frames that have not yet reached the panels, oldest first.
+	delayed []delayedFrames
+	// Both are made when first used, for they are large.
+	camera *camera
+	focus  *focus
 }
 
 // New returns a bench whose panels show gray 0.
@@ -61,23 +70,61 @@ func New(c Config) (*Bench, error) {
 		if d, first := h.Aperture.Dx(), c.Planes[0].Hologram.Aperture.Dx(); d != first {
 			return nil, fmt.Errorf("the virtual bench needs one aperture.diameter_px for all planes; plane 1 has %d and plane %d has %d", first, i+1, d)
 		}
-		b.modulators = append(b.modulators, newModulator(h, b.frames[plane.Panel], c.Flaws))
+		b.modulators = append(b.modulators, newModulator(h, b.frames[plane.Panel], c.Flaws, i))
 	}
 	b.Aim(0)
 	return b, nil
 }
 
-// Show puts a frame on each panel, and lets Settle pass. It copies the frames,
-// and computes no optics until a detector is read.
+type delayedFrames struct {
+	frames []*wrap.Frame
+	due    time.Duration // from now
+}
+
+// Show sends a frame to each panel, and lets Settle pass. It copies the frames,
+// and computes no far field until a detector is read.
 func (b *Bench) Show(frames ...*wrap.Frame) {
-	for i, f := range frames {
-		copy(b.frames[i].Pix, f.Pix)
+	b.delayed = append(b.delayed, delayedFrames{frames, b.config.Flaws.Delay})
+	var passed time.Duration
+	for len(b.delayed) > 0 && b.delayed[0].due <= b.config.Settle {
+		b.relax(b.delayed[0].due - passed)
+		for i, f := range b.delayed[0].frames {
+			copy(b.frames[i].Pix, f.Pix)
+		}
+		passed = b.delayed[0].due
+		b.delayed = slices.Delete(b.delayed, 0, 1)
 	}
-	if tau := b.config.Flaws.Settling; tau > 0 {
+	b.relax(b.config.Settle - passed)
+	for i := range b.delayed {
+		b.delayed[i].due -= b.config.Settle
+	}
+	if n := len(b.delayed); n > 0 {
+		b.delayed[n-1].frames = cloneFrames(frames)
+	}
+	for _, m := range b.modulators {
+		m.blur()
+	}
+	if b.focus != nil {
+		b.focus.current = false
+	}
+}
+
+// relax lets the crystals follow the frames that the panels hold for a time.
+func (b *Bench) relax(elapsed time.Duration) {
+	if tau := b.config.Flaws.Settling; tau > 0 && elapsed > 0 {
 		for _, m := range b.modulators {
-			m.relax(math.Exp(-b.config.Settle.Seconds() / tau.Seconds()))
+			m.relax(math.Exp(-elapsed.Seconds() / tau.Seconds()))
 		}
 	}
+}
+
+func cloneFrames(frames []*wrap.Frame) (clones []*wrap.Frame) {
+	for _, f := range frames {
+		clone := *f
+		clone.Pix = slices.Clone(f.Pix)
+		clones = append(clones, &clone)
+	}
+	return clones
 }
 
 // SkipNoise moves to another stretch of the seed's noise, so that a second

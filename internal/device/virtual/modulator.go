@@ -19,9 +19,13 @@ type modulator struct {
 	// rad. It is nil where the crystal settles at once.
 	crystal   []float32
 	curvature float64 // rad/px², about the panel's centre
+	// aberration is nil, or in rad for each pixel of the frame.
+	aberration []float32
+	// blurred is nil, or the retardance after blurKernel has spread it.
+	blurred, blurKernel, blurScratch []float32
 }
 
-func newModulator(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual) *modulator {
+func newModulator(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual, plane int) *modulator {
 	if c.Region.Empty() {
 		c.Region = image.Rect(0, 0, c.Width, c.Height)
 	}
@@ -31,6 +35,14 @@ func newModulator(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual) *mod
 	if flaws.Settling > 0 {
 		m.crystal = make([]float32, c.Width*c.Height)
 		m.relax(0)
+	}
+	if flaws.Aberration > 0 {
+		m.aberration = drawAberration(image.Pt(c.Width, c.Height), c.Region, flaws, plane)
+	}
+	if flaws.BlurPx > 0 {
+		m.blurKernel = gaussianKernel(flaws.BlurPx)
+		m.blurred, m.blurScratch = make([]float32, c.Width*c.Height), make([]float32, c.Width*c.Height)
+		m.blur()
 	}
 	return m
 }
@@ -47,48 +59,86 @@ func (m *modulator) relax(left float64) {
 
 // retardance returns the crystal's phase at a pixel of the frame.
 func (m *modulator) retardance(x, y int) float64 {
-	if m.crystal != nil {
+	switch {
+	case m.blurred != nil:
+		return float64(m.blurred[y*m.Width+x])
+	case m.crystal != nil:
 		return float64(m.crystal[y*m.Width+x])
 	}
 	return m.response[m.frame.At(x, y)]
 }
 
-// phase returns what a pixel of the frame adds to the light. Without a hidden
-// curvature the backplane is the one that the flatness map corrects.
-func (m *modulator) phase(x, y int) float64 {
-	p := m.retardance(x, y)
-	if m.curvature != 0 {
-		u, v := float64(x)-float64(m.Width-1)/2, float64(y)-float64(m.Height-1)/2
-		p += m.curvature * (u*u + v*v)
-	} else if m.Flatness != nil {
-		p -= float64(m.Flatness[y*m.Width+x])
-	}
-	return float64(m.Sign) * p
-}
-
-// Row makes a modulator an [optics.Screen]. The optics after it have the flips that
-// the settings undo, and follow the carrier's first order to the focus of its
-// lens, so those two terms are taken away.
-func (m *modulator) Row(dst []float32, x, y int) {
-	d, k := m.Aperture.Dx(), &m.Carrier
-	var gratingX, gratingY float64
-	if k.PeriodPx != 0 {
-		sin, cos := math.Sincos(k.AngleDeg * math.Pi / 180)
-		gratingX, gratingY = 2*math.Pi*cos/k.PeriodPx, 2*math.Pi*sin/k.PeriodPx
+// unblurredRow puts in dst the retardance, before any blur, from column x of row y on.
+func (m *modulator) unblurredRow(dst []float32, x, y int) {
+	if m.crystal != nil {
+		copy(dst, m.crystal[y*m.Width+x:])
+		return
 	}
 	for i := range dst {
-		at := image.Pt(x+i, y)
-		u, v := float64(at.X)-float64(d-1)/2, float64(at.Y)-float64(d-1)/2
-		if m.FlipX {
-			at.X = d - 1 - at.X
-		}
-		if m.FlipY {
-			at.Y = d - 1 - at.Y
-		}
+		dst[i] = float32(m.response[m.frame.At(x+i, y)])
+	}
+}
+
+// retardanceRow is retardance for len(dst) pixels of a row.
+func (m *modulator) retardanceRow(dst []float32, x, y int) {
+	if m.blurred != nil {
+		copy(dst, m.blurred[y*m.Width+x:])
+		return
+	}
+	m.unblurredRow(dst, x, y)
+}
+
+// backplane returns the phase that no gray changes. Without a hidden curvature or
+// aberration it is the one that the flatness map corrects.
+func (m *modulator) backplane(x, y int) float64 {
+	if m.curvature == 0 && m.aberration == nil && m.Flatness != nil {
+		return -float64(m.Flatness[y*m.Width+x])
+	}
+	u, v := float64(x)-float64(m.Width-1)/2, float64(y)-float64(m.Height-1)/2
+	p := m.curvature * (u*u + v*v)
+	if m.aberration != nil {
+		p += float64(m.aberration[y*m.Width+x])
+	}
+	return p
+}
+
+// phase returns what a pixel of the frame adds to the light.
+func (m *modulator) phase(x, y int) float64 {
+	return float64(m.Sign) * (m.retardance(x, y) + m.backplane(x, y))
+}
+
+// onFrame returns the pixel of the frame that the optics put at x, y, counted from
+// the aperture's corner. They have the flips that the settings undo.
+func (m *modulator) onFrame(x, y int) image.Point {
+	d := m.Aperture.Dx()
+	if m.FlipX {
+		x = d - 1 - x
+	}
+	if m.FlipY {
+		y = d - 1 - y
+	}
+	return image.Pt(x, y).Add(m.Aperture.Min)
+}
+
+// grating returns the carrier's slope along a row and down a column, in rad/px.
+func (m *modulator) grating() (x, y float64) {
+	if m.Carrier.PeriodPx == 0 {
+		return 0, 0
+	}
+	sin, cos := math.Sincos(m.Carrier.AngleDeg * math.Pi / 180)
+	return 2 * math.Pi * cos / m.Carrier.PeriodPx, 2 * math.Pi * sin / m.Carrier.PeriodPx
+}
+
+// Row makes a modulator an [optics.Screen]. The optics after it follow the
+// carrier's first order to the focus of its lens, so those two terms are taken away.
+func (m *modulator) Row(dst []float32, x, y int) {
+	centre := float64(m.Aperture.Dx()-1) / 2
+	gratingX, gratingY := m.grating()
+	for i := range dst {
 		dst[i] = 0
-		at = at.Add(m.Aperture.Min)
-		if at.In(m.Region) {
-			p := m.phase(at.X, at.Y) - gratingX*u - gratingY*v - k.LensRadPerPx2*(u*u+v*v)
+		if at := m.onFrame(x+i, y); at.In(m.Region) {
+			u, v := float64(x+i)-centre, float64(y)-centre
+			p := m.phase(at.X, at.Y) - gratingX*u - gratingY*v - m.Carrier.LensRadPerPx2*(u*u+v*v)
 			dst[i] = float32(p - 2*math.Pi*math.Round(p/(2*math.Pi)))
 		}
 	}

@@ -14,6 +14,9 @@ const (
 	responseStream = iota
 	noiseStream
 	polariserStream
+	sensorStream
+	reflectionStream
+	aberrationStream // and one more for each further plane
 )
 
 // defaultStroke goes with a nonlinearity for which no stroke is given.
