@@ -22,6 +22,11 @@ type Plane struct {
 	// Hologram is what the settings say of the panel and its optics. The bench
 	// agrees with it in every way for which it has no flaw.
 	Hologram wrap.Config
+	// Shaped is set where the hologram shapes the amplitude of its first order. An
+	// iris then keeps the other orders from the next plane.
+	Shaped bool
+	// Micromirrors reflect all the light at the top gray and none at 0, and add no phase.
+	Micromirrors bool
 }
 
 // Config describes a bench.
@@ -70,7 +75,7 @@ func New(c Config) (*Bench, error) {
 		if d, first := h.Aperture.Dx(), c.Planes[0].Hologram.Aperture.Dx(); d != first {
 			return nil, fmt.Errorf("the virtual bench needs one aperture.diameter_px for all planes; plane 1 has %d and plane %d has %d", first, i+1, d)
 		}
-		b.modulators = append(b.modulators, newModulator(h, b.frames[plane.Panel], c.Flaws, i))
+		b.modulators = append(b.modulators, newModulator(plane, b.frames[plane.Panel], c.Flaws, i))
 	}
 	b.Aim(0)
 	return b, nil

@@ -82,7 +82,7 @@ func TestAnIdealBenchUndoesEverythingThatTheSettingsDo(t *testing.T) {
 }
 
 func TestPlanesAdd(t *testing.T) {
-	b := must(New(Config{Planes: []Plane{{0, plain()}, {1, plain()}}}))
+	b := must(New(Config{Planes: []Plane{{Hologram: plain()}, {Panel: 1, Hologram: plain()}}}))
 	tilt := func(_, y int) float64 { return 0.3 * float64(y) }
 	b.Show(render(plain(), saddle), render(plain(), tilt))
 	checkField(t, b, func(x, y int) float64 { return saddle(x, y) + tilt(x, y) }, 0.03)

@@ -19,6 +19,7 @@ type Exposure struct {
 type camera struct {
 	propagator *optics.Propagator
 	screens    []optics.Screen
+	beam       []complex64 // on the first plane; nil is even
 	field      []complex64
 	lens       *optics.FarField
 	exposure   Exposure
@@ -41,17 +42,25 @@ func (b *Bench) newCamera() (*camera, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the virtual bench: %w", err)
 	}
+	c := &camera{propagator: propagator, field: make([]complex64, d*d)}
+	c.beam, c.screens = b.beamMask(propagator.Window()), make([]optics.Screen, len(b.modulators))
+	for i, m := range b.modulators {
+		if !m.shaped {
+			c.screens[i] = m
+		}
+	}
+	return c, nil
+}
+
+// addLens is left to the first Expose, since Capture has a lens of its own.
+func (c *camera) addLens(d int) {
 	oversample := 2
 	if d > fullySampledUpTo {
 		oversample = 1
 	}
-	c := &camera{propagator: propagator, field: make([]complex64, d*d), lens: optics.NewFarField(d, oversample)}
-	for _, m := range b.modulators {
-		c.screens = append(c.screens, m)
-	}
+	c.lens = optics.NewFarField(d, oversample)
 	n := c.lens.Size()
 	c.exposure = Exposure{make([]float32, n*n), n, float64(n) / float64(d)}
-	return c, nil
 }
 
 // Field returns the d×d field at the receiver, valid until the bench is next used.
@@ -63,7 +72,18 @@ func (b *Bench) Field() ([]complex64, error) {
 		}
 		b.camera = made
 	}
-	b.camera.propagator.Propagate(b.camera.field, b.camera.screens)
+	window, masks := b.camera.propagator.Window(), make([][]complex64, len(b.modulators))
+	masks[0] = b.camera.beam
+	for i, m := range b.modulators {
+		if !m.shaped {
+			continue
+		}
+		masks[i] = m.shapingMask(window, masks[i])
+		if i < len(masks)-1 {
+			m.passFirstOrder(masks[i], window.Dx())
+		}
+	}
+	b.camera.propagator.PropagateMasked(b.camera.field, b.camera.screens, masks)
 	return b.camera.field, nil
 }
 
@@ -73,6 +93,9 @@ func (b *Bench) Expose() (*Exposure, error) {
 	field, err := b.Field()
 	if err != nil {
 		return nil, err
+	}
+	if b.camera.lens == nil {
+		b.camera.addLens(b.modulators[0].Aperture.Dx())
 	}
 	e := &b.camera.exposure
 	b.camera.lens.Intensity(e.Pix, field)

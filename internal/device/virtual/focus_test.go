@@ -72,13 +72,13 @@ func TestTheFirstOrderFallsWhereTheLensPutsIt(t *testing.T) {
 		"plain":               {[]wrap.Config{withCarrier(8, 0)}, profiles.Virtual{}, image.Pt(50, 0)},
 		"turned":              {[]wrap.Config{withCarrier(8, 0)}, profiles.Virtual{CameraRotationDeg: 90}, image.Pt(0, 50)},
 		"turned and mirrored": {[]wrap.Config{withCarrier(8, 90)}, profiles.Virtual{CameraRotationDeg: 90, CameraMirrored: true}, image.Pt(50, 0)},
-		"flips, sign, lens":   {[]wrap.Config{flipped}, profiles.Virtual{Overfill: true}, image.Pt(50, 0)},
+		"flips, sign, lens":   {[]wrap.Config{flipped}, profiles.Virtual{}, image.Pt(50, 0)},
 		"two planes":          {[]wrap.Config{withCarrier(5, 90), withCarrier(8, 0)}, profiles.Virtual{}, image.Pt(50, 0)},
 	} {
 		config.Planes, config.Flaws = nil, c.flaws
 		var frames []*wrap.Frame
 		for i, plane := range c.planes {
-			config.Planes, frames = append(config.Planes, Plane{i, plane}), append(frames, render(plane, level))
+			config.Planes, frames = append(config.Planes, Plane{Panel: i, Hologram: plane}), append(frames, render(plane, level))
 		}
 		b := must(New(config))
 		b.Show(frames...)
@@ -87,6 +87,32 @@ func TestTheFirstOrderFallsWhereTheLensPutsIt(t *testing.T) {
 		// Eight steps send sinc²(1/8) into the first order, and a pixel averages 0.6 % off its peak.
 		if at.Sub(image.Pt(int(origin[0]), int(origin[1]))) != c.want || math.Abs(light-0.9496*0.994) > 0.02 {
 			t.Errorf("%s: %.3f at %v, with the axis at %v", name, light, at, origin)
+		}
+	}
+}
+
+func TestLightOutsideTheApertureJoinsTheZeroOrder(t *testing.T) {
+	c := plain()
+	c.FlipX, c.FlipY = true, true
+	b := single(c, profiles.Virtual{Overfill: true, CameraSampling: 16, Loss: 0.9})
+	if _, light := brightest(b); math.Abs(light/(0.1*math.Pow(80*64/(math.Pi*24*24), 2))-1) > 0.02 {
+		t.Errorf("the whole panel gives %.3f", light)
+	}
+}
+
+func TestMicromirrorsAndTheIrisBehindThem(t *testing.T) {
+	// Half of the mirrors on gives order 1 the amplitude 1/π. A second plane must not
+	// pass on their zero order, which its own carrier would otherwise move to the axis.
+	mirrors := Plane{Hologram: withCarrier(8, 0), Shaped: true, Micromirrors: true}
+	mirrors.Hologram.Aperture = image.Rect(8, 0, 72, 64)
+	second := Plane{Panel: 1, Hologram: mirrors.Hologram}
+	for _, planes := range [][]Plane{{mirrors}, {mirrors, second}} {
+		b := must(New(Config{Planes: planes, Flaws: profiles.Virtual{CameraSampling: 12, BeamRadiusPx: 12}}))
+		b.Show([]*wrap.Frame{stripes(0, 255), render(second.Hologram, level)}[:len(planes)]...)
+		origin := must(b.Sensor()).Origin
+		zero, first := lightAt(b, int(origin[0]), int(origin[1])), lightAt(b, int(origin[0])+96, int(origin[1]))
+		if wantZero := 0.25 * float64(2-len(planes)); math.Abs(zero-wantZero) > 0.002 || math.Abs(first*math.Pi*math.Pi-1) > 0.01 {
+			t.Errorf("%d planes: %.4f in order 0 and %.4f in order 1", len(planes), zero, first)
 		}
 	}
 }

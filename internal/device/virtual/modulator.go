@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/compute/fft"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -23,21 +24,29 @@ type modulator struct {
 	aberration []float32
 	// blurred is nil, or the retardance after blurKernel has spread it.
 	blurred, blurKernel, blurScratch []float32
+
+	shaped, micromirrors bool      // as in Plane
+	iris                 *fft.Plan // made when first used
 }
 
-func newModulator(c wrap.Config, frame *wrap.Frame, flaws profiles.Virtual, plane int) *modulator {
+func newModulator(plane Plane, frame *wrap.Frame, flaws profiles.Virtual, index int) *modulator {
+	c := plane.Hologram
 	if c.Region.Empty() {
 		c.Region = image.Rect(0, 0, c.Width, c.Height)
 	}
 	c.Sign = cmp.Or(c.Sign, 1)
 	half := float64(min(c.Width, c.Height)) / 2
 	m := &modulator{Config: c, frame: frame, response: Response(c.LUT, flaws), curvature: flaws.Curvature / (half * half)}
+	m.shaped, m.micromirrors = plane.Shaped || plane.Micromirrors, plane.Micromirrors
+	if m.micromirrors {
+		clear(m.response)
+	}
 	if flaws.Settling > 0 {
 		m.crystal = make([]float32, c.Width*c.Height)
 		m.relax(0)
 	}
 	if flaws.Aberration > 0 {
-		m.aberration = drawAberration(image.Pt(c.Width, c.Height), c.Region, flaws, plane)
+		m.aberration = drawAberration(image.Pt(c.Width, c.Height), c.Region, flaws, index)
 	}
 	if flaws.BlurPx > 0 {
 		m.blurKernel = gaussianKernel(flaws.BlurPx)
@@ -86,6 +95,14 @@ func (m *modulator) retardanceRow(dst []float32, x, y int) {
 		return
 	}
 	m.unblurredRow(dst, x, y)
+}
+
+// reflectance returns the amplitude that a pixel of the frame sends on.
+func (m *modulator) reflectance(x, y int) float64 {
+	if !m.micromirrors {
+		return 1
+	}
+	return float64(m.frame.At(x, y) >> (m.frame.Bits - 1))
 }
 
 // backplane returns the phase that no gray changes. Without a hidden curvature or

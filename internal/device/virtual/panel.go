@@ -58,7 +58,8 @@ func (p *Panel) align(sc *scene.Scene, frame int64) error {
 		return err
 	}
 	config := ConfigOf(scene.Layout{Planes: placed, Path: path})
-	config.Flaws = sc.SettingsAt(frame, 0).Virtual
+	settings := sc.SettingsAt(frame, 0)
+	config.Flaws, config.Camera, config.SLM = settings.Virtual, settings.Camera, sc.Planes[0].Settings.SLM
 	p.point = sc.Schedule.Slot(frame).Point
 	p.Bench, err = New(config)
 	return err
@@ -68,7 +69,7 @@ func (p *Panel) align(sc *scene.Scene, frame int64) error {
 func ConfigOf(layout scene.Layout) Config {
 	config := Config{Path: layout.Path}
 	for _, plane := range layout.Planes {
-		config.Planes = append(config.Planes, Plane(plane))
+		config.Planes = append(config.Planes, Plane{Panel: plane.Panel, Hologram: plane.Hologram})
 	}
 	return config
 }

@@ -18,8 +18,8 @@ type pupil struct {
 	// window counts from the aperture's corner, behind the flips.
 	window image.Rectangle
 	re, im []float32
-	// propagated is set where the light comes from Bench.Field. That has the
-	// backplanes in it and the carriers taken out, so fixed is the last carrier.
+	// propagated is set where the light comes from Bench.Field. That has the beam
+	// and the backplanes in it and the carriers taken out, so fixed is the last carrier.
 	propagated bool
 	amplitude  []float32
 	fixed      []uint32 // the phase that no gray changes, in 2⁻³² turn
@@ -43,8 +43,9 @@ func (b *Bench) newPupil() *pupil {
 	d := m.Aperture.Dx()
 	p := &pupil{window: image.Rect(0, 0, d, d), modulated: float32(math.Sqrt(1 - flaws.Unmodulated))}
 	p.propagated = len(b.modulators) > 1 || path.Length > 0 || path.Beam.Kind != optics.PlaneWave && path.Beam.Kind != ""
-	overfilled := flaws.Overfill && !p.propagated
-	if overfilled {
+	// A shaped beam needs no iris, whose rings would bury its weak first order.
+	overfilled := m.shaped || flaws.Overfill && !p.propagated
+	if overfilled && !p.propagated {
 		p.window = m.Region.Sub(m.Aperture.Min)
 		if m.FlipX {
 			p.window.Min.X, p.window.Max.X = d-p.window.Max.X, d-p.window.Min.X
@@ -76,7 +77,7 @@ func (b *Bench) newPupil() *pupil {
 			}
 			u, v := float64(x)-float64(d-1)/2, float64(y)-float64(d-1)/2
 			if p.propagated {
-				p.fixed[i] = turns(gratingX*u + gratingY*v)
+				p.amplitude[i], p.fixed[i] = 1, turns(gratingX*u+gratingY*v)
 			} else {
 				p.fixed[i] = turns(float64(m.Sign)*m.backplane(at.X, at.Y) - m.Carrier.LensRadPerPx2*(u*u+v*v))
 			}
@@ -143,8 +144,18 @@ func (p *pupil) fill(b *Bench) (err error) {
 	return nil
 }
 
-// modulate sets re and im to exp(i·sign·retardance) along row y of the window.
+// modulate sets re and im to exp(i·sign·retardance), or to the micromirrors'
+// reflectance, along row y of the window.
 func (p *pupil) modulate(re, im []float32, angles []uint32, m *modulator, y int) {
+	if m.micromirrors {
+		for x := range re {
+			re[x], im[x] = 0, 0
+			if at := m.onFrame(p.window.Min.X+x, y); at.In(m.Region) {
+				re[x] = float32(m.reflectance(at.X, at.Y))
+			}
+		}
+		return
+	}
 	first, last := m.onFrame(p.window.Min.X, y), m.onFrame(p.window.Max.X-1, y)
 	left := min(first.X, last.X)
 	clear(re)

@@ -3,6 +3,7 @@ package virtual
 import (
 	"context"
 	"math"
+	"strings"
 
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/profiles"
@@ -23,8 +24,37 @@ func OpenCamera(_ context.Context, s *profiles.Settings, panel device.Panel, _ d
 	if !ok {
 		return nil, s.Errorf("camera.kind", `"virtual" sees only --display virtual, not %s`, panel.Info().Kind)
 	}
-	return idealCamera{own}, nil
+	if !strings.EqualFold(strings.TrimSpace(s.Camera.Kind), "virtual") {
+		return idealCamera{own}, nil
+	}
+	sensor, err := own.Bench.Sensor()
+	return &sensorCamera{panel: own, sensor: sensor}, err
 }
+
+// A sensorCamera is Bench.Capture as a device.Camera.
+type sensorCamera struct {
+	panel   *Panel
+	sensor  Sensor
+	request device.Request
+}
+
+func (c *sensorCamera) Info() device.CameraInfo {
+	return device.CameraInfo{
+		Name: "the virtual camera", Width: c.sensor.Region.Dx(), Height: c.sensor.Region.Dy(), Bits: c.sensor.Bits,
+		Crops: true, Adjustable: true, Simulated: true,
+	}
+}
+
+func (c *sensorCamera) Arm(_ context.Context, request device.Request) error {
+	c.request = request
+	return nil
+}
+
+func (c *sensorCamera) Image(context.Context) (*wrap.Frame, error) {
+	return c.panel.Bench.Capture(c.request.Frame, c.request.Exposure)
+}
+
+func (*sensorCamera) Close() error { return nil }
 
 func (idealCamera) Info() device.CameraInfo {
 	return device.CameraInfo{Name: "the virtual camera", Bits: 16, Simulated: true}
