@@ -3,6 +3,7 @@ package screens_test
 import (
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/slmrun/slmrun/screens"
 )
@@ -25,4 +26,21 @@ func Example() {
 	}
 	fmt.Printf("measured %.3f rad², theory %.3f rad²\n", sum/count, screens.StructureFunction(spectrum, aperture.Pitch()))
 	// Output: measured 0.245 rad², theory 0.239 rad²
+}
+
+// Tilt is most of Kolmogorov turbulence. These are Noll's residuals at D = r0.
+func ExampleResidualVariance() {
+	spectrum := screens.PowerLaw{R0: 0.1}
+	fmt.Printf("without piston: %.3f rad²\n", screens.ResidualVariance(spectrum, 0.1, 1))
+	fmt.Printf("without tilt too: %.3f rad²\n", screens.ResidualVariance(spectrum, 0.1, 3))
+	// Output:
+	// without piston: 1.032 rad²
+	// without tilt too: 0.135 rad²
+}
+
+// Any function of κ can be a spectrum. This one is Kolmogorov's for r0 = 1 m.
+func ExampleSpectrumFunc() {
+	spectrum := screens.SpectrumFunc(func(kappa float64) float64 { return 0.49 * math.Pow(kappa, -11.0/3) })
+	fmt.Printf("D(1 m) = %.1f rad²\n", screens.StructureFunction(spectrum, 1))
+	// Output: D(1 m) = 6.9 rad²
 }

@@ -33,7 +33,7 @@ func drawer(t testing.TB, c screens.Config) func(dst []float32, i int) {
 }
 
 func TestHybridExpectation(t *testing.T) {
-	screentest.CheckExpectation(t, func(c screens.Config) (screentest.Expecter, error) { return screens.NewGenerator(c) })
+	screentest.CheckExpectation(t, 0.00012, func(c screens.Config) (screentest.Expecter, error) { return screens.NewGenerator(c) })
 }
 
 func TestHybridExpectationWithFewerModes(t *testing.T) {

@@ -1,7 +1,3 @@
-// Package screens draws random phase screens of a turbulent medium, and gives
-// the theory to check them against. It follows Bachmann, Isoard, Shatokhin,
-// Sorelli and Buchleitner, "Accurate Zernike-Corrected Phase Screens for
-// Arbitrary Power Spectra". Lengths are in metres and phases in radians.
 package screens
 
 import (

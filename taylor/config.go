@@ -1,8 +1,3 @@
-// Package taylor moves phase screens through time by Taylor's frozen flow: each
-// layer of turbulence is carried past the aperture, unchanged, by its wind.
-//
-// The flow has no end and does not repeat. Any step is as quick to reach as any
-// other, and depends on the configuration and its own number alone.
 package taylor
 
 import (

@@ -16,9 +16,9 @@ import (
 	"github.com/slmrun/slmrun/taylor"
 )
 
-// blowing returns a Kolmogorov flow with D = r0 whose metre is a pixel and whose
+// flowConfig returns a Kolmogorov flow with D = r0 whose metre is a pixel and whose
 // second is a step, with a layer for each shift.
-func blowing(d int, shifts ...complex128) taylor.Config {
+func flowConfig(d int, shifts ...complex128) taylor.Config {
 	c := taylor.Config{Seed: 5, TimeStep: 1}
 	c.Screens = screens.Config{Spectrum: screens.PowerLaw{R0: float64(d)}, Aperture: screens.Aperture{Pixels: d, Diameter: float64(d)}}
 	for _, shift := range shifts {
@@ -74,20 +74,20 @@ func slip(before, after []float32, d int, shift image.Point) float64 {
 }
 
 func TestExpectation(t *testing.T) {
-	screentest.CheckExpectation(t, func(s screens.Config) (screentest.Expecter, error) {
-		c := blowing(16, 1)
+	screentest.CheckExpectation(t, 0.0004, func(s screens.Config) (screentest.Expecter, error) {
+		c := flowConfig(16, 1)
 		c.Screens = s
 		return taylor.New(c)
 	})
 }
 
 func TestAMillionStepsInIsKolmogorov(t *testing.T) {
-	screentest.CheckKolmogorov(t, 101, 1500, start(t, blowing(101, 3+4i)).overSeeds(1_000_003))
+	screentest.CheckKolmogorov(t, 101, 1500, start(t, flowConfig(101, 3+4i)).overSeeds(1_000_003))
 }
 
 func TestLayersAndBoilingKeepTheStatistics(t *testing.T) {
 	const d = 24
-	c := blowing(d, 1.3-0.4i, -2.1i)
+	c := flowConfig(d, 1.3-0.4i, -2.1i)
 	c.Layers[0].Weight, c.BoilingTime, c.Interpolation = 3, 7, taylor.Nearest
 	screentest.CheckStructure(t, d, 600, start(t, c).overSeeds(12345), func(r float64) float64 { return screentest.Kolmogorov(r / d) })
 }
@@ -95,7 +95,7 @@ func TestLayersAndBoilingKeepTheStatistics(t *testing.T) {
 // A seam would be a row or column whose second differences stand out.
 func TestNoSeams(t *testing.T) {
 	const d, count = 800, 60
-	c := blowing(d, 1000+333i)
+	c := flowConfig(d, 1000+333i)
 	c.Screens.Aperture = c.Screens.Aperture.Covering(d, d)
 	f := start(t, c)
 	var columns, rows [d]float64
@@ -123,7 +123,7 @@ func TestNoSeams(t *testing.T) {
 func TestWholePixelWindIsRigid(t *testing.T) {
 	const d = 128
 	for _, shift := range []image.Point{{39, 0}, {0, 39}, {-39, 0}, {0, -39}, {15, 36}, {-24, 7}, {1, -1}} {
-		f := start(t, blowing(d, complex(float64(shift.X), float64(shift.Y))))
+		f := start(t, flowConfig(d, complex(float64(shift.X), float64(shift.Y))))
 		worst := 0.0
 		for _, step := range []int64{0, 4, 9, 1_000_000, 1_000_000_000} {
 			worst = max(worst, math.Sqrt(slip(f.at(step), f.at(step+1), d, shift)))
@@ -136,7 +136,7 @@ func TestWholePixelWindIsRigid(t *testing.T) {
 
 func TestCubicShift(t *testing.T) {
 	const d = 64
-	c := blowing(d, 0.5+0.5i)
+	c := flowConfig(d, 0.5+0.5i)
 	f, screen := start(t, c), make([]float32, d*d)
 	for lag, loss := range map[int]float64{1: 0.16, 4: 0.017} {
 		var lost []float64
@@ -148,7 +148,7 @@ func TestCubicShift(t *testing.T) {
 		screentest.Agrees(t, fmt.Sprint("the loss at ", lag, " px"), lost, loss, 0.03) // given to two digits
 	}
 	// A smooth pattern moved by a quarter of a pixel lies a quarter of the way.
-	c = blowing(d, 0.25i)
+	c = flowConfig(d, 0.25i)
 	c.Screens.Spectrum = screens.PowerLaw{R0: d, InnerScale: d}
 	f = start(t, c)
 	first, between, last := f.at(0), f.at(1), f.at(4)
@@ -162,7 +162,7 @@ func TestTemporalCorrelation(t *testing.T) {
 	const d, apart = 32, 2
 	shifts := []complex128{1, -2i}
 	for _, boiling := range []float64{0, 3} {
-		c := blowing(d, shifts...)
+		c := flowConfig(d, shifts...)
 		c.Layers[0].Weight, c.BoilingTime = 3, boiling
 		f, lags := start(t, c), []int64{1, 3, 7}
 		samples := make([][]float64, len(lags))
@@ -197,7 +197,7 @@ func TestAStepDoesNotDependOnThoseBefore(t *testing.T) {
 		"corrected":   func(c *taylor.Config) { c.RemoveModes = 10 },
 		"independent": func(c *taylor.Config) { c.Independent = true },
 	} {
-		c := blowing(211, 97.3-41.7i, -260.1+3i)
+		c := flowConfig(211, 97.3-41.7i, -260.1+3i)
 		alter(&c)
 		walker, jumper := start(t, c), start(t, c)
 		var walked [][]float32
@@ -218,7 +218,7 @@ func TestAStepDoesNotDependOnThoseBefore(t *testing.T) {
 
 func TestTheFlowDoesNotRepeat(t *testing.T) {
 	const d = 64
-	f := start(t, blowing(d, 3))
+	f := start(t, flowConfig(d, 3))
 	first := f.at(0)
 	for step := int64(64); step < 1<<42; step *= 2 {
 		later := f.at(step)
@@ -234,7 +234,7 @@ func TestTheFlowDoesNotRepeat(t *testing.T) {
 
 func TestChangesOfWindAndGain(t *testing.T) {
 	const d = 48
-	f := start(t, blowing(d, 2))
+	f := start(t, flowConfig(d, 2))
 	before := f.at(99)
 	for _, change := range []struct {
 		step  int64
@@ -264,7 +264,7 @@ func TestChangesOfWindAndGain(t *testing.T) {
 
 func TestRemoveModesLeavesNollsResidual(t *testing.T) {
 	const d = 80
-	c := blowing(d, 5)
+	c := flowConfig(d, 5)
 	c.RemoveModes = 10
 	draw, screen := start(t, c).overSeeds(77), make([]float32, d*d)
 	var variances []float64
@@ -288,7 +288,7 @@ func TestRefusals(t *testing.T) {
 		"resolves 21 Zernike":     func(c *taylor.Config) { c.RemoveModes = 22 },
 		"circular aperture only":  func(c *taylor.Config) { c.RemoveModes, c.Screens.Aperture = 3, c.Screens.Aperture.Covering(20, 30) },
 	} {
-		c := blowing(16, 1, 2)
+		c := flowConfig(16, 1, 2)
 		spoil(&c)
 		if _, err := taylor.New(c); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
@@ -297,7 +297,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func BenchmarkFlow(b *testing.B) {
-	f, phase := start(b, blowing(1024, 6.32+3.65i)), make([]float32, 1024*1024)
+	f, phase := start(b, flowConfig(1024, 6.32+3.65i)), make([]float32, 1024*1024)
 	for step := int64(0); b.Loop(); step++ {
 		f.MoveTo(step)
 		f.Phase(phase)

@@ -1,6 +1,3 @@
-// Package wrap turns phase into the gray levels of a spatial light modulator:
-// it adds the static terms of a hologram, wraps through the panel's response
-// and packs the result into video.
 package wrap
 
 // Frame is a row-major image of gray levels. A pixel takes one byte at 8 bits

@@ -66,6 +66,9 @@ func layersOf(flow *profiles.Flow) (layers []taylor.Layer) {
 // FlowConfig describes a plane's turbulence with the r0 and winds that are in
 // force at a frame. A flow made from it has the statistics of the frames there.
 func (sc *Scene) FlowConfig(plane int, frame int64) (taylor.Config, error) {
+	if s := sc.SettingsAt(frame, plane+1); s.Screens.Method == "file" {
+		return taylor.Config{}, s.Errorf("screens.method", `= "file" plays screens that slmrun did not draw, so there is no spectrum to validate them against; "slmrun propagate" measures what they do to a beam`)
+	}
 	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
 	if err != nil {
 		return taylor.Config{}, err

@@ -171,10 +171,13 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return true
 }
 
+// searchBlockBytes is the least output that the AVX-512 table loops take: two vectors.
+const searchBlockBytes = 128
+
 func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, runs *runs) bool {
 	constants := [2]float32{scale, TableSteps}
 	switch {
-	case active != avx512 || runs == nil || size*len(phase) < 128:
+	case active != avx512 || runs == nil || size*len(phase) < searchBlockBytes:
 		return false
 	case size == 1:
 		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &constants, &runs.starts[0][0], len(phase))

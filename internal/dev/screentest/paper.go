@@ -36,8 +36,8 @@ type Expecter interface {
 }
 
 // CheckExpectation holds the structure function that follows from a source's
-// own filters to theory, within 0.1 %, for every one of the Spectra.
-func CheckExpectation(t *testing.T, build func(screens.Config) (Expecter, error)) {
+// own filters to theory, within a share, for every one of the Spectra.
+func CheckExpectation(t *testing.T, share float64, build func(screens.Config) (Expecter, error)) {
 	worst := 0.0
 	for name, spectrum := range Spectra() {
 		for _, d := range []int{16, 47, 256} {
@@ -49,10 +49,10 @@ func CheckExpectation(t *testing.T, build func(screens.Config) (Expecter, error)
 			for _, lag := range Lags(d) {
 				got, _ := source.ExpectedStructure(lag.X, lag.Y)
 				want := screens.StructureFunction(spectrum, Length(lag)*aperture.Pitch())
-				Near(t, fmt.Sprintf("%s, %d px: D at %v", name, d, lag), got, want, 0.001)
+				Near(t, fmt.Sprintf("%s, %d px: D at %v", name, d, lag), got, want, share)
 				worst = max(worst, math.Abs(got/want-1))
 			}
 		}
 	}
-	t.Logf("worst error %.3f %%", 100*worst)
+	t.Logf("worst error %.4f %%", 100*worst)
 }

@@ -79,6 +79,22 @@ func (f Density) SlopeBelow(kappa float64) float64 {
 	return math.Pi * math.Pow(kappa, 4) * f.moment(kappa, 4, below, 1/span)
 }
 
+// steadySlopeBelow is SlopeBelow with its tail taken from one fixed κ. For nearly
+// pure tilt the tail is all of it and is good to 1e-6 only, which would otherwise
+// be noise from one κ to the next, and look like curvature.
+func (f Density) steadySlopeBelow(kappa float64) float64 {
+	from := min(1e-6, kappa)
+	return f.SlopeBelow(from) + f.SlopeBetween(from, kappa)
+}
+
+// SlopeBetween returns the part of SlopeBelow(to) that lies above another κ.
+func (f Density) SlopeBetween(from, to float64) (sum float64) {
+	for _, n := range Nodes(from/to, 1, math.Inf(1)) {
+		sum += n.Weight * n.X * n.X * n.X * f(to*n.X)
+	}
+	return math.Pi * math.Pow(to, 4) * sum
+}
+
 // VarianceAbove returns 2π∫κΦ dκ to infinity.
 func (f Density) VarianceAbove(kappa float64) float64 {
 	return 2 * math.Pi * kappa * kappa * f.moment(kappa, 2, above, span)
@@ -106,7 +122,7 @@ func (nodes filter) apply(f Density, r float64) float64 {
 	for _, n := range nodes {
 		sum += n.Weight * f(n.X/r)
 	}
-	return r*r*f.SlopeBelow(Smallest/r)/2 + sum/(r*r) + f.VarianceAbove(filterEnd/r)
+	return r*r*f.steadySlopeBelow(Smallest/r)/2 + sum/(r*r) + f.VarianceAbove(filterEnd/r)
 }
 
 var (

@@ -52,10 +52,8 @@ func (t *trial) prepareSpace(ctx context.Context) error {
 		return err
 	}
 	comparisons := make([]*Comparison, len(probes))
-	// The theory of each removed mode is found in float32, and their errors add up.
-	share := cancellation * (1 + float64(t.config.RemoveModes)/100)
 	for i, p := range probes {
-		floor := share*t.medium.Structure(p.Lag) + t.rounding
+		floor := cancellation*t.medium.Structure(p.Lag) + t.rounding
 		comparisons[i] = atLag(p.Lag, t.pitch()).expect(p.Expect(t.medium.Structure), t.mean(expected[i]), floor)
 	}
 	t.Structure, t.TiltFree = comparisons[:len(first)], comparisons[len(first):]

@@ -139,7 +139,8 @@ func (t *trial) run(ctx context.Context, flow *taylor.Flow, chance float64, prog
 		progress(i + 1)
 	}
 	for _, c := range t.all() {
-		if c.settle(); math.IsNaN(c.Measured + c.Error) {
+		c.settle()
+		if math.IsNaN(c.Measured + c.Error) {
 			return nil, fmt.Errorf("%s: the screens are not finite", t.describe())
 		}
 	}

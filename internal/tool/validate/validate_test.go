@@ -55,7 +55,8 @@ func try(t *testing.T, s Subject, count int, spoil func(*taylor.Config)) *Result
 		t.Fatal(err)
 	}
 	actual := s.config
-	if actual.Layers = slices.Clone(actual.Layers); spoil != nil {
+	actual.Layers = slices.Clone(actual.Layers)
+	if spoil != nil {
 		spoil(&actual)
 	}
 	flow, err := taylor.New(actual)
@@ -79,6 +80,7 @@ func TestRightScreensPass(t *testing.T) {
 	for _, words := range []string{
 		still, still + "aperture.diameter_px=16", still + "aperture.diameter_px=413", still + "screens.modes=3",
 		still + "turbulence.alpha=0.1", still + "turbulence.alpha=2", still + "screens.remove_modes=2", still + "screens.remove_modes=100",
+		still + "turbulence.alpha=2 screens.remove_modes=2", still + "turbulence.alpha=2 screens.remove_modes=150",
 		still + "turbulence.alpha=2 screens.remove_modes=3", still + "aperture.coverage=panel slm.width=90 slm.height=50",
 		"tatarskii flow.mode=independent turbulence.inner_scale=1", "oceanic flow.mode=independent",
 		flowing, flowing + "flow.speed=0", flowing + "flow.speed=0.001", flowing + "flow.speed=9000", flowing + "turbulence.alpha=2",

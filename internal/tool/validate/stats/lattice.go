@@ -25,7 +25,8 @@ func NewLattice(region Region, diameter, most int) *Lattice {
 	l := &Lattice{Spacing: (diameter + most - 1) / most, region: region, row: make([]float32, region.Size.X)}
 	for l.Across = diameter / l.Spacing; ; l.Across-- {
 		span := (l.Across-1)*l.Spacing + 1
-		if l.corner = region.Size.Sub(image.Pt(span, span)).Div(2); l.Fits(image.Point{}) {
+		l.corner = region.Size.Sub(image.Pt(span, span)).Div(2)
+		if l.Fits(image.Point{}) {
 			return l
 		}
 	}

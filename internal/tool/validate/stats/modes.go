@@ -88,21 +88,25 @@ func (m *Modes) eachResponse(ctx context.Context, d Structure, first int, do fun
 	return ctx.Err()
 }
 
-// Covariance returns that of the fitted coefficients, at the indices from first ≥ 1 on.
+// withoutTilt divides a structure function into slope·r², which is pure tilt, and
+// a rest that vanishes at the diameter. The tilt is then treated in closed form,
+// since its rounding in float32 would swamp the high modes of a smooth screen.
+func (m *Modes) withoutTilt(d Structure) (rest Structure, slope float64) {
+	slope = d(image.Pt(m.d, 0)) / float64(m.d*m.d)
+	return func(lag image.Point) float64 { return d(lag) - slope*float64(lag.X*lag.X+lag.Y*lag.Y) }, slope
+}
+
+// Covariance returns the covariance of the fitted coefficients, at the indices
+// from first ≥ 1 on.
 func (m *Modes) Covariance(ctx context.Context, d Structure, first int) (*mat.SymDense, error) {
-	// A parabola in D is pure tilt. It is added in closed form, since its rounding
-	// in float32 would swamp the high modes of a smooth screen.
-	atDiameter := d(image.Pt(m.d, 0))
-	rest := func(lag image.Point) float64 {
-		return d(lag) - atDiameter*float64(lag.X*lag.X+lag.Y*lag.Y)/float64(m.d*m.d)
-	}
+	rest, slope := m.withoutTilt(d)
 	covariance := mat.NewSymDense(m.count, nil)
 	return covariance, m.eachResponse(ctx, rest, first, func(j int, response []float32) {
 		for k, value := range m.Fit(response)[first : j+1] {
 			covariance.SetSym(j, first+k, value)
 		}
 		if zernike.Order(j+1) == 1 {
-			covariance.SetSym(j, j, covariance.At(j, j)+atDiameter/16)
+			covariance.SetSym(j, j, covariance.At(j, j)+slope*float64(m.d*m.d)/16)
 		}
 	})
 }
@@ -111,7 +115,18 @@ func (m *Modes) Covariance(ctx context.Context, d Structure, first int) (*mat.Sy
 // The covariance falls by PC + CP − PCP = Σ Z_j·(2W_j − P·W_j), made symmetric.
 func (m *Modes) Losses(ctx context.Context, d Structure, probes []*Probe) ([]float64, error) {
 	losses, mode, partner := make([]float64, len(probes)), kernels.Floats(m.d*m.d), kernels.Floats(m.d*m.d)
-	return losses, m.eachResponse(ctx, d, 1, func(j int, response []float32) {
+	rest, slope := m.withoutTilt(d)
+	// Mode 2 takes out all the tilt along x, and mode 3 all that along y.
+	removedTilt := func(lag image.Point) (rad2 float64) {
+		for _, along := range []int{lag.X, lag.Y}[:min(m.count-1, 2)] {
+			rad2 += slope * float64(along*along)
+		}
+		return rad2
+	}
+	for i, p := range probes {
+		losses[i] = p.Expect(removedTilt)
+	}
+	return losses, m.eachResponse(ctx, rest, 1, func(j int, response []float32) {
 		copy(partner, response)
 		m.Remove(partner)
 		kernels.AddScaled(partner, response, 1)
