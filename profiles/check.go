@@ -2,7 +2,6 @@ package profiles
 
 import (
 	"math"
-	"reflect"
 	"slices"
 	"strings"
 )
@@ -10,7 +9,7 @@ import (
 // finish settles what depends on more than one key, once all layers are in.
 func (s *Settings) finish() (warnings []string, err error) {
 	steps := []func(warn warner) error{
-		s.settleSweep, s.settleSpectrum, s.settleModel, s.settleResponse, s.checkCombinations, s.settleTables, s.noteIdleKeys, s.noteShadowedKeys,
+		s.settleSweep, s.settleSpectrum, s.settleStrength, s.settleModel, s.settleResponse, s.checkCombinations, s.settleTables, s.noteIdleKeys, s.noteShadowedKeys,
 	}
 	warn := func(key, format string, args ...any) {
 		// A replay has had its warnings, and no longer knows its layers.
@@ -81,7 +80,7 @@ func (s *Settings) settleSpectrum(warn warner) error {
 // settleTable keeps a table of κ and Φ if, and only if, the spectrum is that.
 func (s *Settings) settleTable() error {
 	const spectrum = "turbulence.spectrum"
-	given, err := s.keepLatest(func(string, string, ...any) {}, "the spectrum", "turbulence.table", "turbulence.table_rows")
+	given, err := s.keepLatest(silently, "the spectrum", "turbulence.table", "turbulence.table_rows")
 	switch named := s.Turbulence.Spectrum; {
 	case err != nil:
 		return err
@@ -97,26 +96,8 @@ func (s *Settings) settleTable() error {
 }
 
 func (s *Settings) settleResponse(warn warner) error {
-	_, err := s.keepLatest(warn, "the panel's response", "slm.lut", "slm.two_pi_gray", "slm.stroke")
+	_, err := s.keepLatest(warn, "the panel's response", responseKeys...)
 	return err
-}
-
-// keepLatest leaves, of several ways to give one thing, that of the latest layer,
-// and returns its key if there is one.
-func (s *Settings) keepLatest(warn warner, what string, keys ...string) (string, error) {
-	given := slices.DeleteFunc(keys, s.isDefault)
-	if len(given) == 0 {
-		return "", nil
-	}
-	slices.SortStableFunc(given, func(a, b string) int { return int(s.origins[b].rank - s.origins[a].rank) })
-	for i := 1; i < len(given); i++ {
-		if !s.outranks(given[0], given[i]) {
-			return "", s.Errorf(given[i], "and %s both give %s; keep one", given[0], what)
-		}
-		warn(given[0], "takes the place of %s", given[i])
-		s.reset(given[i])
-	}
-	return given[0], nil
 }
 
 func (s *Settings) checkCombinations(warner) error {
@@ -137,50 +118,4 @@ func (s *Settings) checkCombinations(warner) error {
 		return s.Errorf("carrier.period_px", "= %g is finer than the pixels can show; it must be at least 2, or 0 for no grating", s.Carrier.PeriodPx)
 	}
 	return nil
-}
-
-const sweepValuesKey = "acquisition.sweep_values"
-
-func (s *Settings) settleSweep(warner) error {
-	const sweepKey = "acquisition.sweep_key"
-	a := &s.Acquisition
-	raw := s.sweepValues
-	s.sweepValues = nil
-	if a.SweepKey == "" {
-		if raw != nil && raw != "none" && !s.outranks(sweepKey, sweepValuesKey) {
-			return s.Errorf(sweepValuesKey, `needs %s, such as "turbulence.r0"`, sweepKey)
-		}
-		a.SweepValues = nil
-		return nil
-	}
-	keys := slices.DeleteFunc(keysOf(settingsType), func(key string) bool { return !s.canSweep(key) })
-	if !slices.Contains(keys, a.SweepKey) {
-		return s.Errorf(sweepKey, "%q is not a number that can be swept; the nearest is %q", clip(a.SweepKey), nearestKey(a.SweepKey, keys))
-	}
-	if raw != nil {
-		_, swept, _ := s.find(a.SweepKey)
-		values, list, _ := s.find(sweepValuesKey)
-		list.unit, list.bounds = swept.unit, swept.bounds
-		if a.SweepKey == "path.cn2" {
-			list.bounds = interval{high: 1}
-		}
-		if err := (&layer{name: s.origins[sweepValuesKey].where}).decode(values, list, sweepValuesKey, raw); err != nil {
-			return err
-		}
-	}
-	switch {
-	case len(a.SweepValues) == 0:
-		return s.Errorf(sweepKey, "needs a list of %s", sweepValuesKey)
-	case a.Realisations == 0:
-		return s.Errorf(sweepKey, "needs acquisition.realisations, the number of screens at each value")
-	}
-	return nil
-}
-
-func (s *Settings) canSweep(key string) bool {
-	v, _, _ := s.find(key)
-	table, _, _ := strings.Cut(key, ".")
-	isNumber := v.Kind() == reflect.Float64 || v.Kind() == reflect.Int
-	return key == "path.cn2" || key == "path.zenith_deg" || key == "path.length" ||
-		isNumber && slices.Contains([]string{"turbulence", "screens", "flow", "carrier"}, table)
 }

@@ -38,8 +38,15 @@ func (l *layer) errorf(key, format string, args ...any) error {
 	return &Error{l.where(key), clip(key) + " " + fmt.Sprintf(format, args...)}
 }
 
-func (l *layer) unknownKey(prefix, name string, known []string) error {
-	return &Error{l.where(prefix + name), fmt.Sprintf("unknown key %q; the nearest is %q", clip(prefix+name), nearestKey(name, known))}
+// unknownKey suggests a table for a table, and else a key that takes a value.
+func (l *layer) unknownKey(prefix, name string, raw any, known []string) error {
+	if _, wantsTable := raw.(map[string]any); !wantsTable || !strings.Contains(name, ".") {
+		known = slices.DeleteFunc(known, func(key string) bool {
+			f, atTop := fieldNamed(settingsType, key)
+			return wantsTable != (atTop && isTable(f.typ)) && key != "planes" && key != "changes"
+		})
+	}
+	return &Error{l.where(prefix + name), fmt.Sprintf("unknown key %q; %s", clip(prefix+name), suggestKey(name, known))}
 }
 
 // apply decodes a tree, whose keys may be dotted, over s.
@@ -59,7 +66,7 @@ func (l *layer) apply(s *Settings, tree map[string]any) error {
 
 func (l *layer) note(key string) {
 	if l.origins != nil && !strings.HasPrefix(key, "changes[") { // which may be very many
-		l.origins[key] = origin{l.where(key), l.rank}
+		l.origins[key] = origin{where: l.where(key), rank: l.rank}
 	}
 }
 
@@ -85,7 +92,7 @@ func (l *layer) decodeKeys(table, initials reflect.Value, prefix string, values 
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		dst, f, ok := find(table, key)
 		if !ok {
-			return l.unknownKey(prefix, key, keysOf(table.Type()))
+			return l.unknownKey(prefix, key, values[key], keysOf(table.Type()))
 		}
 		if isTable(f.typ) {
 			return l.errorf(prefix+key, "is a table: give its keys, such as %s.%s, under [%[1]s]", key, fieldsOf(f.typ)[0].name)
@@ -273,5 +280,5 @@ var choiceFolder = strings.NewReplacer("-", "_", " ", "_", "á", "a", "grey", "g
 
 // foldChoice lets "von Kármán" stand for von_karman.
 func foldChoice(text string) string {
-	return choiceFolder.Replace(strings.ToLower(strings.TrimSpace(text)))
+	return choiceFolder.Replace(strings.ToLower(strings.TrimSpace(oddSpaces.Replace(text))))
 }

@@ -52,7 +52,7 @@ func parseDocument(name string, data []byte) (tree map[string]any, lines map[str
 	if err != nil {
 		return nil, nil, &Error{name, err.Error()}
 	}
-	source := []byte(protectBackslashes(document))
+	source := []byte(mendDocument(document))
 	lines = map[string]int{}
 	keys := 0
 	for _, e := range scan(source) {
@@ -77,6 +77,29 @@ var (
 	pathValuePattern = regexp.MustCompile(`\b(?:lut|flatness|table|phase_map|cn2|port|monitor|response|folder|file)"?\s*=\s*"[^"\n]*\\[^"\n]*"`)
 	escapePattern    = regexp.MustCompile(`\\(?:\\|u[0-9a-fA-F]{4})`)
 )
+
+// mendDocument undoes what pasting does to TOML.
+func mendDocument(document string) string { return plainSpaces(protectBackslashes(document)) }
+
+var (
+	oddSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2007", " ", "\u2009", " ", "\u200b", "")
+	// partPattern finds a comment, a string, or a stretch with neither.
+	partPattern = regexp.MustCompile(`#.*|"""(?s:.*?)"""|'''(?s:.*?)'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[^#"']+`)
+)
+
+// plainSpaces replaces the non-breaking spaces that come with text from a web
+// page or a PDF. It leaves strings alone, since a file's name may have one.
+func plainSpaces(document string) string {
+	if oddSpaces.Replace(document) == document {
+		return document
+	}
+	return partPattern.ReplaceAllStringFunc(document, func(part string) string {
+		if part[0] == '"' || part[0] == '\'' {
+			return part
+		}
+		return oddSpaces.Replace(part)
+	})
+}
 
 // protectBackslashes keeps a Windows path that was pasted between double quotes
 // as it stands. TOML would refuse "C:\Users", and find a line break in "luts\new.csv".
@@ -108,8 +131,6 @@ func syntaxError(name string, source []byte, err error) error {
 	switch bare := bareValuePattern.FindStringSubmatch(line); {
 	case strings.ContainsAny(line, "“”„‘’"):
 		message += `; use straight quotes (") in place of curly ones`
-	case strings.Contains(line, "\u00a0"):
-		message += "; the line has a non-breaking space, which must be a plain one"
 	case strings.Contains(message, "already"):
 	case bare != nil && (strings.EqualFold(bare[2], "true") || strings.EqualFold(bare[2], "false")):
 		message += "; write " + strings.ToLower(bare[2])

@@ -11,14 +11,15 @@ import (
 )
 
 // Edit returns a TOML document, in UTF-8, with the keys set and its comments
-// and layout kept. A nil value is written as "none". An empty document is a
+// and layout kept. A nil value is written as "none", and so is a key whose place
+// a new one takes. An empty document is a
 // new one. It refuses to return a document whose keys would not load.
 func Edit(document []byte, values Overrides) ([]byte, error) {
 	if err := checkDocument(document); err != nil {
 		return nil, err
 	}
 	decoded, _ := text.Decode(document) // which checkDocument has tried
-	source := []byte(protectBackslashes(decoded))
+	source := []byte(mendDocument(decoded))
 	if len(source) > 0 && !bytes.HasSuffix(source, []byte("\n")) {
 		source = append(source, '\n')
 	}
@@ -29,6 +30,7 @@ func Edit(document []byte, values Overrides) ([]byte, error) {
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		source = setKey(source, key, formatValue(plainValues[key]))
 	}
+	source = takeBackRivals(source, plainValues)
 	if err := checkDocument(source); err != nil {
 		return nil, fmt.Errorf("cannot edit a file laid out like this one: %w", err)
 	}
@@ -36,6 +38,18 @@ func Edit(document []byte, values Overrides) ([]byte, error) {
 		source = bytes.ReplaceAll(source, []byte("\n"), []byte("\r\n"))
 	}
 	return source, nil
+}
+
+// takeBackRivals keeps a document from giving one thing in two ways, as it would
+// with a new aperture.diameter_px beside an old aperture.diameter.
+func takeBackRivals(source []byte, values map[string]any) []byte {
+	for _, old := range scan(source) {
+		replaced := slices.ContainsFunc(rivalsOf(old.key), func(rival string) bool { return values[rival] != nil && values[rival] != "none" })
+		if replaced && values[old.key] == nil && old.key != r0Key { // which has a default, and so cannot be none
+			source = setKey(source, old.key, `"none"`)
+		}
+	}
+	return source
 }
 
 func checkDocument(document []byte) error {

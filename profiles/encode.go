@@ -16,7 +16,7 @@ import (
 // to the last bit. Set Replay first for the record of a run.
 func (s *Settings) TOML() []byte {
 	var out bytes.Buffer
-	v := reflect.ValueOf(s).Elem()
+	v := reflect.ValueOf(s.asRecorded()).Elem()
 	writeKeys(&out, v)
 	for _, f := range fieldsOf(settingsType) {
 		if isTable(f.typ) {

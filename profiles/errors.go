@@ -31,6 +31,8 @@ const (
 type origin struct {
 	where string
 	rank  rank
+	// statedAs is the key that the layer gave, if this one was derived from it.
+	statedAs string
 }
 
 // IsSet reports whether some layer gave the dotted key.
@@ -38,5 +40,9 @@ func (s *Settings) IsSet(key string) bool { return s.origins[key].rank > rankDef
 
 // Errorf returns an [*Error] that starts with where key was set, and key.
 func (s *Settings) Errorf(key, format string, args ...any) error {
-	return &Error{s.origins[key].where, key + " " + fmt.Sprintf(format, args...)}
+	from := s.origins[key]
+	if from.statedAs != "" {
+		key += " (given as " + from.statedAs + ")"
+	}
+	return &Error{from.where, key + " " + fmt.Sprintf(format, args...)}
 }

@@ -56,6 +56,9 @@ func (s *Settings) noteIdleKeys(warn warner) error {
 			continue
 		}
 		for _, key := range rule.keys {
+			if key == "beam.waist" && s.Transmit.Waist == 0 && (s.origins[r0Key].statedAs == w0OverR0Key || s.Acquisition.SweepKey == w0OverR0Key) {
+				continue // it gives the strength, whatever the beam is
+			}
 			later := s.outranks(key, rule.decider) && s.IsSet(rule.decider)
 			if s.IsSet(key) && !s.outranks(rule.decider, key) && (later || !s.isDefault(key)) {
 				warn(key, "has no effect %s", rule.reason(s))

@@ -20,6 +20,8 @@ type Key struct {
 	Default, Help string
 	// Choices are the words allowed, if the key takes nothing else.
 	Choices []string
+	// Synonyms are other words for the setting, by which people may look for it.
+	Synonyms []string
 }
 
 // Keys lists every setting, table by table.
@@ -41,6 +43,7 @@ func describeTable(table reflect.Value, prefix string) (keys []Key) {
 
 func (f field) describe(prefix string, initial reflect.Value) Key {
 	key := Key{Name: prefix + f.name, Unit: f.unit, Default: markdown(f.absent), Help: markdown(f.help), Choices: f.choices}
+	key.Synonyms = strings.Fields(synonyms[key.Name])
 	value := plain(initial)
 	if _, isSeconds := value.(float64); isSeconds && f.typ == reflect.TypeFor[TimeStep]() || f.typ == reflect.TypeFor[Exposure]() {
 		f.unit = "time"

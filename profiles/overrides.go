@@ -34,16 +34,15 @@ func (c *Change) overrides() *Overrides { return &c.Overrides }
 func (*Plane) refusal(key string) string {
 	table, _, _ := strings.Cut(key, ".")
 	shared := key == "flow.mode" || key == "flow.time_step"
-	if key == "turbulence.r0" || slices.Contains([]string{"flow", "slm", "aperture", "carrier"}, table) && !shared {
+	if slices.Contains(strengthKeys, key) || strings.HasPrefix(key, "screens.file") || slices.Contains([]string{"flow", "slm", "aperture", "carrier"}, table) && !shared {
 		return ""
 	}
 	return "is the same for all planes: give it in its own table, above the first [[planes]]"
 }
 
-var liveKeys = []string{
-	"turbulence.r0", "turbulence.enabled", "flow.speed", "flow.direction_deg", "flow.layers",
-	"aperture.center_px", "aperture.outside",
-}
+var liveKeys = slices.Concat(strengthKeys, []string{
+	"turbulence.enabled", "flow.speed", "flow.direction_deg", "flow.layers", "aperture.center_px", "aperture.outside",
+})
 
 // IsLive reports whether a [Change] can hold the dotted key.
 func IsLive(key string) bool {
@@ -62,7 +61,7 @@ func (l *layer) decodeOverrides(entry overrider, prefix string, values map[strin
 	scratch := Defaults()
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		if _, _, known := scratch.find(key); !known {
-			return l.unknownKey(prefix, key, append(keysOf(reflect.TypeOf(entry).Elem()), keysOf(settingsType)...))
+			return l.unknownKey(prefix, key, values[key], append(keysOf(reflect.TypeOf(entry).Elem()), keysOf(settingsType)...))
 		}
 		if reason := entry.refusal(key); reason != "" {
 			return l.errorf(prefix+key, "%s", reason)
@@ -92,7 +91,8 @@ func (s *Settings) With(overrides Overrides) (*Settings, error) {
 	}
 	for _, idle := range idleRules() {
 		for _, key := range idle.keys {
-			if _, given := overrides[key]; given && idle.applies(c) {
+			given := slices.ContainsFunc(rivalsOf(key), func(rival string) bool { _, given := overrides[rival]; return given })
+			if given && idle.applies(c) {
 				return nil, c.Errorf(key, "has no effect %s", idle.reason(c))
 			}
 		}
@@ -105,6 +105,18 @@ func (s *Settings) with(overrides Overrides, l *layer) (*Settings, []string, err
 	if _, ok := overrides["slm.model"]; ok {
 		for _, key := range modelKeys {
 			c.reset(key)
+		}
+	}
+	for key := range overrides {
+		switch {
+		case slices.Contains(strengthKeys, key):
+			delete(c.origins, r0Key)
+			if key != c.Acquisition.SweepKey {
+				c.swept = strength{}
+			}
+		case slices.Contains(apertureSizeKeys, key):
+			c.reset(apertureSizeKeys[0])
+			c.reset(apertureSizeKeys[1])
 		}
 	}
 	if err := l.apply(c, overrides.plain()); err != nil {
@@ -124,7 +136,7 @@ func (s *Settings) OfPlane(i int) (plane *Settings, warnings []string, err error
 	}
 	for key := range overrides {
 		if from, ok := s.origins[prefix+key]; ok && plane.IsSet(key) {
-			plane.origins[key] = origin{from.where, rankOverride}
+			plane.origins[key] = origin{where: from.where, rank: rankOverride}
 		}
 	}
 	return plane, warnings, nil

@@ -5,12 +5,9 @@ import (
 	"iter"
 	"math"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // field is one key of a table, as its struct tags describe it.
@@ -103,33 +100,6 @@ func keysOf(table reflect.Type) []string {
 		}
 	}
 	return keys
-}
-
-// nearestKey prefers a key whose last name is right but stands in another table.
-func nearestKey(wrong string, keys []string) string {
-	last := func(key string) string { return key[strings.LastIndex(key, ".")+1:] }
-	wrong = strings.ToLower(clip(wrong))
-	distance := func(key string) int {
-		whole := levenshtein.ComputeDistance(wrong, key)
-		switch {
-		case last(key) == last(wrong):
-			return whole - 2000
-		case strings.HasPrefix(key, wrong+"_"):
-			return whole - 1000
-		}
-		return whole + 2*levenshtein.ComputeDistance(last(wrong), last(key))
-	}
-	return slices.MinFunc(keys, func(a, b string) int { return distance(a) - distance(b) })
-}
-
-func nearest(wrong string, names []string) string {
-	wrong = strings.ToLower(clip(wrong))
-	if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, wrong) }); i >= 0 {
-		return names[i]
-	}
-	return slices.MinFunc(names, func(a, b string) int {
-		return levenshtein.ComputeDistance(wrong, a) - levenshtein.ComputeDistance(wrong, b)
-	})
 }
 
 // clip keeps a user's text short enough for a message.

@@ -75,6 +75,8 @@ type Settings struct {
 	origins map[string]origin
 	// sweepValues waits for the last layer, as its unit is that of the swept key.
 	sweepValues any
+	// swept is the strength as it was stated, if a sweep must convert it anew at each point.
+	swept strength
 }
 
 // Defaults returns the lowest layer of settings.

@@ -25,13 +25,14 @@ var dimensions = map[string][]unit{
 	"speed":     {{"m/s", 0, 1}, {"mm/s", -3, 1}, {"cm/s", -2, 1}, {"km/s", 3, 1}, {"km/h", 0, 1 / 3.6}},
 	"frequency": {{"Hz hz", 0, 1}, {"kHz khz", 3, 1}},
 	"phase":     {{"rad", 0, 1}, {"pi π", 0, math.Pi}, {"waves wave λ", 0, 2 * math.Pi}, {"deg °", 0, math.Pi / 180}},
+	"arcsec":    {{`arcsec arcsecs arcseconds ″ " ''`, 0, 1}, {"mas", -3, 1}, {"µrad μrad urad", -6, 648000 / math.Pi}},
 	"degrees":   {{"deg ° degrees", 0, 1}, {"rad", 0, 180 / math.Pi}},
 }
 
 var (
 	quantityPattern = regexp.MustCompile(`^([+-]?(?:\d+[.,]?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?(?:\s*/\s*(\d+))?\s*(.*)$`)
 	groupedPattern  = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}$`)
-	typography      = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "−", "-")
+	typography      = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2007", " ", "−", "-")
 )
 
 // parseQuantity reads a number or a fraction, with or without a unit.
@@ -60,6 +61,29 @@ func parseQuantity(text, dimension string) (float64, error) {
 		value /= denominator
 	}
 	return value * u.factor, nil
+}
+
+// mixedUnits finds, in a list such as 5,10,20cm, a bare number beside a unit that
+// it was probably meant to share. The unit is empty if there is no such pair.
+func mixedUnits(list any, dimension string) (bare, unitName string) {
+	items, _ := list.([]any)
+	for _, item := range items {
+		parts := quantityPattern.FindStringSubmatch(strings.TrimSpace(typography.Replace(fmt.Sprint(item))))
+		if parts == nil {
+			continue
+		}
+		u, known := findUnit(parts[4], dimension)
+		switch {
+		case parts[4] == "" && strings.Trim(parts[1], "0.") != "":
+			bare = cmp.Or(bare, parts[0])
+		case known && (u.exponent != 0 || u.factor != 1):
+			unitName = u.name()
+		}
+	}
+	if bare == "" {
+		return "", ""
+	}
+	return bare, unitName
 }
 
 func findUnit(name, dimension string) (unit, bool) {

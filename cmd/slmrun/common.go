@@ -43,7 +43,8 @@ func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*s
 		return nil, badInput(err)
 	}
 	undecided := slices.ContainsFunc(panels, func(p scene.Panel) bool {
-		sized := p.Width > 0 && p.Height > 0 || options.NoHolograms && p.Settings.Aperture.DiameterPx > 0 && p.Settings.Aperture.Coverage != "panel"
+		a := p.Settings.Aperture
+		sized := p.Width > 0 && p.Height > 0 || options.NoHolograms && (a.DiameterPx > 0 || a.Diameter > 0) && a.Coverage != "panel"
 		return !sized || p.RefreshRate == 0 && settings.Flow.TimeStep.Realtime
 	})
 	if undecided {

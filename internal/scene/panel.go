@@ -109,10 +109,7 @@ func (p Panel) layOut(planes []*Plane) (warning string, err error) {
 		for k, cell := range tile(whole.Size(), len(p.Planes)) {
 			planes[p.Planes[k]].Region = cell
 		}
-		if cell := planes[p.Planes[0]].Region; len(p.Planes) > 1 {
-			warning = fmt.Sprintf("%d planes share one panel, so each gets %d×%d px of it, from the top left; region_px and slm.monitor in [[planes]] place them otherwise", len(p.Planes), cell.Dx(), cell.Dy())
-		}
-		return warning, nil
+		return "", nil
 	}
 	for k, i := range p.Planes {
 		r := planes[i].regionPx

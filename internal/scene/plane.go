@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/physics/link"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -31,7 +32,8 @@ type Plane struct {
 	// holograms holds the latest two, since a producer steps back over a change.
 	holograms  [2]cachedHologram
 	turbulence *turbulence
-	warnedOfR0 bool
+	// Each of these warnings would otherwise come again at every new r0.
+	warnedOfR0, warnedOfCarrier bool
 }
 
 const leastPixels = 16
@@ -39,7 +41,11 @@ const leastPixels = 16
 // sizeAperture settles the plane's diameter, and records what was left out.
 func (sc *Scene) sizeAperture(p *Plane) error {
 	panel, s := sc.Panels[p.Panel], p.Settings
-	p.Pixels = cmp.Or(s.Aperture.DiameterPx, min(p.Region.Dx(), p.Region.Dy(), maxPixels))
+	given, err := diameterPx(s)
+	if err != nil {
+		return err
+	}
+	p.Pixels = cmp.Or(given, min(p.Region.Dx(), p.Region.Dy(), maxPixels))
 	if p.Pixels < leastPixels {
 		return faultf("%sa region of %d×%d px has no room for the least aperture, %d px", p.name, p.Region.Dx(), p.Region.Dy(), leastPixels)
 	}
@@ -51,8 +57,32 @@ func (sc *Scene) sizeAperture(p *Plane) error {
 		sc.record(p, "slm.width", float64(panel.Width), func(s *profiles.Settings) { s.SLM.Width = panel.Width })
 		sc.record(p, "slm.height", float64(panel.Height), func(s *profiles.Settings) { s.SLM.Height = panel.Height })
 	}
-	sc.record(p, "aperture.diameter_px", float64(p.Pixels), func(s *profiles.Settings) { s.Aperture.DiameterPx = p.Pixels })
+	if room := min(p.Region.Dx(), p.Region.Dy()); s.Aperture.Diameter > 0 && p.Pixels > room && room > 0 && !p.coversRegion() {
+		return s.Errorf("aperture.diameter", `= %s is %d px, but the panel has room for %d px (%s); lower it, or set aperture.coverage = "panel"`,
+			link.FormatLength(s.Aperture.Diameter), p.Pixels, room, link.FormatLength(float64(room)*s.SLM.Pitch))
+	}
+	sc.record(p, "aperture.diameter_px", float64(p.Pixels), func(s *profiles.Settings) { s.Aperture.Diameter, s.Aperture.DiameterPx = 0, p.Pixels })
+	if len(sc.settings.Planes) > 0 {
+		delete(sc.settings.Planes[p.index].Overrides, "aperture.diameter")
+	}
 	return nil
+}
+
+// diameterPx returns the circle's size as the settings give it, or 0 if they do not.
+func diameterPx(s *profiles.Settings) (int, error) {
+	const key = "aperture.diameter"
+	a := s.Aperture
+	if a.Diameter == 0 {
+		return a.DiameterPx, nil
+	}
+	if s.SLM.Pitch == 0 {
+		return 0, s.Errorf(key, `needs the size of a pixel: give slm.model or slm.pitch, such as "8 µm", or give aperture.diameter_px instead`)
+	}
+	pixels := math.Round(a.Diameter / s.SLM.Pitch)
+	if pixels < leastPixels || pixels > maxPixels {
+		return 0, s.Errorf(key, "= %s is %.0f px on the panel, and must be from %d to %d px; the real-world aperture is turbulence.diameter", link.FormatLength(a.Diameter), pixels, leastPixels, maxPixels)
+	}
+	return int(pixels), nil
 }
 
 // record writes a resolved value into the plane's settings and the scene's.

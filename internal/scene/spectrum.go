@@ -68,7 +68,8 @@ func spectrumOf(t *table.Table) (*screens.Table, error) {
 	var columns [2][]float64
 	for i, column := range found {
 		var err error
-		if columns[i], err = t.Column(column); err != nil {
+		columns[i], err = t.Column(column)
+		if err != nil {
 			return nil, err
 		}
 		if t.Header == nil {
@@ -115,7 +116,7 @@ const leastR0Pixels = 3
 // checkScreens refuses turbulence that cannot be drawn, without designing its
 // filters, and warns once of what is too fine for the plane's pixels.
 func (sc *Scene) checkScreens(p *Plane, at *point, s *profiles.Settings) error {
-	if sc.options.NoTurbulence || math.IsInf(s.Turbulence.R0, 1) {
+	if sc.options.NoTurbulence || math.IsInf(s.Turbulence.R0, 1) || s.Screens.Method == "file" {
 		return nil
 	}
 	config, err := sc.flowConfig(p, at, s)
@@ -128,10 +129,11 @@ func (sc *Scene) checkScreens(p *Plane, at *point, s *profiles.Settings) error {
 	if law, ok := config.Screens.Spectrum.(screens.PowerLaw); ok && law.Alpha == 2 && !math.IsInf(law.OuterScale, 1) {
 		sc.warnf("alpha = 2 is pure tilt from endlessly large eddies, and an outer scale leaves none of it, so the screens are all but flat; drop the outer scale or lower alpha")
 	}
+	sc.warnOfCoarseCarrier(p, s)
 	if p.warnedOfR0 {
 		return nil
 	}
-	const advice = "too fine for the pixels, so that the wrapped phase aliases; raise aperture.diameter_px or lower turbulence.diameter"
+	const advice = "too fine for the pixels, so that the wrapped phase aliases; raise aperture.diameter_px or weaken the turbulence"
 	pitch := config.Screens.Aperture.Pitch()
 	if s.Turbulence.Spectrum == "table" {
 		if rms := math.Sqrt(screens.StructureFunction(config.Screens.Spectrum, pitch)); rms > 1 {

@@ -2,6 +2,7 @@ package scene
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -23,6 +24,9 @@ func newPoint(index int, s *profiles.Settings, planes []*Plane, route *Route) *p
 	overall.Changes = nil
 	if route.Link != nil {
 		overall.Turbulence.R0 = route.Figures().R0
+		if len(planes) == 1 {
+			overall.Flow = planes[0].Settings.Flow // which has the winds of a Cn² table
+		}
 	}
 	at := &point{index: index, overall: &overall, route: route}
 	for _, p := range planes {
@@ -34,6 +38,46 @@ func newPoint(index int, s *profiles.Settings, planes []*Plane, route *Route) *p
 func (sc *Scene) rebuildsAtPoints() bool {
 	key := sc.settings.Acquisition.SweepKey
 	return key != "" && !profiles.IsLive(key)
+}
+
+// sweptKey returns the key that the sweep changes: r0, however the strength is stated.
+func (sc *Scene) sweptKey() string {
+	key := sc.settings.Acquisition.SweepKey
+	if profiles.IsLive(key) && strings.HasPrefix(key, "turbulence.") {
+		return r0Key
+	}
+	return key
+}
+
+// planSweep writes a sweep of a key that can change during a run as changes.
+func (sc *Scene) planSweep() error {
+	a, key := sc.settings.Acquisition, sc.sweptKey()
+	if !profiles.IsLive(key) {
+		return nil
+	}
+	if err := sc.checkScalable(key); err != nil {
+		return err
+	}
+	for point, value := range a.SweepValues {
+		if key != a.SweepKey {
+			s, err := sc.unswept.overall.With(profiles.Overrides{a.SweepKey: value})
+			if err != nil {
+				return faultf("sweep value %d: %v", point+1, err)
+			}
+			value = s.Turbulence.R0
+		}
+		sc.sweep = append(sc.sweep, profiles.Change{Frame: sc.Schedule.firstFrame(point), Overrides: profiles.Overrides{key: value}})
+	}
+	return nil
+}
+
+// resolve checks a live change, and states its strength as r0.
+func (sc *Scene) resolve(change profiles.Change) (profiles.Change, error) {
+	const quotedAt = "turbulence.r0_wavelength"
+	if sc.settings.IsSet(quotedAt) && (change.Overrides[r0Key] != nil || change.Overrides["turbulence.seeing"] != nil) {
+		sc.warnf("%s does not apply to a live change: its r0 holds at the emulated wavelength, and its seeing at 500 nm", quotedAt)
+	}
+	return sc.settings.Resolve(change)
 }
 
 func (sc *Scene) pointAt(index int) (*point, error) {
@@ -67,6 +111,7 @@ func (sc *Scene) Route(frame int64) (*Route, error) {
 // tryPoints finds now what would stop a sweep halfway. Every limit on a value is
 // an interval, so the least and the greatest speak for all.
 func (sc *Scene) tryPoints() error {
+	sc.warnOfAlikeRealisations()
 	if !sc.rebuildsAtPoints() {
 		return sc.tryPoint(0)
 	}
