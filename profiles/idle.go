@@ -19,7 +19,7 @@ type idleRule struct {
 func (r idleRule) reason(s *Settings) string {
 	v, f, _ := s.find(r.decider)
 	switch {
-	case v.Kind() == reflect.Slice:
+	case v.Kind() == reflect.Slice && v.Len() > 0:
 		return "beside " + r.decider
 	case f.isLeftOut(v) || v.IsZero():
 		return "without " + r.decider
