@@ -21,6 +21,9 @@ const (
 // ErrNoModulation is in the error of a sweep that shows only noise or drift.
 var ErrNoModulation = errors.New("the sweep shows no modulation")
 
+// ErrSaturated is in the error of a sweep that the detector's limits have left too little of.
+var ErrSaturated = errors.New("the detector is saturated")
+
 // A Result is a fitted response, with the evidence for it.
 type Result struct {
 	// Response has every gray that the sweep spans. Its phase is 0 at the sweep's
@@ -30,18 +33,40 @@ type Result struct {
 	// averaged where a gray was repeated and unwrapped for Fringes, and the model's.
 	Grays, Readings, Fitted []float64
 
-	Residual    float64 // rms of Readings − Fitted, as a share of the modulation
-	Uncertainty float64 // rms standard error of the phase, rad, if the model holds
+	// Clipped marks the Readings at a limit of the detector, which are only bounds.
+	Clipped []bool
+
+	// Residual is the rms of Readings − Fitted, as a share of the modulation. A
+	// bound that the fit respects counts as 0.
+	Residual float64
+	// Uncertainty is the rms standard error of the phase about its mean, in rad.
+	// The true rms error is less than twice this in 19 sweeps of 20.
+	Uncertainty float64
 	Warnings    []string
 }
 
 // Fit finds the smooth, monotonic phase that best explains a sweep. Peaks and
 // nulls may have any levels, the sweep may end anywhere in a lobe, and outliers
-// get little weight. All methods but Fringes need a stroke of more than π.
+// get little weight. A meter's overload values are left out, and readings at a
+// limit of the detector count as bounds. All methods but Fringes need a stroke of more than π.
 func Fit(sweep *Sweep) (*Result, error) {
 	if err := sweep.check(); err != nil {
 		return nil, err
 	}
+	sweep, err := sweep.withoutOverloads()
+	if err != nil {
+		return nil, err
+	}
+	r, err := fitValid(sweep)
+	if sweep.unfinished != "" && (err != nil || r.isShort()) {
+		return nil, fmt.Errorf("the sweep is unfinished: it stops at gray %d of %d, short of a whole wave; finish it with slmrun calibrate sweep --resume %s",
+			sweep.Gray[len(sweep.Gray)-1], 1<<sweep.Bits-1, sweep.unfinished)
+	}
+	return r, err
+}
+
+// fitValid is Fit for a sweep without overloads.
+func fitValid(sweep *Sweep) (*Result, error) {
 	r := &Result{Response: Response{Bits: sweep.Bits, Wavelength: sweep.Wavelength}, Warnings: slices.Clone(sweep.Warnings)}
 	r.Grays, r.Readings = sweep.points()
 	r.dropUnmeasured()
@@ -59,16 +84,17 @@ func Fit(sweep *Sweep) (*Result, error) {
 	if sweep.Method == Fringes {
 		fit = r.fitFringes
 	}
-	s, err := fit(x, sweep.Method)
+	r.Clipped = make([]bool, len(x))
+	s, err := fit(x, sweep)
 	if err != nil {
 		return nil, err
 	}
 	modulation := floats.Max(s.fitted) - floats.Min(s.fitted)
-	r.Residual = floats.Distance(s.y, s.fitted, 2) / math.Sqrt(float64(len(x))) / modulation
+	r.Residual = s.rmsResidual() / modulation
 	if !(s.sigma/modulation <= worstResidual) || s.covariance.IsEmpty() {
 		return nil, fmt.Errorf("%w that a rising phase explains: the best fit misses by %.0f %% of its range; check the method, steady the laser and average more readings", ErrNoModulation, 100*r.Residual)
 	}
-	r.Uncertainty = s.uncertainty()
+	r.Uncertainty = math.Hypot(r.Uncertainty, s.uncertainty())
 	for g := min(first, last); g <= max(first, last); g++ {
 		r.Gray, r.Phase = append(r.Gray, int(g)), append(r.Phase, s.phaseAt((g-first)/(last-first))-s.phaseAt(0))
 	}
@@ -78,10 +104,23 @@ func Fit(sweep *Sweep) (*Result, error) {
 	if r.Residual > poorResidual {
 		r.warn("the fit misses the readings by %.1f %% of their range; look at the plot, and sweep again if the light was unsteady", 100*r.Residual)
 	}
-	if r.Stroke() < 1.95*math.Pi {
+	r.warnOfRange(sweep)
+	return r, nil
+}
+
+func (r *Result) isShort() bool { return r.Stroke() < 1.95*math.Pi }
+
+// warnOfRange tells a panel of short stroke from a sweep that left grays out.
+func (r *Result) warnOfRange(sweep *Sweep) {
+	first, last, top := r.Gray[0], r.Gray[len(r.Gray)-1], 1<<r.Bits-1
+	switch {
+	case sweep.unfinished != "":
+		r.warn("the sweep is unfinished: it stops at gray %d of %d. That holds a whole wave, but not the panel's stroke; slmrun calibrate sweep --resume %s finishes it", last, top, sweep.unfinished)
+	case r.isShort() && 10*(last-first) < 9*top:
+		r.warn("the sweep looks unfinished: it covers only grays %d to %d of %d, where the stroke is %.2fπ, short of 2π; measure the other grays too", first, last, top, r.Stroke()/math.Pi)
+	case r.isShort():
 		r.warn("the stroke is %.2fπ, short of 2π, so some phases cannot be shown", r.Stroke()/math.Pi)
 	}
-	return r, nil
 }
 
 func (r *Result) warn(format string, args ...any) {
@@ -98,13 +137,15 @@ func (r *Result) dropUnmeasured() {
 	if n < 2 || len(r.Readings)-n < 4 {
 		return
 	}
-	if last := r.Readings[n-1]; last > 0.05*floats.Max(r.Readings) && last > 3*(r.Readings[n-2]-last) {
+	// A curve that runs into a detector's floor would be below it within a few more steps.
+	last, fall := r.Readings[n-1], (r.Readings[max(n-4, 0)]-r.Readings[n-1])/3
+	if last > max(0.05*floats.Max(r.Readings), 3*fall+4*whiteNoise(r.Readings[:max(n, 4)])) {
 		r.warn("the last %d readings are exactly 0, as if the sweep was stopped early; they are left out", len(r.Readings)-n)
 		r.Grays, r.Readings = r.Grays[:n], r.Readings[:n]
 	}
 }
 
-func (r *Result) fitFringes(x []float64, _ Method) (*solver, error) {
+func (r *Result) fitFringes(x []float64, _ *Sweep) (*solver, error) {
 	level := smoothed(r.Readings)
 	span := floats.Max(level) - floats.Min(level)
 	if !(span > max(0.1*math.Pi, 5*whiteNoise(r.Readings))) {

@@ -39,8 +39,6 @@ func (c curve) table() (values []float64) {
 	return values
 }
 
-func sin2(phase float64) float64 { return (1 - math.Cos(phase)) / 2 }
-
 func synthetic(method Method, seed uint64, noise float64, reading curve) *Sweep {
 	s, random := &Sweep{Method: method, Bits: 8, Reading: reading.table()}, rand.New(rand.NewPCG(seed, 0))
 	for gray := range s.Reading {

@@ -18,6 +18,9 @@ const (
 	// A flat end of a sweep may be the crystal's limit (a knee), or a peak or null
 	// that is a little off level. kneePenalty is the log of the odds that the knee needs.
 	kneePenalty = 3
+	// oddsDiscount divides the log odds between candidates where they set the
+	// uncertainty, since the priors behind those odds are only roughly right.
+	oddsDiscount = 2
 )
 
 // unevenPenalty is the log of the odds that uneven peaks need against level ones,
@@ -28,21 +31,49 @@ var unevenPenalty = map[Method]float64{Grating0: 2, Grating1: 5, Crossed: 10, Pa
 
 const lightAdvice = "check that the detector sees one order or beam alone, that the polarisation suits the method, and that the patterns reach the panel"
 
-// fitIntensity fits sin² of the phase. Gauss-Newton steps cannot find out whether
+// fitIntensity fits a sweep of any method but Fringes, within the detector's limits.
+func (r *Result) fitIntensity(x []float64, sweep *Sweep) (*solver, error) {
+	clip := findClipping(r.Readings, sweep.saturation)
+	for i, reading := range r.Readings {
+		r.Clipped[i] = clip.side(reading) != 0
+	}
+	s, err := r.fitLobes(x, sweep.Method, clip)
+	switch clipped := clip.count(r.Readings, 1) + clip.count(r.Readings, -1); {
+	case err != nil && 3*clipped > len(x):
+		return nil, clip.tooLittleLeft(r.Readings)
+	case err != nil:
+		return nil, err
+	}
+	return s, r.judgeClipping(clip, s.sigma)
+}
+
+// fitLobes fits sin² of the phase. Gauss-Newton steps cannot find out whether
 // the sweep passes an extremum just before either end, so each possibility is
 // fitted, and the one that makes the data likeliest is kept.
-func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
-	level := smoothed(r.Readings)
+func (r *Result) fitLobes(x []float64, method Method, clip clipping) (*solver, error) {
+	level := r.Readings
+	if clip.exists() {
+		level = clip.restored(r.Readings, method.usesGrating())
+	}
+	level = smoothed(level)
 	low, high := floats.Min(level), floats.Max(level)
 	depth := (high - low) / max(high, -low)
 	if !(depth >= leastDepth) {
 		return nil, fmt.Errorf("%w: the readings stay between %.4g and %.4g, which is only drift or noise; %s", ErrNoModulation, low, high, lightAdvice)
 	}
-	y := make([]float64, len(x))
+	y, sides := make([]float64, len(x)), make([]float64, len(x))
+	var unclipped []float64
 	for i, v := range r.Readings {
-		y[i], level[i] = (v-low)/(high-low), (level[i]-low)/(high-low)
+		y[i], sides[i] = (min(max(v, clip.low), clip.high)-low)/(high-low), clip.side(v)
+		level[i] = (level[i] - low) / (high - low)
+		if sides[i] == 0 {
+			unclipped = append(unclipped, y[i])
+		}
 	}
-	scatter := whiteNoise(y)
+	if len(unclipped) < leastGrays/2 {
+		return nil, clip.tooLittleLeft(r.Readings)
+	}
+	scatter := whiteNoise(unclipped)
 	if !(scatter < worstResidual) {
 		return nil, fmt.Errorf("%w: the readings scatter by %.0f %% of their range from one gray to the next; %s", ErrNoModulation, 100*scatter, lightAdvice)
 	}
@@ -57,9 +88,10 @@ func (r *Result) fitIntensity(x []float64, method Method) (*solver, error) {
 		return nil, fmt.Errorf("%w that can be followed: %d readings turn %d times; sweep in finer steps, or average more readings", ErrNoModulation, len(y), lobes-1)
 	}
 
-	candidates := l.candidates(x, y, method, r.startsAtReference(l, method))
+	candidates := l.candidates(x, y, sides, scatter, method, r.startsAtReference(l, method))
 	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.negLogProbability, b.negLogProbability) })
 	r.warnOfAmbiguity(best, candidates)
+	r.Uncertainty = spreadAbout(best, candidates)
 	best.solve(40, true)
 	for _, v := range best.fitted {
 		r.Fitted = append(r.Fitted, low+v*(high-low))
@@ -76,6 +108,19 @@ type candidate struct {
 	negLogProbability float64 // −log of its probability, up to a constant
 }
 
+// spreadAbout returns the rms distance of the candidates' phases from the best's,
+// each weighted by its probability. That is the error of having chosen among them.
+func spreadAbout(best candidate, all []candidate) float64 {
+	var squares, total float64
+	for _, c := range all {
+		weight := math.Exp((best.negLogProbability - c.negLogProbability) / oddsDiscount)
+		if d := distance(c.phase, best.phase); weight > 0 && !math.IsNaN(d) {
+			squares, total = squares+weight*d*d, total+weight
+		}
+	}
+	return math.Sqrt(squares / max(total, 1))
+}
+
 // warnOfAmbiguity tells of a clearly different phase that fits nearly as well.
 func (r *Result) warnOfAmbiguity(best candidate, all []candidate) {
 	for _, c := range all {
@@ -89,7 +134,7 @@ func (r *Result) warnOfAmbiguity(best candidate, all []candidate) {
 
 // candidates fits each first guess with uneven peaks and with level ones, and
 // with and without flat ends.
-func (l *lobes) candidates(x, y []float64, method Method, held bool) (all []candidate) {
+func (l *lobes) candidates(x, y, sides []float64, scatter float64, method Method, held bool) (all []candidate) {
 	for _, guess := range l.guesses(held) {
 		startWidth := math.Pi
 		if held {
@@ -101,12 +146,12 @@ func (l *lobes) candidates(x, y []float64, method Method, held bool) (all []cand
 				continue // the same as without
 			}
 			penalty := kneePenalty * float64(len(s.knees))
-			s.observeIntensity(y)
+			s.observeIntensity(y, sides)
 			if way.uneven {
 				s.freeLevels(l.unevenness(held))
 				penalty += unevenPenalty[method]
 			}
-			s.noise = noise{max(whiteNoise(y), 0.02), 1}
+			s.noise = noise{max(scatter, 0.02), 1}
 			if all != nil { // the first has the most weights, and its noise estimate serves for all
 				s.solve(3, false)
 				s.noise = all[0].noise

@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -33,6 +34,9 @@ func fixed(width float64) *family { return &family{width, width, width} }
 
 type model struct {
 	x, y []float64
+	// sides is +1 where y is only a lower bound, −1 where an upper one, and else 0.
+	// It is nil if there are no bounds.
+	sides []float64
 	// terms holds φ0, then those of η, from linear on two for each of its knees,
 	// from upper on those of U, and from lower on those of L.
 	// There are none of U and L while y is the phase.
@@ -55,11 +59,20 @@ func (m *model) add(curve []float64, mean float64, f *family) {
 
 // observeIntensity turns a model of a first guess at the phase into one of the
 // readings y, which run from 0 to 1, with level peaks and nulls.
-func (m *model) observeIntensity(y []float64) {
-	m.y = y
+func (m *model) observeIntensity(y, sides []float64) {
+	m.y, m.sides = y, sides
 	m.add(ones(len(y)), 0, fixed(0.3))
 	m.lower = len(m.terms)
-	m.add(ones(len(y)), 0, fixed(0.1))
+	m.addFloor()
+}
+
+// addFloor adds the common level of the nulls, which is less sure if they are clipped.
+func (m *model) addFloor() {
+	width := 0.1
+	if slices.Contains(m.sides, -1) {
+		width = 0.3
+	}
+	m.add(ones(len(m.y)), 0, fixed(width))
 }
 
 // freeLevels gives each peak and null a level of its own, as crosstalk between
@@ -94,7 +107,7 @@ func (m *model) freeLevels(uneven float64) {
 	m.add(centred(m.x), 0, trend)
 	m.add(centred(guess), 0, trend)
 	m.lower = len(m.terms)
-	m.add(ones(len(y)), 0, fixed(0.1))
+	m.addFloor()
 	levels(0, &family{0.02, 0.001, 0.05})
 }
 

@@ -78,3 +78,25 @@ func reversed(v []float64) []float64 {
 	slices.Reverse(v)
 	return v
 }
+
+// A run is the indices from ≤ i < to.
+type run struct{ from, to int }
+
+func (r run) length() int { return r.to - r.from }
+
+// runsOf returns the longest runs of indices below n for which holds is true.
+func runsOf(n int, holds func(i int) bool) (runs []run) {
+	for i := range n {
+		switch {
+		case !holds(i):
+		case len(runs) > 0 && runs[len(runs)-1].to == i:
+			runs[len(runs)-1].to++
+		default:
+			runs = append(runs, run{i, i + 1})
+		}
+	}
+	return runs
+}
+
+// sin2 returns sin²(phase/2), the share of the modulation that a phase gives.
+func sin2(phase float64) float64 { return (1 - math.Cos(phase)) / 2 }

@@ -61,9 +61,8 @@ func (s *solver) solve(steps int, learnNoise bool) {
 
 // cost is the negative logarithm of the posterior, up to a constant.
 func (s *solver) cost() (total float64) {
-	for i, y := range s.y {
-		r := (y - s.fitted[i]) / (halfWeightAt * s.sigma)
-		total += halfWeightAt * halfWeightAt * math.Log1p(r*r) / s.run
+	for i := range s.y {
+		total += halfWeightAt * halfWeightAt * math.Log1p(s.misfit(i).square/(halfWeightAt*halfWeightAt)) / s.run
 	}
 	for k, t := range s.terms {
 		z := (s.weights[k] - t.mean) / t.width()
@@ -72,19 +71,15 @@ func (s *solver) cost() (total float64) {
 	return total / 2
 }
 
-// robustWeight is 1 for a reading on the curve, and falls toward 0 for an outlier.
-func (s *solver) robustWeight(i int) float64 {
-	r := (s.y[i] - s.fitted[i]) / (halfWeightAt * s.sigma)
-	return 1 / (1 + r*r)
-}
-
 // step takes one step, and reports whether there was one to take.
 func (s *solver) step() bool {
 	n, p := len(s.y), len(s.terms)
 	scaled, downhill := mat.NewDense(n, p, nil), make([]float64, p)
-	for i, y := range s.y {
-		w := math.Sqrt(s.robustWeight(i)/s.run) / s.sigma
-		floats.AddScaled(downhill, w*(y-s.fitted[i]), floats.ScaleTo(scaled.RawRowView(i), w, s.gradient[i*p:][:p]))
+	for i := range s.y {
+		m, gradient := s.misfit(i), s.gradient[i*p:][:p]
+		weight := m.robustWeight() / s.run
+		floats.ScaleTo(scaled.RawRowView(i), math.Sqrt(weight*m.curvature)/s.sigma, gradient)
+		floats.AddScaled(downhill, weight*m.pull/s.sigma, gradient)
 	}
 	var h mat.SymDense
 	h.SymOuterK(1, scaled.T())
@@ -139,12 +134,13 @@ func (s *solver) learnPriors() (freedom float64) {
 }
 
 func (s *solver) learnNoise(freedom float64) {
-	var squares, lagged, previous float64
-	for i, y := range s.y {
-		r := (y - s.fitted[i]) * math.Sqrt(s.robustWeight(i))
+	var squares, lagged, previous, n float64
+	for i := range s.y {
+		m := s.misfit(i)
+		r := m.pull * s.sigma * math.Sqrt(m.robustWeight())
 		squares, lagged, previous = squares+r*r, lagged+r*previous, r
+		n += m.curvature
 	}
-	n := float64(len(s.y))
 	s.sigma = max(math.Sqrt(squares/(weightedVariance*max(n-freedom, n/4))), leastNoise)
 	correlation := max(lagged/(squares+n*leastNoise*leastNoise), 0)
 	s.run = min((1+correlation)/(1-correlation), max(n/32, 1))

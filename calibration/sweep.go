@@ -22,6 +22,12 @@ type Sweep struct {
 	Reading []float64
 	// Warnings say what was assumed in reading it.
 	Warnings []string
+
+	// saturation, unless nil, is the reading from which on the detector is known
+	// to have been saturated.
+	saturation *float64
+	// unfinished is the name of a file that slmrun stopped writing before the top gray.
+	unfinished string
 }
 
 func (s *Sweep) check() error {

@@ -53,6 +53,7 @@ const (
 type Config struct {
 	Mode Mode
 	// Port is a device name, such as /dev/ttyACM0 or COM12, or a USB serial number.
+	// On Linux a Meter may also be a USBTMC instrument, such as /dev/usbtmc0.
 	Port string
 	// Baud is 115200 if 0.
 	Baud int

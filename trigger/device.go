@@ -45,7 +45,9 @@ func Open(ctx context.Context, config Config) (*Device, error) {
 	case Handshake, External:
 		err = d.greet(ctx)
 	case Bytes, Meter:
-		err = d.sleepUntil(ctx, clock.Time().Add(config.ResetTime))
+		if !isUSBTMC(config.Port) {
+			err = d.sleepUntil(ctx, clock.Time().Add(config.ResetTime))
+		}
 	}
 	if err != nil {
 		d.Close()

@@ -93,6 +93,9 @@ func openPort(c Config) (serial.Port, error) {
 	if err != nil {
 		return nil, err
 	}
+	if isUSBTMC(name) {
+		return openUSBTMC(name, c.Mode)
+	}
 	mode := &serial.Mode{BaudRate: c.Baud}
 	if c.Mode == Line {
 		// Start idle. Other modes must not ask, as a port without modem lines would not open.

@@ -75,12 +75,16 @@ func (d *Device) handshake(ctx context.Context, frame int64) (begun time.Time, e
 }
 
 // Query sends a line, such as the sketch's "A" or a power meter's "MEAS:POW?",
-// and returns the first line of the answer that is a number.
+// and returns the first line of the answer that is a number. A meter that is over
+// range gives 9.9e37, as in SCPI, which calibration.Fit leaves out.
 func (d *Device) Query(ctx context.Context, line string) (float64, error) {
 	if d.wire == nil {
 		return 0, errors.New(`trigger mode "none" has no port to query`)
 	}
 	line = strings.TrimSuffix(line, "\n")
+	if strings.HasPrefix(line, "$") && !strings.HasSuffix(line, "\r") {
+		line += "\r" // Ophir's commands, such as $SP, end in CR LF
+	}
 	d.wire.forget()
 	if err := d.send(ctx, []byte(line+"\n")); err != nil {
 		return 0, d.named(err)

@@ -161,6 +161,15 @@ func TestQuery(t *testing.T) {
 	}
 }
 
+func TestOphirMeter(t *testing.T) {
+	port := plugIn(t)
+	port.answer(map[string]string{"$SP\r": "*1.300E-5\r"})
+	d := open(t, Config{Mode: Meter, Port: "COM3", Timeout: patient})
+	if value, err := d.Query(t.Context(), "$SP"); value != 1.3e-5 || err != nil {
+		t.Errorf("read %v, %v", value, err)
+	}
+}
+
 func TestLateReadingIsNotTakenForTheNext(t *testing.T) {
 	port := plugIn(t)
 	port.answer(map[string]string{"B?": "1.0\n"})

@@ -39,8 +39,7 @@ type splitter struct {
 // feed takes a byte, and returns a reply if it ends a line.
 func (s *splitter) feed(b byte) (reply, bool) {
 	switch {
-	case b == '\r':
-	case b == '\n':
+	case b == '\n' || b == '\r': // some meters end a line with CR alone
 		r := parseReply(string(s.line))
 		// A frame number is checked against the one sent, but nothing would
 		// show that noise had eaten a digit of a reading.
@@ -61,15 +60,29 @@ func (s *splitter) feed(b byte) (reply, bool) {
 	return reply{}, false
 }
 
+// overRange is what a SCPI meter answers when the light is above its range.
+const overRange = 9.9e37
+
+// parseReading takes a number alone. Ophir's meters put * before it, and answer
+// *OVER above their range.
+func parseReading(line string) (value float64, ok bool) {
+	text := strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(line), "*"))
+	if strings.EqualFold(text, "over") {
+		return overRange, true
+	}
+	value, err := strconv.ParseFloat(text, 64)
+	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+}
+
 func parseReply(line string) reply {
 	r := reply{text: line}
 	words := strings.Fields(line)
-	if len(words) == 1 {
-		if words[0] == "N" {
-			r.kind = request
-		} else if v, err := strconv.ParseFloat(words[0], 64); err == nil && !math.IsNaN(v) && !math.IsInf(v, 0) {
-			r.kind, r.value = reading, v
-		}
+	if value, ok := parseReading(line); ok {
+		r.kind, r.value = reading, value
+		return r
+	}
+	if len(words) == 1 && words[0] == "N" {
+		r.kind = request
 	}
 	if len(words) < 2 {
 		return r

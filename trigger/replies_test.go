@@ -25,12 +25,16 @@ func TestReplies(t *testing.T) {
 		"SLMTRIG 1\n":         {kind: greeting, number: 1},
 		"N\n":                 {kind: request},
 		" +1.25E-03\r\n":      {kind: reading, value: 1.25e-3},
+		"-20.5\r":             {kind: reading, value: -20.5},
+		"*1.300E-5\r\n":       {kind: reading, value: 1.3e-5},
+		"* 2\r":               {kind: reading, value: 2},
+		"*OVER\r\n":           {kind: reading, value: 9.9e37},
 	} {
 		if got := split(text); len(got) != 1 || got[0] != want {
 			t.Errorf("%q: %+v", text, got)
 		}
 	}
-	for _, text := range []string{"D 7", "D\n", "D 7x\n", "D 7 8\n", "XD 7\n", "D 1\xff2\n", "NO\n", "5\xff2\n", "\xff12\n", "NaN\n", "inf\n",
+	for _, text := range []string{"D 7", "D\n", "D 7x\n", "D 7 8\n", "XD 7\n", "D 1\xff2\n", "NO\n", "5\xff2\n", "\xff12\n", "NaN\n", "*\r\n", "?UNKNOWN COMMAND\r\n", "inf\n",
 		"D 7" + strings.Repeat(" ", 300) + "x\n"} {
 		if got := split(text); got != nil {
 			t.Errorf("%q: %+v", text, got)
