@@ -49,7 +49,7 @@ func addSweepFileFlags(cmd *cobra.Command) *sweepFileFlags {
 	f, flags := &sweepFileFlags{}, cmd.Flags()
 	flags.BoolVar(&f.Descending, "descending", false, "column 1 is a step, and the gray was the top one less the step")
 	flags.IntVar(&f.Column, "column", 0, "the readings are in column `N`, from 1")
-	flags.StringVar((*string)(&f.Unit), "unit", "", "the `unit` of a table of fringe phases: rad, pi, waves or deg")
+	flags.StringVar((*string)(&f.Unit), "unit", "", "the `unit` of a table's readings: dBm, dB or linear, or for fringes rad, pi, waves or deg")
 	flags.StringVar(&f.Grays, "grays", "", "a `file` with the gray of each image in a folder")
 	flags.IntSliceVar(&f.region, "region", nil, "the part of each image to measure, as `left,top,width,height` (default: what changes)")
 	flags.IntSliceVar(&f.reference, "reference", nil, "the fringes to compare --region with, as `left,top,width,height`")

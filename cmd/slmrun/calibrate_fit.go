@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -28,8 +26,8 @@ func newFitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit SWEEP",
 		Short: "Turn a sweep into a LUT",
-		Long: `Fit reads a sweep, ours or another program's: a table of gray and reading (CSV, text
-or .npy), or a folder of camera images. It writes the LUT and a plot of the fit.
+		Long: `Fit reads a sweep, ours or another program's: a table of gray and reading (text, NumPy,
+MATLAB, FITS or Excel), or a folder of camera images. It writes the LUT and a plot of the fit.
 The phase is counted from the sweep's first row.`,
 		Example: `  slmrun calibrate fit sweep.csv --out lut.csv
   slmrun calibrate fit Raw0.csv --method grating1 --descending --wavelength 820nm --out lut.csv
@@ -52,20 +50,15 @@ func (f *fitCommand) run(_ *cobra.Command, args []string) error {
 	if err != nil {
 		return badInput(err)
 	}
-	fit, err := calibration.Fit(sweep)
+	fit, err := calibrate.NewFit(sweep, args[0])
 	if err != nil {
 		warn(sweep.Warnings...)
-		return badInputf("%s: %w", args[0], err)
+		return badInput(err)
 	}
 	warn(fit.Warnings...)
-	report := fitReport(fit)
-	fmt.Println(strings.Join(report, "\n"))
+	fmt.Println(strings.Join(fit.Report(), "\n"))
 	if f.out != "" {
-		notes := append([]string{"method: " + string(sweep.Method), "sweep: " + filepath.Base(args[0]), madeNote("fitted")}, report...)
-		for _, warning := range fit.Warnings {
-			notes = append(notes, "warning: "+warning)
-		}
-		if err := writeWhole(f.out, func(w io.Writer) error { return fit.WriteCSV(w, notes...) }); err != nil {
+		if err := writeWhole(f.out, func(w io.Writer) error { return fit.WriteLUT(w, buildVersion()) }); err != nil {
 			return err
 		}
 		fmt.Printf("wrote %s; name it in the bench file as slm.lut\n", f.out)
@@ -73,7 +66,7 @@ func (f *fitCommand) run(_ *cobra.Command, args []string) error {
 	if f.plot == "" {
 		return nil
 	}
-	if err := writeWhole(f.plot, func(w io.Writer) error { return calibrate.PlotFit(w, f.plot, sweep.Method, fit) }); err != nil {
+	if err := writeWhole(f.plot, func(w io.Writer) error { return fit.Plot(w, f.plot) }); err != nil {
 		return err
 	}
 	fmt.Println("wrote", f.plot)
@@ -82,7 +75,8 @@ func (f *fitCommand) run(_ *cobra.Command, args []string) error {
 
 func (f *fitCommand) prepare(path string) (*calibration.Sweep, error) {
 	if f.out != "" {
-		if f.plot = cmp.Or(f.plot, pngBeside(f.out)); filepath.Clean(f.plot) == filepath.Clean(f.out) {
+		f.plot = cmp.Or(f.plot, pngBeside(f.out))
+		if filepath.Clean(f.plot) == filepath.Clean(f.out) {
 			return nil, fmt.Errorf("the LUT and its plot cannot both be %s; give the LUT a name that ends in .csv", f.out)
 		}
 		if err := safefile.CheckAbsent(f.out); err != nil {
@@ -104,23 +98,4 @@ func (f *fitCommand) prepare(path string) (*calibration.Sweep, error) {
 	}
 	sweep.Wavelength = settings.SLM.Wavelength
 	return sweep, nil
-}
-
-// madeNote says when and by what a file was made.
-func madeNote(verb string) string {
-	return fmt.Sprintf("%s: %s by slmrun %s", verb, time.Now().UTC().Format(time.RFC3339), buildVersion())
-}
-
-func fitReport(fit *calibration.Result) []string {
-	lines := []string{
-		fmt.Sprintf("stroke: %.2fπ (%.2f rad) over grays %d to %d", fit.Stroke()/math.Pi, fit.Stroke(), fit.Gray[0], fit.Gray[len(fit.Gray)-1]),
-		fmt.Sprintf("residual: %.2f %% rms of the modulation", 100*fit.Residual),
-		fmt.Sprintf("uncertainty: %.3f rad rms", fit.Uncertainty),
-	}
-	for i, name := range []string{"π", "2π"} {
-		if gray, ok := fit.GrayAt(float64(i+1) * math.Pi); ok {
-			lines = append(lines, fmt.Sprintf("%s: gray %.1f", name, gray))
-		}
-	}
-	return lines
 }

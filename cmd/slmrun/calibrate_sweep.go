@@ -1,61 +1,41 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
-	"github.com/slmrun/slmrun/trigger"
 )
 
-// sweeper is what "calibrate sweep" and "calibrate verify" share.
-type sweeper struct {
-	calibrate.Procedure
-	settings    *settingsFlags
-	command     calibrate.Command
-	query, port string
-	baud, plane int
-	out         string
-	scratch     bool // out is not kept
-	again       bool // it checks an earlier sweep, whose simulated noise it must not share
-
-	panels *run.Panels
-	scene  *scene.Scene
+// sweepFlags are what "calibrate sweep" and "calibrate verify" share.
+type sweepFlags struct {
+	calibrate.SweepOptions
+	settings *settingsFlags
 }
 
-const detectorHelp = `The detector is one of:
-  the trigger box's photodiode   the default: its answer to the line A
-  a power meter                  --port P --query 'MEAS:POW?'
-  your own program               after --, run without a shell; it prints the reading
-  a camera                       --camera fires the trigger, or runs your program
-  the virtual bench              --display virtual`
-
-func newSweeper(cmd *cobra.Command) *sweeper {
-	s, flags := &sweeper{settings: addSettingsFlags(cmd)}, cmd.Flags()
+func addSweepFlags(cmd *cobra.Command) *sweepFlags {
+	s, flags := &sweepFlags{settings: addSettingsFlags(cmd)}, cmd.Flags()
 	addDisplayFlag(cmd)
-	flags.StringVar((*string)(&s.Method), "method", string(calibration.Grating1), "the `method`: "+methodUsage)
+	flags.StringVar((*string)(&s.Method), "method", "", "the `method`: "+methodUsage+" (default grating1)")
 	flags.IntVar(&s.Step, "step", 0, "measure every `N`th gray (default: 1, or 4 at 10 bits)")
-	flags.IntVar(&s.Repeats, "average", 1, "take `N` readings of each gray")
-	flags.IntVar(&s.Period, "period", 16, "of the grating, in `pixels`")
-	flags.IntVar(&s.plane, "plane", 1, "calibrate plane `N` of several, from 1")
-	flags.StringVar(&s.query, "query", "", "the `line` that asks the serial detector for a reading (default A)")
-	flags.StringVar(&s.port, "port", "", "the `port` of a power meter (default: the trigger's)")
-	flags.IntVar(&s.baud, "baud", 115200, "the baud `rate` of --port")
-	flags.BoolVar(&s.command.Camera, "camera", false, "take an image of each gray, for calibrate fit to read")
-	flags.DurationVar(&s.command.Timeout, "timeout", 30*time.Second, "the longest `time` that your program or --port may take")
-	flags.StringVarP(&s.out, "out", "o", "", "the `file` for the raw readings")
+	flags.IntVar(&s.Repeats, "average", 0, "take `N` readings of each gray (default 1)")
+	flags.IntVar(&s.Period, "period", 0, "of the grating, in `pixels` (default 16; the carrier's if the camera may see only that)")
+	flags.IntVar(&s.Plane, "plane", 0, "calibrate plane `N` of several, from 1 (default 1)")
+	flags.StringVar(&s.Detector.Query, "query", "", "the `line` that asks the serial detector for a reading (default A)")
+	flags.StringVar(&s.Detector.Port, "port", "", "the `port` of a power meter, serial or USBTMC (default: the trigger's)")
+	flags.IntVar(&s.Detector.Baud, "baud", 115200, "the baud `rate` of --port")
+	flags.BoolVar(&s.Detector.Camera, "camera", false, "take an image of each gray, for calibrate fit to read")
+	flags.DurationVar(&s.Detector.Timeout, "timeout", 30*time.Second, "the longest `time` that your program or --port may take")
+	flags.StringVarP(&s.Out, "out", "o", "", "the `file` for the raw readings")
 	return s
 }
 
@@ -63,167 +43,97 @@ func newSweepCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep --out FILE [-- PROGRAM ARGS...]",
 		Short: "Step through the gray levels and record a detector",
-		Long:  "Sweep shows each gray level, waits trigger.settle, and saves the detector's reading at once.\n\n" + detectorHelp,
+		Long:  "Sweep shows each gray level, waits trigger.settle, and saves the detector's reading at once.\n\n" + calibrate.DetectorHelp,
 		Example: `  slmrun calibrate sweep --out sweep.csv
-  slmrun calibrate sweep --method crossed --port /dev/ttyUSB0 --query 'MEAS:POW?' --out sweep.csv
-  slmrun calibrate sweep --out sweep.csv -- python read_meter.py {gray}`,
+  slmrun calibrate sweep --method crossed --port /dev/usbtmc0 --query 'MEAS:POW?' --out sweep.csv
+  slmrun calibrate sweep --out sweep.csv -- python read_meter.py {gray}
+  slmrun calibrate sweep --resume sweep.csv`,
 	}
-	s := newSweeper(cmd)
+	s := addSweepFlags(cmd)
+	cmd.Flags().BoolVar(&s.Resume, "resume", false, "go on with the unfinished sweep in the file named next, or in --out, with the same detector")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(s.takeProgram(cmd, args)) > 0 || s.out == "" {
+		args = s.takeProgram(cmd, args)
+		if s.Resume && s.Out == "" && len(args) == 1 {
+			s.Out, args = args[0], nil
+		}
+		if len(args) > 0 || s.Out == "" {
 			return badInputf("name the file for the readings with --out, and put a detector's program after --")
 		}
-		if err := s.prepare(cmd); err != nil {
-			return badInput(err)
-		}
-		if err := s.measure(cmd.Context()); err != nil {
+		if _, err := s.sweep(cmd); err != nil {
+			if _, absent := os.Stat(s.Out); absent == nil && exitStatus(err) != exitBadInput {
+				fmt.Fprintf(os.Stderr, "the readings so far are in %s; the same command with --resume goes on\n", s.Out)
+			}
 			return err
 		}
-		fmt.Printf("wrote %s\n", s.out)
-		if s.command.Camera {
-			fmt.Printf("put the camera's %d images in %s\n", len(s.Grays())*s.Repeats, calibration.ImageFolder(s.out))
+		fmt.Printf("wrote %s\n", s.Out)
+		folder := calibration.ImageFolder(s.Out)
+		if _, absent := os.Stat(folder); s.Detector.Camera && absent != nil {
+			fmt.Printf("put the camera's images, one for each row, in %s\n", folder)
 		}
-		fmt.Printf("next: slmrun calibrate fit %s --out lut.csv\n", s.out)
+		fmt.Printf("next: slmrun calibrate fit %s --out lut.csv\n", s.Out)
 		return nil
 	}
 	return cmd
 }
 
 // takeProgram keeps the arguments after --, and returns those before.
-func (s *sweeper) takeProgram(cmd *cobra.Command, args []string) []string {
-	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
-		args, s.command.Args = args[:dash], args[dash:]
+func (s *sweepFlags) takeProgram(cmd *cobra.Command, args []string) []string {
+	dash := cmd.ArgsLenAtDash()
+	if dash < 0 || dash == len(args) {
+		return args
 	}
-	return args
+	s.Detector.Program = args[dash:]
+	return args[:dash]
 }
 
-// prepare checks the flags and finds the panels.
-func (s *sweeper) prepare(cmd *cobra.Command) error {
-	if err := cmp.Or(s.Method.Check(), safefile.CheckAbsent(s.out)); err != nil {
-		return err
+// checkCounts refuses a 0 that was typed, which the options would take for the default.
+func (s *sweepFlags) checkCounts(cmd *cobra.Command) error {
+	for flag, value := range map[string]int{"average": s.Repeats, "period": s.Period, "plane": s.Plane} {
+		if value == 0 && cmd.Flags().Changed(flag) {
+			return badInputf("--%s counts from 1, and cannot be 0", flag)
+		}
+	}
+	if s.Detector.Timeout <= 0 {
+		return badInputf("--timeout must be positive")
+	}
+	return nil
+}
+
+// sweep measures into s.Out, and returns the scene that it was laid out on.
+func (s *sweepFlags) sweep(cmd *cobra.Command) (_ *scene.Scene, err error) {
+	if err := s.checkCounts(cmd); err != nil {
+		return nil, err
 	}
 	settings, err := s.settings.load()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	applyDisplayFlag(cmd, settings)
-	if s.panels, err = run.FindPanels(settings, warn); err != nil {
-		return err
-	}
-	return s.setScene(scene.New(settings, scene.Options{Monitors: s.panels.Monitors(), NoTurbulence: true}))
-}
-
-// setScene lays the procedure out on the chosen plane.
-func (s *sweeper) setScene(sc *scene.Scene, err error) error {
+	bench, err := kinds.FindExactly(settings, warn)
 	if err != nil {
-		return err
+		return nil, badInput(err)
+	}
+	defer func() { err = errors.Join(err, bench.Close()) }()
+	sc, err := bench.NewScene(scene.Options{NoTurbulence: true})
+	if err != nil {
+		return nil, badInput(err)
 	}
 	warn(sc.Warnings()...)
-	if s.plane < 1 || s.plane > len(sc.Planes) {
-		return fmt.Errorf("there is no --plane %d; they count from 1 to %d", s.plane, len(sc.Planes))
-	}
-	hologram, err := sc.HologramConfig(s.plane-1, 0)
-	if err != nil {
-		return err
-	}
-	plane, frames := sc.Planes[s.plane-1], sc.NewFrames()
-	s.scene, s.Wavelength = sc, plane.Settings.SLM.Wavelength
-	s.Frame, s.Region, s.Beam = frames[plane.Panel], plane.Region, hologram.Aperture
-	s.Show = func(ctx context.Context) error { return s.panels.Show(ctx, frames...) }
-	levels := 1 << s.Frame.Bits
-	switch s.Step = cmp.Or(s.Step, levels/256); {
-	case s.Step < 1 || s.Step > levels/16:
-		return fmt.Errorf("--step is from 1 to %d, not %d", levels/16, s.Step)
-	case s.Repeats < 1 || s.Repeats > 1000:
-		return fmt.Errorf("--average is from 1 to 1000, not %d", s.Repeats)
-	case s.Period < 2 || s.Period%2 != 0 || s.Period > s.Beam.Dx():
-		return fmt.Errorf("--period is an even number of pixels from 2 to %d, not %d", s.Beam.Dx(), s.Period)
-	case s.command.Timeout <= 0:
-		return errors.New("--timeout must be positive")
-	}
-	return nil
-}
 
-// openDetector returns the one that the flags ask for, and its device if it has
-// one. That of the virtual bench is left empty, for the panels are not open yet.
-func (s *sweeper) openDetector(ctx context.Context) (calibrate.Detector, *trigger.Device, error) {
-	var none calibrate.Detector
-	serial, program := s.query != "" || s.port != "", len(s.command.Args) > 0
-	config := triggerConfig(s.scene.Settings().Trigger)
-	config.Idle, s.command.Idle = s.panels.Poll, s.panels.Poll
-	switch {
-	case serial && (program || s.command.Camera):
-		return none, nil, badInputf("--query and --port read a serial detector, and go with neither --camera nor a program")
-	case program:
-		detector, err := s.command.Detector()
-		return detector, nil, badInput(err)
-	case s.command.Camera && config.Mode == trigger.None:
-		return none, nil, badInputf("--camera needs a trigger.mode and trigger.port, or a program after -- that takes the image")
-	case s.command.Camera:
-	case !serial && s.panels.Mode == run.Virtual:
-		return none, nil, nil
-	case s.Method == calibration.Fringes && s.query == "":
-		return none, nil, badInputf("fringes need --camera, or a program after -- that prints their phase in radians")
-	case s.port != "":
-		config = trigger.Config{Mode: trigger.Meter, Port: s.port, Baud: s.baud, Timeout: s.command.Timeout, ResetTime: config.ResetTime, Idle: config.Idle}
-	case config.Mode != trigger.Handshake && config.Mode != trigger.External:
-		return none, nil, badInputf("no detector is set up.\n%s\nThe photodiode needs trigger.mode = \"handshake\" and trigger.port", detectorHelp)
+	bar := &progress{}
+	defer func() { bar.close() }()
+	s.Version, s.Progress = buildVersion(), func(done int64) { bar.set(done) }
+	s.Began = func(description string, grays int64) {
+		fmt.Fprintln(os.Stderr, description)
+		bar = newProgress("sweep", grays)
 	}
-	device, err := trigger.Open(ctx, config)
-	if s.command.Camera {
-		return calibrate.Camera(device), device, badInput(err)
+	sweeper, err := calibrate.NewSweeper(bench, sc, s.SweepOptions)
+	if err != nil || sweeper.Finished() {
+		return sc, err
 	}
-	return calibrate.Query(device, cmp.Or(s.query, "A")), device, badInput(err)
-}
-
-// measure runs the sweep into s.out.
-func (s *sweeper) measure(ctx context.Context) error {
-	detector, device, err := s.openDetector(ctx)
-	if err != nil {
-		return err
+	err = sweeper.Run(cmd.Context())
+	if errors.Is(err, device.ErrEscape) {
+		err = context.Canceled
 	}
-	if device != nil {
-		defer func() { _ = device.Close() }()
-	}
-	defer s.panels.Close()
-	if err := s.panels.Open(s.scene); err != nil {
-		return err
-	}
-	if detector.Read == nil {
-		if s.panels.Bench.Aim(s.plane - 1); s.again {
-			s.panels.Bench.SkipNoise()
-		}
-		detector = calibrate.Virtual(s.panels.Bench, &s.Procedure, calibration.ImageFolder(s.out))
-	}
-	if detector.Camera && !s.command.Camera {
-		if err := safefile.CheckAbsent(calibration.ImageFolder(s.out)); err != nil {
-			return badInput(err)
-		}
-	}
-	if err := os.MkdirAll(filepath.Dir(s.out), 0o777); err != nil {
-		return badInput(err)
-	}
-	file, err := os.OpenFile(s.out, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return badInput(err)
-	}
-	fmt.Fprintf(os.Stderr, "sweeping %d grays by %s, %v; detector: %s\n", len(s.Grays()), s.Method, s.panels, detector.Name)
-	bar := newProgress("sweep", int64(len(s.Grays())))
-	defer bar.close()
-	s.Progress = bar.set
-	notes := []string{madeNote("measured"), fmt.Sprint("settle: ", s.scene.Settings().Trigger.Settle)}
-	if strings.HasPrefix(string(s.Method), "grating") {
-		notes = append(notes, fmt.Sprintf("period: %d px", s.Period))
-	}
-	if err := errors.Join(s.Run(ctx, file, detector, notes...), file.Sync(), file.Close()); err != nil {
-		bar.close()
-		if !s.scratch {
-			fmt.Fprintf(os.Stderr, "the readings so far are in %s\n", s.out)
-		}
-		if errors.Is(err, run.ErrEscape) {
-			return context.Canceled
-		}
-		return err
-	}
-	return nil
+	return sc, err
 }

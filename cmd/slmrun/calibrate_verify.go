@@ -18,7 +18,7 @@ import (
 
 // verifyCommand is one use of "slmrun calibrate verify".
 type verifyCommand struct {
-	*sweeper
+	*sweepFlags
 	file           *sweepFileFlags
 	recorded, plot string
 	tolerance      float64
@@ -32,15 +32,15 @@ func newVerifyCommand() *cobra.Command {
 of it through the LUT, or else through the response in the settings. It also tells
 whether the graphics card sends limited-range video. If either is wrong the exit status is 1.
 
-` + detectorHelp,
+` + calibrate.DetectorHelp,
 		Example: `  slmrun calibrate verify lut.csv --method grating1 --plot verify.png
   slmrun calibrate verify lut.csv --sweep second_sweep.csv`,
 	}
-	v := &verifyCommand{sweeper: newSweeper(cmd), file: addSweepFileFlags(cmd)}
+	v := &verifyCommand{sweepFlags: addSweepFlags(cmd), file: addSweepFileFlags(cmd)}
 	cmd.Flags().StringVar(&v.recorded, "sweep", "", "measure nothing, and judge this `sweep`, a file or a folder of images")
 	cmd.Flags().StringVar(&v.plot, "plot", "", "the plot `file`: .png, .svg or .pdf (default: beside --out)")
 	cmd.Flags().Float64Var(&v.tolerance, "tolerance", 0.125, "the rms error that passes, in `radians`")
-	v.again, cmd.RunE = true, v.run
+	v.Again, cmd.RunE = true, v.run
 	return cmd
 }
 
@@ -52,11 +52,11 @@ func (v *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if v.recorded != "" {
 		obtain = v.readRecorded
 	}
-	sweep, err := obtain(cmd)
+	sweep, sc, err := obtain(cmd)
 	if err != nil {
 		return err
 	}
-	hologram, err := v.scene.HologramConfig(v.plane-1, 0)
+	hologram, err := sc.Geometry(v.planeIndex(), 0)
 	if err != nil {
 		return err
 	}
@@ -75,15 +75,15 @@ func (v *verifyCommand) checkFlags(args []string) error {
 		return errors.New("name one LUT, and put a detector's program after --")
 	case !(v.tolerance > 0):
 		return errors.New("--tolerance must be positive")
-	case v.recorded != "" && (v.out != "" || len(v.command.Args) > 0):
+	case v.recorded != "" && (v.Out != "" || v.Detector.Program != nil):
 		return errors.New("--sweep measures nothing, and goes with neither --out nor a program")
-	case v.command.Camera:
-		return errors.New("with a camera, record the images by calibrate sweep --camera, then give that sweep here as --sweep")
+	case v.Detector.Camera:
+		return errors.New("the camera of camera.kind is used without --camera; for one that saves its own images, record them by calibrate sweep --camera, and give that sweep here as --sweep")
 	case len(args) == 1:
 		v.settings.Sets = append(v.settings.Sets, fmt.Sprintf("slm.lut=%q", filepath.ToSlash(args[0])))
 	}
-	if v.out != "" {
-		v.plot = cmp.Or(v.plot, pngBeside(v.out))
+	if v.Out != "" {
+		v.plot = cmp.Or(v.plot, pngBeside(v.Out))
 	}
 	if v.plot == "" {
 		return nil
@@ -91,38 +91,45 @@ func (v *verifyCommand) checkFlags(args []string) error {
 	return checkPlotName(v.plot)
 }
 
-func (v *verifyCommand) sweepAgain(cmd *cobra.Command) (*calibration.Sweep, error) {
-	if v.out == "" {
+func (v *verifyCommand) sweepAgain(cmd *cobra.Command) (*calibration.Sweep, *scene.Scene, error) {
+	if v.Out == "" {
 		folder, err := os.MkdirTemp("", "slmrun-verify-")
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		defer func() { _ = os.RemoveAll(folder) }()
-		v.out, v.scratch = filepath.Join(folder, "sweep.csv"), true
+		v.Out = filepath.Join(folder, "sweep.csv")
 	}
-	if err := v.prepare(cmd); err != nil {
-		return nil, badInput(err)
+	sc, err := v.sweep(cmd)
+	if err != nil {
+		return nil, nil, err
 	}
-	if err := v.measure(cmd.Context()); err != nil {
-		return nil, err
-	}
-	return calibration.ReadSweep(v.out, calibration.SweepOptions{})
+	sweep, err := calibration.ReadSweep(v.Out, calibration.SweepOptions{Unit: v.file.Unit})
+	return sweep, sc, err
 }
 
-func (v *verifyCommand) readRecorded(cmd *cobra.Command) (*calibration.Sweep, error) {
+func (v *verifyCommand) readRecorded(cmd *cobra.Command) (*calibration.Sweep, *scene.Scene, error) {
+	if err := v.checkCounts(cmd); err != nil {
+		return nil, nil, err
+	}
 	settings, err := v.settings.load()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := v.setScene(scene.New(settings, scene.Options{NoTurbulence: true})); err != nil {
-		return nil, badInput(err)
+	sc, err := scene.New(settings, scene.Options{NoTurbulence: true})
+	if err == nil {
+		err = sc.CheckPlane(v.planeIndex() + 1)
 	}
-	if v.file.Bits = v.Frame.Bits; cmd.Flags().Changed("method") {
-		v.file.Method = v.Method
+	if err != nil {
+		return nil, nil, badInput(err)
 	}
+	warn(sc.Warnings()...)
+	v.file.Bits, v.file.Method = sc.Panels[sc.Planes[v.planeIndex()].Panel].NewFrame().Bits, v.Method
 	sweep, err := v.file.read(v.recorded)
-	return sweep, badInput(err)
+	return sweep, sc, badInput(err)
 }
+
+func (v *verifyCommand) planeIndex() int { return cmp.Or(v.Plane, 1) - 1 }
 
 func (v *verifyCommand) report(method calibration.Method, r *calibration.Verification) error {
 	warn(r.Fit.Warnings...)
@@ -134,13 +141,8 @@ func (v *verifyCommand) report(method calibration.Method, r *calibration.Verific
 		}
 		fmt.Println("wrote", v.plot)
 	}
-	switch {
-	case r.Range == calibration.LimitedRange:
-		return errors.New("the video is limited to 16…235; set the graphics driver's output range to full, 0…255, and calibrate again")
-	case !(r.RMS <= v.tolerance):
-		return fmt.Errorf("the phase is off by %.3f rad rms, more than the tolerance of %g; check slm.lut, slm.wavelength and trigger.settle, or calibrate again", r.RMS, v.tolerance)
-	case r.Range == calibration.UnknownRange:
-		warn("the sweep is too noisy or too coarse to show the video range; measure every gray, with --average 4")
+	if err := calibrate.Verdict(r, v.tolerance, warn); err != nil {
+		return err
 	}
 	fmt.Println("the calibration holds")
 	return nil

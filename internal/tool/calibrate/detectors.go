@@ -1,22 +1,161 @@
 package calibrate
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
-	"image/png"
-	"os/exec"
-	"path/filepath"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/trigger"
 )
+
+// DetectorHelp lists the detectors, for help and for errors.
+const DetectorHelp = `The detector is one of:
+  the bench's camera             the default if camera.kind names one
+  the trigger box's photodiode   the default otherwise, or --query A
+  a power meter                  --port P --query 'MEAS:POW?', serial or /dev/usbtmc0
+  your own program               after --, run without a shell; it prints the reading
+  a camera that saves its own    --camera fires the trigger, or runs your program
+  the virtual bench              --display virtual`
+
+// DetectorOptions choose a sweep's detector. Left empty, the bench's own serves.
+type DetectorOptions struct {
+	// Query is the line that asks a serial detector for a reading: the meter on
+	// Port, or else the trigger box.
+	Query, Port string
+	Baud        int
+	// Program is run for each reading.
+	Program []string
+	// Camera asks for images in place of readings.
+	Camera bool
+	// Timeout is the longest that Program or Port may take.
+	Timeout time.Duration
+}
+
+func (o DetectorOptions) isSerial() bool { return o.Query != "" || o.Port != "" }
+
+// openDetector opens the panel too, but only once the detector is known to
+// be there. The function that it returns closes what the bench does not hold.
+func (s *Sweeper) openDetector(ctx context.Context) (detector Detector, release func(), err error) {
+	b, o := s.bench, s.options.Detector
+	rehearsal, isVirtual := b.Panel.(*virtual.Panel)
+	release = func() {}
+	switch {
+	case o.isSerial() && (o.Program != nil || o.Camera):
+		err = device.Refusef("--query and --port read a serial detector, and go with neither --camera nor a program")
+	case o.Program != nil:
+		detector, err = program{o.Program, o.Timeout, o.Camera}.detector()
+	case o.isSerial():
+		detector, release, err = s.openSerial(ctx)
+	case s.usesLiveCamera():
+		detector, err = s.openLiveCamera(ctx)
+		return detector, release, err
+	case o.Camera:
+		detector, err = s.openTriggeredCamera(ctx)
+	case isVirtual:
+		if err = b.OpenPanel(); err == nil {
+			detector, err = s.virtualDetector(rehearsal.Bench)
+		}
+		return detector, release, err
+	default:
+		detector, release, err = s.openSerial(ctx)
+	}
+	if err == nil {
+		err = b.OpenPanel()
+	}
+	if err != nil {
+		release()
+		return detector, nil, err
+	}
+	if info := b.Panel.Info(); !info.Real {
+		b.Warn(fmt.Sprintf("--display %s shows nothing on an SLM, so the detector (%s) cannot see the patterns", info.Kind, detector.Name))
+	}
+	return polling(b, detector), release, nil
+}
+
+// polling keeps the panel's window alive while a detector is read.
+func polling(b *device.Bench, detector Detector) Detector {
+	read := detector.Read
+	detector.Read = func(ctx context.Context, count, gray int) (reading float64, err error) {
+		err = b.WhilePolling(ctx, func(ctx context.Context) (err error) {
+			reading, err = read(ctx, count, gray)
+			return err
+		})
+		return reading, err
+	}
+	return detector
+}
+
+// openSerial returns the meter on --port, or else the trigger box's photodiode.
+func (s *Sweeper) openSerial(ctx context.Context) (Detector, func(), error) {
+	o, mode := s.options.Detector, trigger.Mode(s.bench.Settings.Trigger.Mode)
+	nothing, line := func() {}, cmp.Or(o.Query, "A")
+	query := func(port *trigger.Device) Detector {
+		return Detector{Name: "serial query " + line, Read: func(ctx context.Context, _, _ int) (float64, error) { return port.Query(ctx, line) }}
+	}
+	switch {
+	case s.Method == calibration.Fringes && o.Query == "":
+		return Detector{}, nothing, device.Refusef("fringes need a camera.kind, --camera, or a program after -- that prints their phase in radians")
+	case o.Port != "":
+		meter, err := trigger.Open(ctx, trigger.Config{Mode: trigger.Meter, Port: o.Port, Baud: o.Baud, Timeout: o.Timeout, ResetTime: s.bench.Settings.Trigger.ResetTime})
+		if err != nil {
+			return Detector{}, nothing, cmp.Or(ctx.Err(), device.Refusef("%v", err))
+		}
+		return query(meter), func() { _ = meter.Close() }, nil
+	case mode == trigger.Handshake || mode == trigger.External:
+		if err := s.bench.OpenTrigger(ctx); err != nil {
+			return Detector{}, nothing, err
+		}
+	}
+	box, ok := s.bench.Trigger.(*trigger.Device)
+	if !ok {
+		return Detector{}, nothing, device.Refusef("no detector is set up.\n%s\nThe photodiode needs trigger.mode = \"handshake\" and trigger.port", DetectorHelp)
+	}
+	return query(box), nothing, nil
+}
+
+// openTriggeredCamera returns a camera whose own software saves the images.
+func (s *Sweeper) openTriggeredCamera(ctx context.Context) (Detector, error) {
+	b := s.bench
+	if b.NewTrigger == nil {
+		return Detector{}, device.Refusef("--camera needs a trigger.mode and trigger.port, a camera.kind, or a program after -- that takes the image")
+	}
+	return Detector{Name: "triggered camera", Camera: true, Read: func(ctx context.Context, count, _ int) (float64, error) {
+		if err := b.Trigger.Await(ctx); err != nil {
+			return 0, err
+		}
+		_, err := b.Trigger.Fire(ctx, int64(count))
+		return 0, err
+	}}, b.OpenTrigger(ctx)
+}
+
+func (s *Sweeper) virtualDetector(bench *virtual.Bench) (Detector, error) {
+	s.aimVirtual(bench)
+	detector := Virtual(bench, &s.Procedure, calibration.ImageFolder(s.options.Out))
+	if detector.Camera {
+		return detector, s.checkImageFolder()
+	}
+	return detector, nil
+}
+
+func (s *Sweeper) aimVirtual(bench *virtual.Bench) {
+	bench.Aim(s.options.Plane - 1)
+	if s.options.Again || s.earlier != nil {
+		bench.SkipNoise()
+	}
+}
+
+// checkImageFolder refuses to put a new sweep's images among others.
+func (s *Sweeper) checkImageFolder() error {
+	if err := safefile.CheckAbsent(calibration.ImageFolder(s.options.Out)); err != nil && s.earlier == nil {
+		return device.Refusef("%v", err)
+	}
+	return nil
+}
 
 // Virtual is the bench's detector for the procedure's method. Its interferometer
 // has a camera, which saves images in the folder.
@@ -30,110 +169,7 @@ func Virtual(bench *virtual.Bench, p *Procedure, folder string) Detector {
 		case calibration.Crossed, calibration.Parallel:
 			return bench.Polarised(p.Method == calibration.Crossed), nil
 		}
-		var encoded bytes.Buffer
-		if err := (&png.Encoder{CompressionLevel: png.NoCompression}).Encode(&encoded, bench.Fringes()); err != nil {
-			return 0, err
-		}
-		return 0, safefile.WriteFile(filepath.Join(folder, fmt.Sprintf("%04d_gray_%d.png", count+1, gray)), encoded.Bytes())
+		return 0, saveSweepImage(folder, count, gray, bench.Fringes())
 	}
 	return Detector{Name: "virtual bench", Camera: p.Method == calibration.Fringes, Read: read}
-}
-
-// Query sends a line to a serial device, and reads the number that it answers.
-func Query(device *trigger.Device, line string) Detector {
-	return Detector{Name: "serial query " + line, Read: func(ctx context.Context, _, _ int) (float64, error) {
-		return device.Query(ctx, line)
-	}}
-}
-
-// Camera fires a triggered camera, whose own software saves the images.
-func Camera(device *trigger.Device) Detector {
-	return Detector{Name: "triggered camera", Camera: true, Read: func(ctx context.Context, count, _ int) (float64, error) {
-		if err := device.Await(ctx); err != nil {
-			return 0, err
-		}
-		_, err := device.Fire(ctx, int64(count))
-		return 0, err
-	}}
-}
-
-// A Command is a program that is run, without a shell, for each reading. In its
-// arguments {gray} stands for the gray shown.
-type Command struct {
-	Args    []string
-	Timeout time.Duration
-	// Camera is set if it saves an image. Otherwise the last line that it prints
-	// is the reading.
-	Camera bool
-	// Idle, unless nil, is called every 20 ms while it runs. Its error stops it.
-	Idle func() error
-}
-
-// Detector checks that the program exists.
-func (c Command) Detector() (Detector, error) {
-	if _, err := exec.LookPath(c.Args[0]); err != nil {
-		return Detector{}, fmt.Errorf("cannot run the detector's command: %w; it is run without a shell, so give the program and each argument as separate words", err)
-	}
-	return Detector{Name: "command " + filepath.Base(c.Args[0]), Camera: c.Camera, Read: c.read}, nil
-}
-
-func (c Command) read(ctx context.Context, _, gray int) (float64, error) {
-	ctx, stop := context.WithTimeoutCause(ctx, c.Timeout, fmt.Errorf("no answer within %v; raise --timeout if it needs longer", c.Timeout))
-	defer stop()
-	cmd := exec.CommandContext(ctx, c.Args[0])
-	for _, arg := range c.Args[1:] {
-		cmd.Args = append(cmd.Args, strings.ReplaceAll(arg, "{gray}", strconv.Itoa(gray)))
-	}
-	var stdout, stderr tail
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, &stderr, time.Second
-	done := make(chan error, 1)
-	go func() { done <- cmd.Run() }()
-	ticker := time.NewTicker(20 * time.Millisecond)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-			if c.Idle == nil {
-				continue
-			}
-			if err := c.Idle(); err != nil {
-				stop()
-				return 0, cmp.Or(err, <-done)
-			}
-		case err := <-done:
-			switch {
-			case ctx.Err() != nil:
-				return 0, context.Cause(ctx)
-			case err != nil && stderr.lastLine() != "":
-				return 0, fmt.Errorf("%w: %s", err, stderr.lastLine())
-			case err != nil || c.Camera:
-				return 0, err
-			}
-			return parseReading(stdout.lastLine())
-		}
-	}
-}
-
-// parseReading takes a number alone, with a decimal point or comma. A unit is
-// refused, as a meter that changes range would change it unnoticed.
-func parseReading(line string) (float64, error) {
-	v, err := strconv.ParseFloat(strings.Replace(line, ",", ".", 1), 64)
-	if err != nil {
-		return 0, fmt.Errorf("its last line is %.60q; it must print the reading as a bare number", line)
-	}
-	return v, nil
-}
-
-// A tail keeps the end of what is written to it.
-type tail []byte
-
-func (t *tail) Write(p []byte) (int, error) {
-	*t = append(*t, p...)
-	*t = (*t)[max(len(*t)-4096, 0):]
-	return len(p), nil
-}
-
-func (t *tail) lastLine() string {
-	s := strings.TrimSpace(string(*t))
-	return strings.TrimSpace(s[strings.LastIndexAny(s, "\r\n")+1:])
 }

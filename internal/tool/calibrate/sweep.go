@@ -1,5 +1,5 @@
-// Package calibrate runs calibration sweeps on a panel and a detector, and
-// plots what package calibration makes of them.
+// Package calibrate measures what is particular to one table: it runs sweeps on a
+// bench's panel and detector, and plots what package calibration makes of them.
 package calibrate
 
 import (
@@ -22,13 +22,16 @@ type Detector struct {
 	Read   func(ctx context.Context, count, gray int) (float64, error)
 }
 
-// A Procedure is one sweep.
+// A Procedure is the patterns and readings of one sweep.
 type Procedure struct {
 	Method     calibration.Method
 	Wavelength float64 // m, for the record
 	Step       int     // between grays
 	Repeats    int     // readings of each gray
 	Period     int     // of the grating, px
+	// Stripes, unless zero, replaces Period: the grating's cycles a pixel along a
+	// row and down a column.
+	Stripes [2]float64
 
 	// The patterns are drawn in Region of Frame, for light that falls on Beam.
 	Frame        *wrap.Frame
@@ -48,39 +51,72 @@ func (p *Procedure) Grays() (grays []int) {
 	return append(grays, top)
 }
 
-// Run writes a sweep file, a row as each reading arrives.
-func (p *Procedure) Run(ctx context.Context, w io.Writer, detector Detector, notes ...string) error {
-	header := calibration.Sweep{Method: p.Method, Bits: p.Frame.Bits, Wavelength: p.Wavelength}
-	if err := header.WriteHeader(w, detector.Camera, append(notes, "detector: "+detector.Name)...); err != nil {
-		return err
-	}
-	for i, gray := range p.Grays() {
+func (p *Procedure) usesGrating() bool {
+	return p.Method == calibration.Grating0 || p.Method == calibration.Grating1
+}
+
+// showGray puts up the pattern that measures a gray against gray 0.
+func (p *Procedure) showGray(ctx context.Context, gray int) error {
+	if p.Stripes == [2]float64{} {
 		p.Method.Draw(p.Frame, p.Region, p.Beam, uint16(gray), 0, p.Period)
-		if err := p.Show(ctx); err != nil {
-			return err
+		return p.Show(ctx)
+	}
+	for y := p.Region.Min.Y; y < p.Region.Max.Y; y++ {
+		for x := p.Region.Min.X; x < p.Region.Max.X; x++ {
+			// The small offset keeps the stripes' edges off whole pixels, where rounding would fray them.
+			cycles := p.Stripes[0]*float64(x) + p.Stripes[1]*float64(y) + 1e-6
+			p.Frame.Set(x, y, uint16(gray*int(2*(cycles-math.Floor(cycles)))))
 		}
-		for count := i * p.Repeats; count < (i+1)*p.Repeats; count++ {
-			reading, err := detector.Read(ctx, count, gray)
-			if detector.Camera {
-				reading = float64(count + 1)
-			}
-			if err == nil && (math.IsNaN(reading) || math.IsInf(reading, 0)) {
-				err = fmt.Errorf("the reading is %g; check the detector's range", reading)
-			}
-			if ctx.Err() != nil {
-				return ctx.Err()
-			} else if err != nil {
-				return fmt.Errorf("%s, at gray %d: %w", detector.Name, gray, err)
-			}
-			if _, err := fmt.Fprintf(w, "%d,%s\n", gray, formatReading(reading)); err != nil {
+	}
+	return p.Show(ctx)
+}
+
+// WriteHeader starts a sweep file.
+func (p *Procedure) WriteHeader(w io.Writer, detector Detector, notes ...string) error {
+	header := calibration.Sweep{Method: p.Method, Bits: p.Frame.Bits, Wavelength: p.Wavelength}
+	return header.WriteHeader(w, detector.Camera, append(notes, "detector: "+detector.Name)...)
+}
+
+// Run takes the readings from the one numbered first on, and writes a row as each arrives.
+func (p *Procedure) Run(ctx context.Context, w io.Writer, detector Detector, first int) error {
+	grays := p.Grays()
+	for count := first; count < len(grays)*p.Repeats; count++ {
+		gray := grays[count/p.Repeats]
+		if count == first || count%p.Repeats == 0 {
+			if err := p.showGray(ctx, gray); err != nil {
 				return err
 			}
 		}
+		reading, err := detector.read(ctx, count, gray)
+		if err != nil {
+			return err
+		}
+		if _, err := fmt.Fprintf(w, "%d,%s\n", gray, formatReading(reading)); err != nil {
+			return err
+		}
 		if p.Progress != nil {
-			p.Progress(int64(i + 1))
+			p.Progress(int64((count + 1) / p.Repeats))
 		}
 	}
 	return nil
+}
+
+// read is Read with its checks. For a camera it gives the image's number, from 1.
+func (d Detector) read(ctx context.Context, count, gray int) (float64, error) {
+	reading, err := d.Read(ctx, count, gray)
+	if d.Camera {
+		reading = float64(count + 1)
+	}
+	if err == nil && (math.IsNaN(reading) || math.IsInf(reading, 0)) {
+		err = fmt.Errorf("the reading is %g; check the detector's range", reading)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return 0, ctx.Err()
+	case err != nil:
+		return 0, fmt.Errorf("%s, at gray %d: %w", d.Name, gray, err)
+	}
+	return reading, nil
 }
 
 // formatReading gives every digit. A fourth decimal keeps 1.234 among whole

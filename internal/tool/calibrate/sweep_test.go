@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -23,6 +22,8 @@ func TestMain(m *testing.M) {
 	case "fail":
 		fmt.Fprintln(os.Stderr, "Traceback\nno meter found")
 		os.Exit(3)
+	case "interrupted":
+		os.Exit(130)
 	case "hang":
 		time.Sleep(time.Hour)
 	}
@@ -30,21 +31,19 @@ func TestMain(m *testing.M) {
 }
 
 func TestCommand(t *testing.T) {
-	stop := errors.New("stopped by the operator")
 	for _, c := range []struct {
 		arg, want string
 		timeout   time.Duration
-		idle      func() error
 	}{
-		{"{gray}e-3", "0.128", time.Minute, nil},
-		{"1,5", "1.5", time.Minute, nil},
-		{"3 mW", `"3 mW"; it must print the reading as a bare number`, time.Minute, nil},
-		{"$(echo 1); *", `"$(echo 1); *"`, time.Minute, nil},
-		{"fail", "exit status 3: no meter found", time.Minute, nil},
-		{"hang", "no answer within 50ms", 50 * time.Millisecond, nil},
-		{"hang", stop.Error(), time.Minute, func() error { return stop }},
+		{"{gray}e-3", "0.128", time.Minute},
+		{"1,5", "1.5", time.Minute},
+		{"3 mW", `"3 mW"; it must print the reading as a bare number`, time.Minute},
+		{"$(echo 1); *", `"$(echo 1); *"`, time.Minute},
+		{"fail", "exit status 3: no meter found", time.Minute},
+		{"hang", "no answer within 50ms", 50 * time.Millisecond},
+		{"interrupted", context.Canceled.Error(), time.Minute},
 	} {
-		detector, err := Command{Args: []string{os.Args[0], "as-detector", c.arg}, Timeout: c.timeout, Idle: c.idle}.Detector()
+		detector, err := program{args: []string{os.Args[0], "as-detector", c.arg}, timeout: c.timeout}.detector()
 		check(t, err)
 		if got := fmt.Sprint(detector.Read(t.Context(), 0, 128)); !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %s, want %s", c.arg, got, c.want)
@@ -58,12 +57,12 @@ func TestEachReadingIsSavedBeforeTheNextIsTaken(t *testing.T) {
 	var file strings.Builder
 	readings := []float64{961, 1.006, 1e-9, -2, 0.1 + 1e-15, math.NaN()}
 	err := p.Run(t.Context(), &file, Detector{Name: "meter", Read: func(_ context.Context, count, gray int) (float64, error) {
-		_, rows, _ := strings.Cut(file.String(), "gray,reading\n")
+		rows := file.String()
 		if strings.Count(rows, "\n") != count || int(p.Frame.At(50, 50)) != gray {
 			t.Errorf("at reading %d of gray %d the panel shows %d, and the file has %q", count, gray, p.Frame.At(50, 50), rows)
 		}
 		return readings[count], nil
-	}})
+	}}, 0)
 	if err == nil || !strings.Contains(err.Error(), "meter, at gray 200: the reading is NaN") {
 		t.Errorf("got %v", err)
 	}
