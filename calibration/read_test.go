@@ -108,7 +108,8 @@ func TestSweepsAsLabsKeepThem(t *testing.T) {
 		}
 	}
 	s, err := parseSweep("sweep", []byte("0,1\n900,2\n"), SweepOptions{Method: Grating1, Descending: true})
-	if check(t, err); s.Bits != 10 || !slices.Equal(s.Gray, []int{1023, 123}) {
+	check(t, err)
+	if s.Bits != 10 || !slices.Equal(s.Gray, []int{1023, 123}) {
 		t.Errorf("%+v", s)
 	}
 }

@@ -39,7 +39,7 @@ func (sc *Scene) readCalibrations() error {
 	return nil
 }
 
-// unusable blames err, unless it is nil, on a key.
+// unusable reports err as a fault of the setting key. It returns nil for nil.
 func unusable(s *profiles.Settings, key string, err error) error {
 	if err == nil {
 		return nil

@@ -40,7 +40,8 @@ func TestCards(t *testing.T) {
 func TestElements(t *testing.T) {
 	for element, want := range map[Element][]byte{Uint8: {1, 2, 3, 4}, Uint16: {0x82, 1, 0x84, 3}, Float32: {4, 3, 2, 1}} {
 		got := []byte{1, 2, 3, 4}
-		if element.FromLittleEndian(got); !bytes.Equal(got, want) {
+		element.FromLittleEndian(got)
+		if !bytes.Equal(got, want) {
 			t.Errorf("BITPIX %d: %x, want %x", element, got, want)
 		}
 	}

@@ -52,7 +52,8 @@ func (t *Table) Upright() *Table {
 		upright.lines = append(upright.lines, t.lines[0])
 		for row, v := range c.values {
 			u := &upright.columns[row]
-			if u.values = append(u.values, v); u.err == nil {
+			u.values = append(u.values, v)
+			if u.err == nil {
 				u.err = c.err
 			}
 		}

@@ -98,7 +98,8 @@ func number(cell string) float64 {
 		if m == nil {
 			return math.NaN()
 		}
-		if cell = strings.ReplaceAll(m[1]+m[3], m[2], ""); !plainNumber.MatchString(cell) {
+		cell = strings.ReplaceAll(m[1]+m[3], m[2], "")
+		if !plainNumber.MatchString(cell) {
 			return math.NaN()
 		}
 	}

@@ -119,8 +119,9 @@ func findData(lines []line, sep separator) (first, last, width int) {
 // lostNumber is what programs and slips of the hand leave in place of a number.
 var lostNumber = regexp.MustCompile(`(?i)^(|[-+]?(nan|inf(inity)?)|n/?a|#.*|null|none|[-–?]+|[-+]?[\pN.,]+\pL?)$`)
 
-// isDamaged reports whether the last line but one is a data row like the last,
-// that has lost its number at lead. Under a header any text there counts as that.
+// isDamaged reports whether the line above the first good data row, which is the
+// last of lines, is also a data row but has lost its number in column lead.
+// Directly under a header, any text in that column counts as a lost number.
 func isDamaged(lines []line, sep separator, lead int) bool {
 	n := len(lines)
 	cells, next := sep.split(lines[n-2].text), sep.split(lines[n-1].text)
@@ -135,7 +136,7 @@ func isDamaged(lines []line, sep separator, lead int) bool {
 	if !underHeader && !lostNumber.MatchString(cells[lead]) {
 		return false
 	}
-	counts := true // as the names of a spreadsheet's or a data frame's columns do
+	counts := true // 0, 1, 2, … after an empty cell are a data frame's column names
 	for i := lead + 1; i < len(cells); i++ {
 		if isNumber(cells[i]) != isNumber(next[i]) {
 			return false
@@ -175,7 +176,8 @@ func findHeader(above, comments []line, firstRow int, sep separator, width int) 
 	names := func(l line) []string {
 		cells := sep.split(l.text)
 		if len(cells) != width && sep == ' ' {
-			if cells = wideGap.Split(strings.TrimSpace(l.text), -1); len(cells) != width {
+			cells = wideGap.Split(strings.TrimSpace(l.text), -1)
+			if len(cells) != width {
 				cells = strings.Fields(bracketGap.ReplaceAllString(l.text, "$1"))
 			}
 		}

@@ -71,7 +71,8 @@ func TestVersion1HeadersAreKept(t *testing.T) {
 		}
 	}
 	const bmpHeaderBytes = 54 + 4*256
-	if then, now = exportAgain(t, "frame.bmp", Request{Start: 4, Frames: 1}); len(then) != len(now) || !bytes.Equal(then[:bmpHeaderBytes], now[:bmpHeaderBytes]) {
+	then, now = exportAgain(t, "frame.bmp", Request{Start: 4, Frames: 1})
+	if len(then) != len(now) || !bytes.Equal(then[:bmpHeaderBytes], now[:bmpHeaderBytes]) {
 		t.Error("the BMP's header or size changed")
 	}
 }
