@@ -40,8 +40,8 @@ func TestFaults(t *testing.T) {
 	for want, data := range map[string][]byte{
 		"not a NumPy":       []byte("gray,phase_rad\n"),
 		"cut short":         file("{'descr': '<f8', 'fortran_order': False, 'shape': (99999999999, 99999999999), }", "1"),
-		`type "c8"`:         Header[complex64](0),
-		"plain array":       file("{'descr': [('a', '<f8')], 'fortran_order': False, 'shape': (1,), }", ""),
+		"are complex":       Header[complex64](0),
+		"plain array":       file("{'descr': [('a', '<f8')], 'fortran_order': False, 'shape': (1,), }", "12345678"),
 		"inside its header": Header[uint8](1)[:20],
 	} {
 		if _, err := Decode(data); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,4 +1,4 @@
-// Package npy reads and writes NumPy's .npy format. Writing streams, so an
+// Package npy reads NumPy's .npy and .npz files and writes .npy. Both stream, so an
 // array need not fit in memory.
 package npy
 

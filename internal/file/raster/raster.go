@@ -1,37 +1,48 @@
-// Package raster reads one plane of values from an image, a NumPy array or a
-// text table.
+// Package raster reads planes of values as the file has them, never scaled: one
+// from an image, an array or a table, or any frame of a stack of any length.
+//
+// Every format is opened as a [Stack], of which [Decode] takes the one frame.
 package raster
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"image"
-	"image/color"
-	_ "image/jpeg" // formats that cameras and vendors write
-	_ "image/png"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	_ "golang.org/x/image/bmp"
-	_ "golang.org/x/image/tiff"
-
-	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/array"
+	"github.com/slmrun/slmrun/internal/file/dataset"
+	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/internal/file/table"
+	"github.com/slmrun/slmrun/internal/file/text"
+	"github.com/slmrun/slmrun/internal/file/tiff"
 )
 
 const (
-	maxPixels = 1 << 26 // 8192×8192
-	// MaxBytes is the largest file worth reading.
+	maxPixels = tiff.MaxPixels // 8192×8192
+	// MaxBytes is the largest file that is read whole.
 	MaxBytes = 256 << 20
+)
+
+var (
+	// ErrCutShort matches the error of a file that is empty or ends too early, as
+	// one does while a camera's program is still writing it.
+	ErrCutShort = array.ErrCutShort
+	// ErrNoImages matches the error of a file that may be a table, but is no stack.
+	ErrNoImages = errors.New("holds no image")
 )
 
 // A Raster is one plane of values, row by row from the top.
 type Raster struct {
 	Width, Height int
 	Values        []float32
-	Levels        float64 // that the file's format holds; 0 if it does not say
+	Levels        float64 // that an image format holds; 0 for arrays, and signed or floating pixels
+	Bits          int     // of the integers in the file; 0 for floats and text
+	Unit          string  // that the file names, or ""
 	Coloured      bool    // the channels differed, and Values is their mean
 }
 
@@ -43,107 +54,76 @@ func (r *Raster) Row(region image.Rectangle, y int) []float32 {
 	return r.Values[(region.Min.Y+y)*r.Width+region.Min.X:][:region.Dx()]
 }
 
+func extension(name string) string { return strings.ToLower(filepath.Ext(filename.File(name))) }
+
 // IsImageName reports whether a file has the extension of an image.
 func IsImageName(name string) bool {
-	return slices.Contains([]string{".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name)))
+	return slices.Contains([]string{".png", ".bmp", ".tif", ".tiff", ".btf", ".jpg", ".jpeg"}, extension(name))
 }
 
-// Decode decodes an image, a .npy array or a text table. It calls accept
-// with an image's size before any memory is spent on its pixels.
-func Decode(name string, data []byte, accept func(width, height int) error) (*Raster, error) {
-	if IsImageName(name) {
-		return decodeImage(name, data, accept)
-	}
-	if !npy.Is(data) {
-		return decodeGrid(name, data, accept)
-	}
-	a, err := npy.Decode(data)
+// IsFrameName reports whether a file has the extension of an image or of an array.
+func IsFrameName(name string) bool {
+	return IsImageName(name) || slices.Contains([]string{".npy", ".npz", ".mat", ".fits", ".fit", ".fts"}, extension(name))
+}
+
+// Read is Decode for the file at path.
+func Read(path string, accept func(width, height int) error) (*Raster, error) {
+	data, err := text.ReadFile(path, MaxBytes)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if len(a.Shape) != 2 || len(a.Data) == 0 {
-		return nil, fmt.Errorf("%s: the array has the shape %v; save rows and columns of one image", name, a.Shape)
-	}
-	if err := accept(a.Shape[1], a.Shape[0]); err != nil {
 		return nil, err
 	}
-	return FromArray(name, a.Data, a.Shape[1])
+	return Decode(path, data, accept)
+}
+
+// Decode decodes an image, an array or a table; of a TIFF file, the first page.
+// The name may end in ::NAME. It calls accept, unless that is nil, with the size
+// before any memory is spent on the pixels.
+func Decode(name string, data []byte, accept func(width, height int) error) (*Raster, error) {
+	if accept == nil {
+		accept = func(_, _ int) error { return nil }
+	}
+	s, err := open(name, bytes.NewReader(data), int64(len(data)), true)
+	if errors.Is(err, ErrNoImages) && !dataset.Is(data) {
+		return decodeGrid(name, data, accept)
+	}
+	if err == nil {
+		err = s.checkSingle()
+	}
+	if err == nil {
+		err = accept(s.Width, s.Height)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.Frame(0)
 }
 
 // FromArray returns rows of finite values as a raster. The name is for errors.
 func FromArray(name string, values []float64, width int) (*Raster, error) {
 	r := &Raster{Width: width, Height: len(values) / width, Values: make([]float32, len(values))}
 	for i, v := range values {
-		if !(math.Abs(v) < 1e30) {
-			return nil, fmt.Errorf("%s: the value at row %d, column %d is %g; replace it with a finite number", name, i/width, i%width, v)
-		}
 		r.Values[i] = float32(v)
 	}
-	return r, nil
-}
-
-func decodeImage(name string, data []byte, accept func(width, height int) error) (*Raster, error) {
-	config, _, err := image.DecodeConfig(bytes.NewReader(data))
-	if err != nil {
-		return nil, fmt.Errorf("%s: not a readable PNG, BMP, TIFF or JPEG (%w)", name, err)
-	}
-	w, h := config.Width, config.Height
-	if w < 1 || h < 1 || w > maxPixels/h {
-		return nil, fmt.Errorf("%s: %d×%d pixels; the limit is 1 to %d in all", name, w, h, maxPixels)
-	}
-	if err := accept(w, h); err != nil {
-		return nil, err
-	}
-	img, _, err := image.Decode(bytes.NewReader(data))
-	if err != nil {
-		return nil, fmt.Errorf("%s: the image is damaged or cut short (%w)", name, err)
-	}
-	r := &Raster{Width: w, Height: h, Values: make([]float32, w*h), Levels: 256}
-	if slices.Contains([]color.Model{color.Gray16Model, color.RGBA64Model, color.NRGBA64Model}, modelOf(img)) {
-		r.Levels = 65536
-	}
-	at := r.sampler(img)
-	origin := img.Bounds().Min
-	for i := range r.Values {
-		r.Values[i] = at(origin.X+i%w, origin.Y+i/w)
+	if err := checkFinite(r.Values, width); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return r, nil
 }
 
-// modelOf returns nil for a palette, which cannot be compared.
-func modelOf(img image.Image) color.Model {
-	if _, ok := img.(*image.Paletted); ok {
-		return nil
+func checkFinite(values []float32, width int) error {
+	for i, v := range values {
+		if !(math.Abs(float64(v)) < 1e30) {
+			return fmt.Errorf("the value at row %d, column %d is %g; replace it with a finite number", i/width, i%width, v)
+		}
 	}
-	return img.ColorModel()
+	return nil
 }
 
-// sampler returns a reader of img's pixels in the file's own counts.
-func (r *Raster) sampler(img image.Image) func(x, y int) float32 {
-	switch m := img.(type) {
-	case *image.Gray:
-		return func(x, y int) float32 { return float32(m.GrayAt(x, y).Y) }
-	case *image.Gray16:
-		return func(x, y int) float32 { return float32(m.Gray16At(x, y).Y) }
-	case *image.Paletted:
-		// A gray palette holds the values. A false-colour one only displays them.
-		var level [256]float32
-		falseColour := false
-		for i, c := range m.Palette[:min(256, len(m.Palette))] {
-			red, green, blue, _ := c.RGBA()
-			level[i], falseColour = float32(red>>8), falseColour || red != green || red != blue
-		}
-		if falseColour {
-			return func(x, y int) float32 { return float32(m.ColorIndexAt(x, y)) }
-		}
-		return func(x, y int) float32 { return level[m.ColorIndexAt(x, y)] }
+func checkSize(width, height int) error {
+	if width < 1 || height < 1 || width > maxPixels/height {
+		return fmt.Errorf("%d×%d pixels; the limit is 1 to %d in all", width, height, maxPixels)
 	}
-	divisor := float32(3 * 65535 / (r.Levels - 1))
-	return func(x, y int) float32 {
-		red, green, blue, _ := img.At(x, y).RGBA()
-		r.Coloured = r.Coloured || red != green || red != blue
-		return float32(red+green+blue) / divisor
-	}
+	return nil
 }
 
 // decodeGrid reads a table as a raster, without the column of row numbers that

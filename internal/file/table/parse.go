@@ -1,13 +1,14 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/slmrun/slmrun/internal/file/npy"
+	"github.com/slmrun/slmrun/internal/file/dataset"
 	"github.com/slmrun/slmrun/internal/file/text"
 )
 
@@ -18,13 +19,25 @@ type line struct {
 
 // Parse reads a table from the contents of the file called name.
 func Parse(name string, data []byte) (*Table, error) {
-	if npy.Is(data) {
-		return parseArray(name, data)
+	if dataset.Is(data) {
+		return parseArrays(name, data)
+	}
+	if isWorkbook(data) {
+		return parseWorkbook(name, data)
 	}
 	content, err := text.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	if err := dataset.RefuseName(name); err != nil {
+		return nil, err
+	}
+	return parseText(name, content, chooseSeparator)
+}
+
+var errNoNumbers = errors.New("no rows of numbers found")
+
+func parseText(name, content string, separatorOf func([]line) separator) (*Table, error) {
 	if strings.Count(content, "\n") > 1<<20 {
 		return nil, fmt.Errorf("%s: more than %d lines, the limit for a table", name, 1<<20)
 	}
@@ -34,10 +47,10 @@ func Parse(name string, data []byte) (*Table, error) {
 			return nil, fmt.Errorf("%s:%d: the line is longer than 1 MiB, the limit for a table", name, l.number)
 		}
 	}
-	sep := chooseSeparator(lines)
+	sep := separatorOf(lines)
 	first, last, width := findData(lines, sep)
 	if width == 0 {
-		return nil, fmt.Errorf("%s: no rows of numbers found", name)
+		return nil, fmt.Errorf("%s: %w", name, errNoNumbers)
 	}
 	above, rows := lines[:first], lines[first:last+1]
 	if sep == ',' && width == 2 && first > 0 && isLoneColumnName(above[first-1].text) {
@@ -158,61 +171,6 @@ func commonest(counts map[int]int, prefer int) int {
 	return best
 }
 
-var (
-	loneColumnName = regexp.MustCompile(`(?i)^\W*(power|intensity|reading|signal|phase)[\w ]{0,5}([(\[].*[)\]])?\W*$`)
-	unitCell       = regexp.MustCompile(`(?i)^([(\[].*[)\]]|-?|[mµun]?[wva]|rad(ians?)?|deg(rees?)?|°|waves?|pi|π|a\.?u\.?|counts?|level|rad/m|1/m|k?m|ft|(rad\S*\s*)?m\s*[-^²⁻(].*)$`)
-	wideGap        = regexp.MustCompile(`\s{2,}|\t`)
-	bracketGap     = regexp.MustCompile(`\s+([(\[/])\s*`)
-)
-
-func isLoneColumnName(s string) bool {
-	return !strings.Contains(s, ",") && loneColumnName.MatchString(s)
-}
-
-// findHeader returns the column names and the title rows that are left. The
-// names are the row above the data, joined with a row of units if there is
-// one, or else a comment just above the data, as NumPy writes it.
-func findHeader(above, comments []line, firstRow int, sep separator, width int) ([]string, []line) {
-	names := func(l line) []string {
-		cells := sep.split(l.text)
-		if len(cells) != width && sep == ' ' {
-			cells = wideGap.Split(strings.TrimSpace(l.text), -1)
-			if len(cells) != width {
-				cells = strings.Fields(bracketGap.ReplaceAllString(l.text, "$1"))
-			}
-		}
-		return cells
-	}
-	n := len(above)
-	if n == 0 {
-		for _, c := range comments {
-			if c.number != firstRow-1 {
-				continue
-			}
-			for _, cells := range [][]string{names(c), separator(',').split(c.text), strings.Fields(c.text)} {
-				if len(cells) == width {
-					return cells, nil
-				}
-			}
-		}
-		return nil, nil
-	}
-	header := names(above[n-1])
-	if n > 1 && !slices.ContainsFunc(header, func(s string) bool { return !unitCell.MatchString(s) }) {
-		if upper := names(above[n-2]); len(upper) == width && len(header) <= width {
-			for i, unit := range header {
-				upper[i] += " " + unit
-			}
-			return upper, above[:n-2]
-		}
-	}
-	// A longer header names columns that are mostly empty, such as remarks.
-	if len(header) == width || len(header) > width && sep != ' ' {
-		return header[:width], above[:n-1]
-	}
-	return nil, above
-}
-
 // fill parses the data rows into t's columns.
 func (t *Table) fill(rows []line, sep separator, width int) error {
 	t.columns = make([]column, width)
@@ -226,6 +184,9 @@ func (t *Table) fill(rows []line, sep separator, width int) error {
 		if len(cells) > width && isNumber(cells[width]) {
 			return fmt.Errorf("%s: %d cells where other rows have %d; if commas mark both decimals and columns, save the file with semicolons or decimal points",
 				t.Place(row), len(cells), width)
+		}
+		if len(rows) <= maxLyingRows && len(cells) > 0 {
+			t.labels = append(t.labels, cells[0])
 		}
 		for i := range t.columns {
 			c, cell := &t.columns[i], ""

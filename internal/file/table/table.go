@@ -1,6 +1,7 @@
-// Package table reads columns of numbers as people save them: in any usual
+// Package table reads columns of numbers as people save them: as text in any usual
 // encoding, with any usual separator and decimal mark, under title rows and
-// comments, or as a NumPy array. LUTs, sweeps and spectra all come through it.
+// comments; as a sheet of a workbook; or as arrays in a .npy, .npz, .mat or FITS
+// file. LUTs, sweeps, spectra and Cn² profiles all come through it.
 package table
 
 import (
@@ -27,7 +28,9 @@ type Table struct {
 	Notes  []string // comments and title rows, without their comment marks
 
 	columns []column
-	lines   []int // the line of each row, from 1
+	lines   []int    // the line of each row, from 1
+	labels  []string // the first cell of each row, if the table might lie in rows
+	turned  bool     // the file has a row where the table has a column
 }
 
 // A column that does not hold numbers is an error only if it is asked for, so
@@ -37,13 +40,18 @@ type column struct {
 	err    error
 }
 
-// Read parses the file at path.
+// Read parses the file at path, which may end in ::NAME. A table without a header
+// that lies in rows is turned upright.
 func Read(path string) (*Table, error) {
 	data, err := text.ReadFile(path, MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, data)
+	t, err := Parse(path, data)
+	if err != nil || t.Header != nil {
+		return t, err
+	}
+	return t.Upright(), nil
 }
 
 // Rows returns the number of data rows.
@@ -99,8 +107,14 @@ func (t *Table) Heading(i int) string {
 	return t.Header[i]
 }
 
-// Place returns "name:line" for a data row, counted from 0.
-func (t *Table) Place(row int) string { return fmt.Sprintf("%s:%d", t.Name, t.lines[row]) }
+// Place returns "name:line" for a data row, counted from 0, or its column in a
+// file that lies in rows.
+func (t *Table) Place(row int) string {
+	if t.turned {
+		return fmt.Sprintf("%s, column %d", t.Name, t.lines[row])
+	}
+	return fmt.Sprintf("%s:%d", t.Name, t.lines[row])
+}
 
 // Words splits a header into lower-case words and numbers, so that
 // "PhaseRad", "phase_rad" and "Phase [rad]" all give phase, rad.

@@ -87,7 +87,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"0;0.5\n1;1,500.5\n2;10,000\n":  `t.csv:3: "10,000" may hold`,
 		strings.Repeat("\n", 1<<20+1):   "more than 1048576 lines",
 		strings.Repeat("1,", 1<<19+1):   "longer than 1 MiB",
-		string(npy.Header[uint8](0, 3)): "is not a table",
+		string(npy.Header[uint8](0, 3)): "an empty array",
 	} {
 		if _, _, err := columns(file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", file, err, want)

@@ -14,11 +14,15 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/slmrun/slmrun/internal/file/filename"
 )
 
 // ReadFile returns the bytes of a file, and refuses one of more than limit
-// bytes without holding it in memory. Its errors name the path.
+// bytes without holding it in memory. The path may end in ::NAME, which is left
+// to the parser. Its errors name the path.
 func ReadFile(path string, limit int64) ([]byte, error) {
+	path = filename.File(path)
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -49,11 +53,8 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // takes UTF-8, UTF-16 and UTF-32, and reads any other bytes as Windows-1252.
 // Binary data is an error, which the caller should prefix with the file's name.
 func Decode(data []byte) (string, error) {
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return "", errors.New("this is a spreadsheet workbook or an archive, not text; save it as CSV or plain text")
-	}
-	if bytes.HasPrefix(data, []byte("MATLAB ")) && bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("this is a MATLAB .mat file, not text; save it with writematrix as CSV")
+	if err := Foreign(data); err != nil {
+		return "", err
 	}
 	if e := detect(data); e != nil {
 		var err error

@@ -1,5 +1,5 @@
-// Package fits writes the primary array of a FITS file (standard 4.0) as a
-// stream: a header, big-endian elements, and padding.
+// Package fits finds the images and tables of a FITS file (standard 4.0), and
+// writes a primary array as a stream: a header, big-endian elements, and padding.
 package fits
 
 import (
