@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/bridge"
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/device/none"
 	"github.com/slmrun/slmrun/internal/device/virtual"
@@ -25,11 +26,13 @@ var panels = map[string]panelFinder{
 	"window":  monitor.FindPreview,
 	"virtual": virtual.Find,
 	"none":    none.Find,
+	"bridge":  bridge.Find,
 }
 
 // cameras lists the values of camera.kind, beside "none".
 var cameras = map[string]cameraOpener{
 	"virtual": virtual.OpenCamera,
+	"bridge":  bridge.OpenCamera,
 }
 
 // Displays returns the values of --display.
