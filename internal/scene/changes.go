@@ -20,13 +20,8 @@ func (sc *Scene) planTimelines() error {
 			return err
 		}
 	}
-	if a := sc.settings.Acquisition; profiles.IsLive(a.SweepKey) {
-		if err := sc.checkScalable(a.SweepKey); err != nil {
-			return err
-		}
-		for point, value := range a.SweepValues {
-			sc.sweep = append(sc.sweep, profiles.Change{Frame: sc.Schedule.firstFrame(point), Overrides: profiles.Overrides{a.SweepKey: value}})
-		}
+	if err := sc.planSweep(); err != nil {
+		return err
 	}
 	for i, change := range sc.settings.Changes {
 		if err := sc.admit(change, i+1); err != nil {
@@ -66,7 +61,7 @@ func (sc *Scene) tryPhaseMaps() error {
 
 // admit makes the checks of a change that do not depend on earlier changes.
 func (sc *Scene) admit(change profiles.Change, count int) error {
-	swept := sc.settings.Acquisition.SweepKey
+	swept := sc.sweptKey()
 	switch {
 	case change.Plane > len(sc.Planes):
 		return sc.CheckPlane(change.Plane)

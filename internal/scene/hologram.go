@@ -17,33 +17,52 @@ import (
 type cachedHologram struct {
 	static   *staticTerms
 	hologram *wrap.Hologram
+	shaper   *shaper // nil on a plane without modes
 }
 
-func (sc *Scene) hologramAt(p *Plane, frame int64) (*wrap.Hologram, error) {
-	return sc.hologramOf(p, p.timeline.at(frame).static)
+// renderPlane draws a plane's region, with a screen or, if that is nil, flat.
+func (sc *Scene) renderPlane(dst *wrap.Frame, p *Plane, frame int64, screen wrap.Source) error {
+	h, err := sc.hologramOf(p, p.timeline.at(frame).static)
+	if err != nil {
+		return err
+	}
+	if h.shaper != nil {
+		pair, err := sc.pairAt(p, frame)
+		if err != nil {
+			return err
+		}
+		screen = h.shaper.shape(pair, screen)
+	}
+	h.hologram.Render(dst, screen)
+	return nil
 }
 
-func (sc *Scene) hologramOf(p *Plane, static *staticTerms) (*wrap.Hologram, error) {
+func (sc *Scene) hologramOf(p *Plane, static *staticTerms) (cachedHologram, error) {
 	if p.holograms[0].static == static {
-		return p.holograms[0].hologram, nil
+		return p.holograms[0], nil
 	}
 	latest := p.holograms[1]
 	if latest.static != static {
 		config, err := sc.configure(p, static)
 		if err != nil {
-			return nil, err
+			return latest, err
 		}
 		latest.static = static
-		latest.hologram, err = wrap.NewHologram(config)
+		if sc.isShaped(p) {
+			latest.shaper, latest.hologram, err = newShapedHologram(config, sc.encoding())
+		} else {
+			latest.hologram, err = wrap.NewHologram(config)
+		}
 		if err != nil {
-			return nil, faultf("%s%v", p.name, err)
+			return latest, faultf("%s%v", p.name, err)
 		}
 	}
 	p.holograms = [2]cachedHologram{latest, p.holograms[0]}
-	return latest.hologram, nil
+	return latest, nil
 }
 
-// HologramConfig returns everything that a plane's hologram is made of at a frame.
+// HologramConfig returns everything that a plane's hologram is made of at a
+// frame, except the transmit and receive modes.
 func (sc *Scene) HologramConfig(plane int, frame int64) (wrap.Config, error) {
 	p := sc.Planes[plane]
 	return sc.configure(p, p.timeline.at(frame).static)
@@ -168,6 +187,8 @@ func (sc *Scene) checkStatic(p *Plane, s *profiles.Settings) error {
 		return s.Errorf("carrier.modes", `go on beyond the circle with aperture.coverage = "panel", where high orders grow without bound; the limit there is %d modes, up to that Noll index`, maxNollBeyondCircle)
 	default:
 		sc.warnOfFineCarrier(p, s)
+		sc.warnOfCoarseCarrier(p, s)
+		return sc.checkShaped(p, s)
 	}
 	return nil
 }

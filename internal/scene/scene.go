@@ -42,6 +42,7 @@ type Scene struct {
 	overall         timeline          // of the changes that apply to every plane
 	sweep           []profiles.Change // the sweep's points, if its key can change during a run
 	recorded        int               // bytes of all changes as TOML
+	modes           modeCache
 	warnings        []string
 	warned          map[string]bool
 }
@@ -50,7 +51,7 @@ type Scene struct {
 // first frame's generators. Every error is bad input.
 func New(s *profiles.Settings, options Options) (*Scene, error) {
 	sc := &Scene{options: options, settings: s.Clone(), warned: map[string]bool{}}
-	steps := []func() error{sc.arrange, sc.checkLimits, sc.readCalibrations, sc.planTimelines, sc.tryPoints}
+	steps := []func() error{sc.arrange, sc.checkLimits, sc.readCalibrations, sc.prepareModes, sc.planTimelines, sc.checkIllumination, sc.tryPoints}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
@@ -75,12 +76,8 @@ func (sc *Scene) arrange() error {
 			monitor = sc.options.Monitors[i]
 		}
 		sc.Panels[i] = panel.On(monitor)
-		warning, err := sc.Panels[i].layOut(sc.Planes)
-		if err != nil {
+		if _, err := sc.Panels[i].layOut(sc.Planes); err != nil {
 			return err
-		}
-		if warning != "" && !sc.options.NoHolograms {
-			sc.warnf("%s", warning)
 		}
 		if i == 0 && sc.settings.Flow.TimeStep.Realtime && panel.RefreshRate == 0 && monitor.RefreshRate == 0 {
 			sc.warnf("flow.time_step is realtime, but the panel's rate is unknown, so %d Hz is assumed; slm.refresh_rate sets it", defaultRefreshRate)
@@ -99,7 +96,7 @@ func (sc *Scene) arrange() error {
 // planSchedule settles the time step, which may be the first panel's frame time.
 func (sc *Scene) planSchedule() {
 	s := sc.settings
-	sc.Schedule = Schedule{s.Acquisition, s.Flow.TimeStep.Seconds}
+	sc.Schedule = Schedule{acquisition: s.Acquisition, timeStep: s.Flow.TimeStep.Seconds, transmit: len(s.Transmit.Modes), receive: len(s.Receive.Modes)}
 	if s.Flow.TimeStep.Realtime {
 		rate := sc.Panels[0].RefreshRate
 		sc.Schedule.timeStep = 1 / rate
@@ -142,24 +139,42 @@ func (sc *Scene) NewFrames() []*wrap.Frame {
 
 // Render draws a frame of each panel. It leaves alone the pixels outside every
 // region. It allocates, and can fail, only where it crosses a change or a point
-// of a sweep.
+// of a sweep, or first meets a pair of modes.
 func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
 	for _, plane := range sc.Planes {
-		hologram, err := sc.hologramAt(plane, frame)
-		if err != nil {
-			return err
-		}
 		turbulence, err := sc.seek(plane, frame)
 		if err != nil {
 			return err
 		}
-		if turbulence == nil {
-			hologram.Render(dst[plane.Panel], nil)
-		} else {
-			hologram.Render(dst[plane.Panel], &turbulence.shown)
+		var screen wrap.Source
+		if turbulence != nil {
+			screen = &turbulence.shown
+		}
+		if err := sc.renderPlane(dst[plane.Panel], plane, frame, screen); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// RenderFlat is Render without the turbulence.
+func (sc *Scene) RenderFlat(dst []*wrap.Frame, frame int64) error {
+	for _, plane := range sc.Planes {
+		if err := sc.renderPlane(dst[plane.Panel], plane, frame, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ReferenceFrames lists the frames whose flats an automatic exposure must meter:
+// one for each pair of modes, from start on. Without modes that is start alone.
+func (sc *Scene) ReferenceFrames(start int64) []int64 {
+	frames := make([]int64, sc.Schedule.Pairs())
+	for i := range frames {
+		frames[i] = start + int64(i)*int64(sc.settings.Acquisition.Exposures)
+	}
+	return frames
 }
 
 // Phase fills dst, Pixels × Pixels, with the turbulence under a plane's aperture
@@ -196,7 +211,7 @@ func (sc *Scene) SettingsAt(frame int64, plane int) *profiles.Settings {
 // Change applies a change from its frame on, and returns it as it is recorded
 // in Settings. If it is refused, nothing is altered.
 func (sc *Scene) Change(change profiles.Change) (profiles.Change, error) {
-	change, err := change.Checked()
+	change, err := sc.resolve(change)
 	if err != nil {
 		return change, err
 	}

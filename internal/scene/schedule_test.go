@@ -9,14 +9,17 @@ import (
 func TestSlotsAreThoseOfNestedLoops(t *testing.T) {
 	for _, flatEvery := range []int64{0, 1, 2, 5, 9} {
 		a := profiles.Acquisition{Exposures: 3, FlatEvery: flatEvery, Realisations: 5, SweepKey: "turbulence.r0", SweepValues: []float64{0.1, 0.2}}
-		schedule := Schedule{a, 0.5}
+		schedule := Schedule{acquisition: a, timeStep: 0.5, transmit: 2, receive: int(flatEvery % 4)}
 		var frame, step, begun int64
 		expose := func(want Slot) {
-			for want.Exposure = range a.Exposures {
+			receive := max(schedule.receive, 1)
+			for i := range schedule.transmit * receive * a.Exposures {
+				want.Transmit, want.Receive, want.Exposure = i/a.Exposures/receive, i/a.Exposures%receive, i%a.Exposures
 				if got := schedule.Slot(frame); got != want || schedule.nextStep(frame) != begun {
 					t.Fatalf("flat every %d: frame %d is %+v before step %d, want %+v before %d", flatEvery, frame, got, schedule.nextStep(frame), want, begun)
 				}
-				if frame++; !want.Flat {
+				frame++
+				if !want.Flat {
 					begun = step + 1
 				}
 			}
@@ -30,6 +33,11 @@ func TestSlotsAreThoseOfNestedLoops(t *testing.T) {
 				}
 				expose(slot)
 				step++
+				short := schedule
+				short.endAtStep(step)
+				if short.Frames() != frame {
+					t.Errorf("flat every %d: %d screens take %d frames, want %d", flatEvery, step, short.Frames(), frame)
+				}
 			}
 		}
 		if schedule.Frames() != frame {

@@ -1,0 +1,267 @@
+package scene
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/physics/modes"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// A modeList is transmit.modes or receive.modes, with the plane that shows it.
+type modeList struct {
+	table   string
+	entries []profiles.OpticalMode
+	waist   float64
+	plane   *Plane
+}
+
+func (sc *Scene) transmitList() modeList {
+	s := sc.settings
+	return modeList{"transmit", s.Transmit.Modes, s.Transmit.Waist, sc.Planes[0]}
+}
+
+func (sc *Scene) receiveList() modeList {
+	s := sc.settings
+	return modeList{"receive", s.Receive.Modes, cmp.Or(s.Receive.Waist, s.Transmit.Waist), sc.Planes[len(sc.Planes)-1]}
+}
+
+// on reports whether the list has modes for a plane to show.
+func (l modeList) on(p *Plane) bool { return len(l.entries) > 0 && l.plane == p }
+
+func (sc *Scene) encoding() modes.Encoding { return modes.Encoding(sc.settings.Transmit.Encoding) }
+
+// isShaped reports whether a plane's hologram is encoded. Micromirrors cannot
+// show a phase, so on them every plane is.
+func (sc *Scene) isShaped(p *Plane) bool {
+	for _, list := range [...]modeList{sc.transmitList(), sc.receiveList()} {
+		if list.on(p) || len(list.entries) > 0 && list.plane.Panel == p.Panel && sc.encoding() == modes.Lee {
+			return true
+		}
+	}
+	return false
+}
+
+// modeCache keeps every field that the frames need, so that a frame with another
+// pair costs no more than one with the same. A sweep of turbulence.diameter or a
+// move of the aperture replaces those that depend on it.
+type modeCache struct {
+	files    map[fieldKey]*modes.Field
+	diameter float64 // turbulence.diameter, at which the formulas were sampled
+	formulas map[fieldKey]*modes.Field
+	light    illumination // for which the rest was made
+	shown    map[shownKey]*modes.Field
+	pairs    map[[2]*modes.Field]modes.Pair
+	// bandwidths holds, for each plane, the sum over its lists of their greatest Bandwidth.
+	bandwidths []float64
+}
+
+type fieldKey struct {
+	entry  profiles.OpticalMode
+	pixels int
+	waist  float64
+}
+
+type shownKey struct {
+	field      *modes.Field
+	isTransmit bool
+}
+
+// field returns a mode as the settings give it, for an aperture of a real-world diameter.
+func (sc *Scene) field(list modeList, index int, diameter float64) (*modes.Field, error) {
+	c := &sc.modes
+	if c.diameter != diameter {
+		c.diameter = diameter
+		clear(c.formulas)
+		clear(c.shown)
+		clear(c.pairs)
+	}
+	key := fieldKey{list.entries[index], list.plane.Pixels, list.waist}
+	if field := cmp.Or(c.formulas[key], c.files[key]); field != nil {
+		return field, nil
+	}
+	var err error
+	if modes.NamesFile(string(key.entry)) {
+		c.files[key], err = readField(string(key.entry), key.pixels)
+	} else {
+		c.formulas[key], err = sampleFormula(string(key.entry), key.pixels, key.waist/diameter*float64(key.pixels))
+	}
+	if err != nil {
+		return nil, sc.settings.Errorf(list.table+".modes", "cannot be used: %v", err)
+	}
+	return cmp.Or(c.formulas[key], c.files[key]), nil
+}
+
+func sampleFormula(formula string, pixels int, waistPx float64) (*modes.Field, error) {
+	mode, err := modes.Parse(formula)
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a mode: %w", formula, err)
+	}
+	if !mode.IsPlane() && waistPx < 1 {
+		return nil, fmt.Errorf("the waist is %.2g px, finer than the pixels can show; it is a real-world length, so raise it or lower turbulence.diameter", waistPx)
+	}
+	field, err := mode.Sample(pixels, waistPx)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; lower the waist", formula, err)
+	}
+	return field, nil
+}
+
+func readField(path string, pixels int) (*modes.Field, error) {
+	file, err := raster.ReadField(path)
+	if err != nil {
+		return nil, err
+	}
+	if file.Width != pixels || file.Height != pixels {
+		return nil, fmt.Errorf("%s is %d×%d px, but a field must fill the aperture's square of %d×%[4]d px; resample it, or set aperture.diameter_px", path, file.Width, file.Height, pixels)
+	}
+	field, err := modes.FromValues(pixels, file.Values)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return field, nil
+}
+
+// illumination is the laser's Gaussian beam in the aperture's square, laid out as
+// the modes are. Its zero value is even light.
+type illumination struct{ column, row, radius float64 }
+
+func (sc *Scene) illuminationAt(frame int64) illumination {
+	p := sc.Planes[0]
+	slm, axis := &p.Settings.SLM, float64(p.Pixels-1)/2
+	if slm.BeamRadiusPx == 0 {
+		return illumination{}
+	}
+	if slm.BeamCenterPx == nil {
+		return illumination{axis, axis, slm.BeamRadiusPx}
+	}
+	corner := p.aperture(p.timeline.at(frame).static.Aperture).Min
+	light := illumination{slm.BeamCenterPx[0] - float64(corner.X), slm.BeamCenterPx[1] - float64(corner.Y), slm.BeamRadiusPx}
+	flipX, flipY := p.flips()
+	if flipX {
+		light.column = 2*axis - light.column
+	}
+	if flipY {
+		light.row = 2*axis - light.row
+	}
+	return light
+}
+
+// amplitude is 1 at the beam's centre.
+func (l illumination) amplitude(x, y int) float64 {
+	if l.radius == 0 {
+		return 1
+	}
+	u, v := (float64(x)-l.column)/l.radius, (float64(y)-l.row)/l.radius
+	return math.Exp(-u*u - v*v)
+}
+
+// maxGain bounds the factor by which a hologram makes up for weak light.
+const maxGain = 100
+
+func (l illumination) gain(x, y int) float64 { return min(1/l.amplitude(x, y), maxGain) }
+
+// shownField returns the factor that a list gives a plane's hologram at a frame:
+// a transmit mode over the illumination, a receive mode, or an even field.
+func (sc *Scene) shownField(list modeList, index int, p *Plane, frame int64) (*modes.Field, error) {
+	at, err := sc.pointAt(sc.Schedule.Slot(frame).Point)
+	if err != nil {
+		return nil, err
+	}
+	isTransmit := list.table == "transmit" && list.on(p)
+	if !list.on(p) {
+		list, index = modeList{entries: planeWave, plane: p}, 0
+	}
+	field, err := sc.field(list, index, at.overall.Turbulence.Diameter)
+	if err != nil {
+		return nil, err
+	}
+	c, key := &sc.modes, shownKey{field, isTransmit}
+	if light := sc.illuminationAt(frame); light != c.light {
+		c.light = light
+		clear(c.shown)
+		clear(c.pairs)
+	}
+	switch {
+	case c.shown[key] != nil:
+	case sc.encoding() == modes.PhaseOnly:
+		c.shown[key] = field.PhaseOnly()
+	case isTransmit && c.light.radius != 0:
+		c.shown[key] = field.Times(c.light.gain)
+	default:
+		c.shown[key] = field
+	}
+	return c.shown[key], nil
+}
+
+var planeWave = []profiles.OpticalMode{"plane"}
+
+// pairAt returns the modes that a plane shows at a frame.
+func (sc *Scene) pairAt(p *Plane, frame int64) (modes.Pair, error) {
+	slot := sc.Schedule.Slot(frame)
+	transmit, err := sc.shownField(sc.transmitList(), slot.Transmit, p, frame)
+	if err != nil {
+		return modes.Pair{}, err
+	}
+	receive, err := sc.shownField(sc.receiveList(), slot.Receive, p, frame)
+	if err != nil {
+		return modes.Pair{}, err
+	}
+	key := [2]*modes.Field{transmit, receive}
+	if _, ok := sc.modes.pairs[key]; !ok {
+		sc.modes.pairs[key] = modes.NewPair(transmit, receive)
+	}
+	return sc.modes.pairs[key], nil
+}
+
+// TransmitField returns the beam that leaves the first hologram at a frame, but
+// for the turbulence: Pixels × Pixels, unflipped, with a power of 1. It is nil
+// without transmit modes. Under phase_only it has the illumination's amplitude.
+func (sc *Scene) TransmitField(frame int64) ([]complex64, error) {
+	list := sc.transmitList()
+	if len(list.entries) == 0 {
+		return nil, nil
+	}
+	shown, err := sc.shownField(list, sc.Schedule.Slot(frame).Transmit, list.plane, frame)
+	if err != nil {
+		return nil, err
+	}
+	lit := shown.Times(sc.illuminationAt(frame).amplitude)
+	if lit.Peak() == 0 {
+		return nil, list.plane.Settings.Errorf("slm.beam_center_px", "puts no light on the transmit mode; correct it, or aperture.center_px")
+	}
+	return lit.Values(), nil
+}
+
+// ReceiveField returns the mode that the last hologram projects on at a frame,
+// as TransmitField does. Under phase_only it has an even amplitude.
+func (sc *Scene) ReceiveField(frame int64) ([]complex64, error) {
+	list := sc.receiveList()
+	if len(list.entries) == 0 {
+		return nil, nil
+	}
+	shown, err := sc.shownField(list, sc.Schedule.Slot(frame).Receive, list.plane, frame)
+	if err != nil {
+		return nil, err
+	}
+	return shown.Values(), nil
+}
+
+// PowerScale undoes the scaling of each hologram to its own peak amplitude. The
+// power in a frame's first order times this is comparable with any other frame's.
+func (sc *Scene) PowerScale(frame int64) (float64, error) {
+	scale := 1.0
+	for _, p := range sc.Planes {
+		if !sc.isShaped(p) {
+			continue
+		}
+		pair, err := sc.pairAt(p, frame)
+		if err != nil {
+			return 0, err
+		}
+		scale *= pair.Peak() * pair.Peak()
+	}
+	return scale, nil
+}
