@@ -69,7 +69,7 @@ func (p *Panel) align(sc *scene.Scene, frame int64) error {
 func ConfigOf(layout scene.Layout) Config {
 	config := Config{Path: layout.Path}
 	for _, plane := range layout.Planes {
-		config.Planes = append(config.Planes, Plane{Panel: plane.Panel, Hologram: plane.Hologram})
+		config.Planes = append(config.Planes, Plane(plane))
 	}
 	return config
 }
