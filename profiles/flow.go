@@ -11,6 +11,8 @@ type Flow struct {
 	Interpolation string   `key:"interpolation" choices:"cubic|nearest" help:"moves smoothly but dims the finest detail; <nearest> keeps it and jitters by half a pixel"`
 	// BoilingTime is 0 for a pattern that only moves.
 	BoilingTime float64 `key:"boiling_time" unit:"time" range:"[0,1e9]" absent:"none" help:"the time over which a layer's correlation with itself falls to 1/e"`
+	Boiling     string  `key:"boiling" choices:"uniform|eddy" help:"all scales boil at one rate; with <eddy>, <boiling_time> holds at the aperture's scale and falls as scale^(2/3)"`
+	Generator   int     `key:"generator" range:"[1,2]" help:"1 gives the frames of format version 1, whose low orders can be foretold. It is what a record without this key means"`
 	// Layers, if there are any, take the place of Speed and DirectionDeg.
 	Layers []Layer `key:"layers" most:"64" help:"a list of <{ weight, speed, direction_deg }> in place of the one wind. A weight, 1 by default, is a relative share of the phase variance"`
 }
@@ -30,7 +32,7 @@ type TimeStep struct {
 	Realtime bool
 }
 
-var defaultFlow = Flow{Mode: "frozen", Speed: 5, TimeStep: TimeStep{Seconds: 1e-3}, Interpolation: "cubic"}
+var defaultFlow = Flow{Mode: "frozen", Speed: 5, TimeStep: TimeStep{Seconds: 1e-3}, Interpolation: "cubic", Boiling: "uniform", Generator: 2}
 
 // AllLayers returns Layers, or the one layer that Speed and DirectionDeg describe.
 func (f Flow) AllLayers() []Layer {
@@ -40,9 +42,25 @@ func (f Flow) AllLayers() []Layer {
 	return []Layer{{Weight: 1, Speed: f.Speed, DirectionDeg: f.DirectionDeg}}
 }
 
+// BoilsByEddy reports whether each size of eddy boils at a rate of its own.
+func (f Flow) BoilsByEddy() bool {
+	return f.Mode == "frozen" && f.BoilingTime > 0 && f.Boiling == "eddy"
+}
+
+func (f *Flow) settle(s *Settings, _ warner) error {
+	if s.Replay && !s.IsSet("flow.generator") {
+		f.Generator = 1 // the record was written before there was a choice
+	}
+	if f.Generator == 1 && f.BoilsByEddy() {
+		return s.Errorf("flow.boiling", `= "eddy" needs flow.generator = 2; generator 1 boils all scales at one rate`)
+	}
+	return nil
+}
+
 func (*Flow) idleRules() []idleRule {
 	return []idleRule{
-		unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.layers"),
+		unless("flow.mode", "frozen", "flow.speed", "flow.direction_deg", "flow.interpolation", "flow.boiling_time", "flow.boiling", "flow.layers"),
+		without("flow.boiling_time", "flow.boiling"),
 		{[]string{"flow.speed", "flow.direction_deg"}, "flow.layers", func(s *Settings) bool { return len(s.Flow.Layers) > 0 }},
 	}
 }

@@ -39,7 +39,7 @@ func newHybrid(density spectral.Density, aperture Aperture, modes int) *hybrid {
 	h.modes, h.drawTask = newRandomModes(zernike.Components(h.covariance), plan.Modes), h.drawRows
 	for band, kept := 0, max(size.X, size.Y); band < plan.Bands; band, kept = band+1, split.Coarser(kept) {
 		n := fft.Size(kept + 2*split.Reach)
-		amplitudes := plan.Amplitudes(band, n)
+		amplitudes := plan.Amplitudes(plan.Band(band), n)
 		h.amplitudes = append(h.amplitudes, amplitudes)
 		h.bands = append(h.bands, newPairedField(n, kept, amplitudes, bandsStream+band))
 		upsamplers := make([]*split.Upsampler, parallel.Workers())

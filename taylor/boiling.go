@@ -1,6 +1,10 @@
 package taylor
 
-import "math"
+import (
+	"math"
+
+	"github.com/slmrun/slmrun/internal/compute/kernels"
+)
 
 // A boiling layer fades from one independent sheet to the next, with a cosine
 // and a sine for weights, so that its statistics never change. Each layer's
@@ -10,8 +14,9 @@ import "math"
 const boilingTimeInFades = 0.9386677132131624
 
 // BoilingCorrelation returns the correlation of a layer with itself a lag later,
-// moving with its wind, at every scale. In units of one fade, s, it is
-// (1 − s/2)·cos(πs/2) + sin(πs/2)/π up to s = 2.
+// moving with its wind. In units of one fade, s, it is
+// (1 − s/2)·cos(πs/2) + sin(πs/2)/π up to s = 2. With Config.BoilingScale, each
+// size of eddy follows this curve with its own boiling time.
 func BoilingCorrelation(lag, boilingTime float64) float64 {
 	if boilingTime == 0 {
 		return 1
@@ -24,10 +29,27 @@ func BoilingCorrelation(lag, boilingTime float64) float64 {
 	return (1-s/2)*cos + sin/math.Pi
 }
 
-// fade returns the number of the sheet on its way out after so many fades, and
-// the weights of it and of the next.
-func fade(fades float64) (leaving uint64, weights [2]float64) {
+// fading is one of the two sheets of a fade, with its own key and weight.
+type fading struct {
+	placement
+	// slot is 0 for an even sheet and 1 for an odd one, so that each keeps its tiles.
+	slot int
+}
+
+// fadeAt returns the sheet on its way out, and the next. With a boiling time of 0
+// the first never goes.
+func fadeAt(at placement, timeStep, boilingTime float64) (pair [2]fading) {
+	fades := 0.0
+	if boilingTime > 0 {
+		fades = float64(at.step)*timeStep/boilingTime*boilingTimeInFades + uniform(at.key, fadeStream)
+	}
 	whole := math.Floor(fades)
 	sin, cos := math.Sincos(math.Pi / 2 * (fades - whole))
-	return uint64(int64(math.Mod(whole, 1<<62))), [2]float64{cos, sin}
+	leaving := uint64(int64(math.Mod(whole, 1<<62)))
+	return [2]fading{at.sheet(leaving, cos), at.sheet(leaving+1, sin)}
+}
+
+func (p placement) sheet(number uint64, weight float64) fading {
+	p.key, p.weight = kernels.Mix(kernels.Mix(p.key, sheetStream), number), p.weight*weight
+	return fading{p, int(number % 2)}
 }

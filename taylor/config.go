@@ -32,7 +32,7 @@ type Config struct {
 	Screens screens.Config
 	Seed    uint64
 	// Independent gives a new screen at every step, by any method, and makes
-	// no use of Layers, TimeStep, BoilingTime or Interpolation.
+	// no use of Layers, TimeStep, boiling, Interpolation or Generator.
 	Independent bool
 	Layers      []Layer
 	// TimeStep is in seconds.
@@ -44,6 +44,13 @@ type Config struct {
 	// RemoveModes takes the Zernike modes up to that Noll index out of every
 	// step, as ideal adaptive optics would.
 	RemoveModes int
+	// BoilingScale, unless it is 0, has small eddies die sooner than large ones.
+	// It is the wavelength in metres at which BoilingTime holds; at any other the
+	// time goes as the wavelength to the power 2/3, in steps of an octave.
+	BoilingScale float64
+	// Generator is 2 if left 0. 1 gives the frames of format version 1, whose low
+	// orders a long linear filter can foretell.
+	Generator int
 }
 
 const (
@@ -70,6 +77,12 @@ func (c *Config) check() error {
 		return fmt.Errorf("the time step must be positive and finite, not %g s", c.TimeStep)
 	case c.BoilingTime != 0 && !positive(c.BoilingTime):
 		return fmt.Errorf("the boiling time must be positive and finite, or 0 for none, not %g s", c.BoilingTime)
+	case c.BoilingScale != 0 && !positive(c.BoilingScale):
+		return fmt.Errorf("the boiling scale must be positive and finite, or 0 for one rate at all scales, not %g m", c.BoilingScale)
+	case c.Generator < 0 || c.Generator > 2:
+		return fmt.Errorf("no generator %d; there are 1 and 2", c.Generator)
+	case c.Generator == 1 && c.BoilingTime > 0 && c.BoilingScale > 0:
+		return errors.New("generator 1 boils all scales at one rate; a boiling scale needs generator 2")
 	case cmp.Or(c.Interpolation, Cubic) != Cubic && c.Interpolation != Nearest:
 		return fmt.Errorf("no interpolation %q; there are cubic and nearest", c.Interpolation)
 	}

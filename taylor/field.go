@@ -106,12 +106,11 @@ func (f *field) makeTile(_, i int) {
 	}
 }
 
-// shiftAdd adds to dst the interpolation of the four rows from x, y ≥ 0 on.
-func (f *field) shiftAdd(dst []float32, x, y int, down, across *[4]float32) {
-	g := &f.grid
-	for x %= f.width(); len(dst) > 0; x = 0 {
+// addRow adds a multiple of the samples from x, y ≥ 0 of the grid on to dst.
+func (f *field) addRow(dst []float32, x, y int, weight float32) {
+	for len(dst) > 0 {
 		n := min(len(dst), f.width()-x)
-		kernels.ShiftAdd(dst[:n], g.Row(x, y), g.Row(x, y+1), g.Row(x, y+2), g.Row(x, y+3), down, across)
-		dst = dst[n:]
+		kernels.AddScaled(dst[:n], f.grid.Row(x, y), weight)
+		dst, x = dst[n:], 0
 	}
 }

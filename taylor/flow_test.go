@@ -74,11 +74,13 @@ func slip(before, after []float32, d int, shift image.Point) float64 {
 }
 
 func TestExpectation(t *testing.T) {
-	screentest.CheckExpectation(t, 0.0004, func(s screens.Config) (screentest.Expecter, error) {
-		c := flowConfig(16, 1)
-		c.Screens = s
-		return taylor.New(c)
-	})
+	for generator := 1; generator <= 2; generator++ {
+		screentest.CheckExpectation(t, 0.00031, func(s screens.Config) (screentest.Expecter, error) {
+			c := flowConfig(16, 1)
+			c.Screens, c.Generator = s, generator
+			return taylor.New(c)
+		})
+	}
 }
 
 func TestAMillionStepsInIsKolmogorov(t *testing.T) {
@@ -128,7 +130,7 @@ func TestWholePixelWindIsRigid(t *testing.T) {
 		for _, step := range []int64{0, 4, 9, 1_000_000, 1_000_000_000} {
 			worst = max(worst, math.Sqrt(slip(f.at(step), f.at(step+1), d, shift)))
 		}
-		if t.Logf("%v: %.4f rad", shift, worst); worst > 0.005 {
+		if t.Logf("%v: %.4f rad", shift, worst); worst > 0.0025 {
 			t.Errorf("a shift of %v slips by %g rad rms", shift, worst)
 		}
 	}
@@ -194,6 +196,8 @@ func TestAStepDoesNotDependOnThoseBefore(t *testing.T) {
 	for name, alter := range map[string]func(*taylor.Config){
 		"frozen":      func(*taylor.Config) {},
 		"boiling":     func(c *taylor.Config) { c.BoilingTime = 4 },
+		"generator 1": func(c *taylor.Config) { c.BoilingTime, c.Generator = 4, 1 },
+		"eddies":      func(c *taylor.Config) { *c = boilingByEddy(*c, 4) },
 		"corrected":   func(c *taylor.Config) { c.RemoveModes = 10 },
 		"independent": func(c *taylor.Config) { c.Independent = true },
 	} {
@@ -284,6 +288,9 @@ func TestRefusals(t *testing.T) {
 		"direction NaN":           func(c *taylor.Config) { c.Layers[0].DirectionDeg = math.NaN() },
 		"time step":               func(c *taylor.Config) { c.TimeStep = 0 },
 		"boiling time":            func(c *taylor.Config) { c.BoilingTime = -1 },
+		"boiling scale must":      func(c *taylor.Config) { c.BoilingScale = math.Inf(1) },
+		"no generator 3":          func(c *taylor.Config) { c.Generator = 3 },
+		"needs generator 2":       func(c *taylor.Config) { c.Generator, c.BoilingTime, c.BoilingScale = 1, 1, 1 },
 		"no interpolation":        func(c *taylor.Config) { c.Interpolation = "linear" },
 		"resolves 21 Zernike":     func(c *taylor.Config) { c.RemoveModes = 22 },
 		"circular aperture only":  func(c *taylor.Config) { c.RemoveModes, c.Screens.Aperture = 3, c.Screens.Aperture.Covering(20, 30) },
@@ -296,10 +303,22 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+// BenchmarkFlow times the next step, and a step far from any seen before.
 func BenchmarkFlow(b *testing.B) {
-	f, phase := start(b, flowConfig(1024, 6.32+3.65i)), make([]float32, 1024*1024)
-	for step := int64(0); b.Loop(); step++ {
-		f.MoveTo(step)
-		f.Phase(phase)
+	for _, d := range []int{64, 1024} {
+		second := flowConfig(d, 6.32+3.65i)
+		first := second
+		first.Generator = 1
+		for name, c := range map[string]taylor.Config{"generator1": first, "generator2": second, "eddies": boilingByEddy(second, 100)} {
+			f, phase := start(b, c), make([]float32, d*d)
+			for _, stride := range []int64{1, 1_000_000_007} {
+				b.Run(fmt.Sprintf("%dpx/%s/stride%d", d, name, stride), func(b *testing.B) {
+					for step := int64(0); b.Loop(); step += stride {
+						f.MoveTo(step)
+						f.Phase(phase)
+					}
+				})
+			}
+		}
 	}
 }

@@ -57,15 +57,20 @@ func (m *tileMaker) release() {
 // filter sets m.tile to one band's share of a tile. The noise is keyed by its
 // position, so neighbours see the same noise where they overlap, and leave no seam.
 func (m *tileMaker) filter(key uint64, tile place, gains fft.Gains) {
-	for row := range transformSize {
-		y := kernels.Mix(key, uint64(tile.y*tileHeight+int64(row)))
-		for block := range noiseBlocks {
-			x := tile.x*(tileWidth/kernels.NormalsPerCounter) + int64(block)
-			m.counters[row*noiseBlocks+block] = kernels.Mix(y, uint64(x))
+	m.drawNoise(key, place{tile.x * (tileWidth / kernels.NormalsPerCounter), tile.y * tileHeight}, noiseBlocks, transformSize)
+	m.convolver.Convolve(m.tile.Samples, m.noise, gains)
+}
+
+// drawNoise fills m.noise with rows of the plane's white noise. Along x, the first
+// place and the width count blocks of kernels.NormalsPerCounter samples.
+func (m *tileMaker) drawNoise(key uint64, first place, blocks, rows int) {
+	for row := range rows {
+		y := kernels.Mix(key, uint64(first.y+int64(row)))
+		for block := range blocks {
+			m.counters[row*blocks+block] = kernels.Mix(y, uint64(first.x+int64(block)))
 		}
 	}
-	kernels.Normals(m.noise, m.counters[:], key)
-	m.convolver.Convolve(m.tile.Samples, m.noise, gains)
+	kernels.Normals(m.noise, m.counters[:rows*blocks], key)
 }
 
 // tilesAcross returns the most tiles that a rectangle of samples can touch.

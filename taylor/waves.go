@@ -19,9 +19,10 @@ const (
 	goldenAngle             = 2 * math.Pi * (2 - math.Phi)
 )
 
-// waves stands for the Zernike part's spectrum by plane waves, even in log κ and
-// in angle. Moving the aperture only turns each wave's phase, so the modes can be
-// had anywhere. All sheets share the waves; each has its own phases and heading.
+// waves draws the Zernike part as generator 1 does: by plane waves, even in log κ
+// and in angle. Moving the aperture only turns each wave's phase, so the modes can
+// be had anywhere. All sheets share the waves; each has its own phases and heading.
+// The spectrum in time is a set of lines, which a long filter can learn.
 type waves struct {
 	// kx and ky are in 2⁻⁶⁴ turn a tick, so that phases wrap exactly at any distance.
 	kx, ky [waveCount]int64
@@ -58,26 +59,30 @@ func newWaves(plan *split.Plan, radius float64) *waves {
 
 // waveDraw is what is random in one sheet's Zernike part.
 type waveDraw struct {
+	*waves
+	key     uint64
+	drawn   bool
 	phases  [waveCount]uint32
 	heading float64
 	tilt    complex128 // standard normal in both parts
 }
 
-// uniform returns a value in (0, 1) that depends on the key and index alone.
-func uniform(key, index uint64) float64 {
-	return (float64(kernels.Mix(key, index)>>12) + 0.5) / (1 << 52)
-}
+func (w *waves) newDraw() modeDraw { return &waveDraw{waves: w} }
 
 func (d *waveDraw) draw(key uint64) {
+	d.key, d.drawn = key, true
 	for i := range d.phases {
 		d.phases[i] = uint32(kernels.Mix(key, uint64(i)))
 	}
 	d.heading = 2 * math.Pi * uniform(key, waveCount)
-	d.tilt = cmplx.Rect(math.Sqrt(-2*math.Log(uniform(key, waveCount+1))), 2*math.Pi*uniform(key, waveCount+2))
+	d.tilt = normalPair(key, waveCount+1)
 }
 
-// add adds the modes of a sheet that has moved by an offset in pixels.
-func (w *waves) add(coefficients []float64, d *waveDraw, offset complex128, weight float64) {
+func (d *waveDraw) add(coefficients []float64, key uint64, offset complex128, weight float64) {
+	if !d.drawn || d.key != key {
+		d.draw(key)
+	}
+	w := d.waves
 	offset *= cmplx.Rect(1, -d.heading)
 	x, y := ticks(real(offset)), ticks(imag(offset))
 	for i := range w.angles {
@@ -110,8 +115,7 @@ func partner(j, n, m int) int {
 	return j - 1
 }
 
-// covariance returns that of the modes, over the waves' random phases.
-func (w *waves) covariance() *mat.SymDense {
+func (w *waves) modeCovariance() *mat.SymDense {
 	covariance := mat.NewSymDense(len(w.projections), nil)
 	for j, a := range w.projections {
 		for k, b := range w.projections[:j+1] {
@@ -120,8 +124,5 @@ func (w *waves) covariance() *mat.SymDense {
 			}
 		}
 	}
-	for j := 1; j <= 2; j++ {
-		covariance.SetSym(j, j, covariance.At(j, j)+w.tilt*w.tilt)
-	}
-	return covariance
+	return addTilt(covariance, w.tilt)
 }

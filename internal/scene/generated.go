@@ -82,6 +82,10 @@ func (sc *Scene) flowConfig(p *Plane, at *point, s *profiles.Settings) (taylor.C
 		Screens: screens.Config{Spectrum: spectrum, Aperture: p.screenAperture(at), Method: screens.Method(s.Screens.Method), Modes: s.Screens.Modes},
 		Seed:    s.Seed, Independent: s.Flow.Mode == "independent", Layers: layersOf(&s.Flow), TimeStep: sc.Schedule.timeStep,
 		BoilingTime: s.Flow.BoilingTime, Interpolation: taylor.Interpolation(s.Flow.Interpolation), RemoveModes: s.Screens.RemoveModes,
+		Generator: s.Flow.Generator,
+	}
+	if s.Flow.BoilsByEddy() {
+		c.BoilingScale = c.Screens.Aperture.Pitch() * float64(p.Pixels)
 	}
 	if c.Screens.Method == screens.Fourier {
 		c.Screens.Subharmonics = s.Screens.Subharmonics

@@ -12,7 +12,15 @@ func spline(x float64) float64 {
 	return (far*far*far - 4*near*near*near) / 6
 }
 
-// splineResponse is its Fourier transform.
+// SplineWeights returns the weights of four B-spline coefficients at a fraction t
+// of the way from the second to the third.
+func SplineWeights(t float64) [4]float64 {
+	const sixth = 1.0 / 6
+	s := 1 - t
+	return [4]float64{sixth * s * s * s, 4*sixth + t*t*(t/2-1), 4*sixth + s*s*(s/2-1), sixth * t * t * t}
+}
+
+// splineResponse is the spline's Fourier transform.
 func splineResponse(omega float64) float64 {
 	if omega == 0 {
 		return 1

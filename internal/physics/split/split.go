@@ -55,28 +55,62 @@ func lowPass(kappa, edge float64) float64 {
 // Low is the spectrum of the Zernike part.
 func (p *Plan) Low(kappa float64) float64 { return p.density(kappa) * lowPass(kappa, p.Edge) }
 
-// Amplitudes returns a band on a periodic grid of n samples. For the finest
-// these are the pixels; for the others, coefficients of cubic B-splines.
-func (p *Plan) Amplitudes(band, n int) *Amplitudes {
-	edge := p.lowerEdge(band)
+// Band returns the range of one of the Fourier bands, from 0 for the finest.
+func (p *Plan) Band(band int) Range {
 	if band == 0 {
-		folded := newAliases(p.density)
-		return Sample(n, func(u, v float64) float64 {
-			kappa := math.Hypot(u, v)
-			if kappa == 0 {
-				return folded.at(0, 0)
-			}
-			return p.density(kappa)*(1-lowPass(kappa, edge)) + folded.at(u, v)
-		})
+		return Range{p.lowerEdge(0), math.Inf(1), 1}
 	}
-	s, top := float64(spacing(band)), p.lowerEdge(band-1)
-	return Sample(n, func(u, v float64) float64 {
+	return Range{p.lowerEdge(band), p.lowerEdge(band - 1), float64(spacing(band))}
+}
+
+// mostLowBands reaches eddies some 10⁸ apertures wide.
+const mostLowBands = 14
+
+// LowBands divides the Zernike part too into bands, on ever coarser grids, until
+// what is left holds a millionth of its tilt. It also returns the variance that
+// this rest gives the phase gradient along one axis.
+func (p *Plan) LowBands() (bands []Range, slopeBelow float64) {
+	edge := p.Edge
+	whole := p.slopeBelow(edge)
+	for slopeBelow = whole; slopeBelow > 1e-6*whole && len(bands) < mostLowBands; slopeBelow = p.slopeBelow(edge) {
+		bands = append(bands, Range{edge / 4, edge, 1 / edge})
+		edge /= 4
+	}
+	return bands, slopeBelow
+}
+
+// filterEnd is the multiple of an edge beyond which lowPass lets nothing through.
+const filterEnd = 2.3
+
+func (p *Plan) slopeBelow(edge float64) float64 {
+	return spectral.Density(func(kappa float64) float64 { return p.density(kappa) * lowPass(kappa, edge) }).SlopeBelow(filterEnd * edge)
+}
+
+// Slope returns the variance that a range with a finite upper edge gives the
+// phase gradient along one axis.
+func (p *Plan) Slope(r Range) float64 {
+	return spectral.Density(func(kappa float64) float64 { return p.density(kappa) * r.Share(kappa) }).SlopeBetween(r.Lower/20, filterEnd*r.Upper)
+}
+
+// Amplitudes returns a range on a periodic grid of n samples. At a spacing of 1
+// these are the pixels; at any other, coefficients of cubic B-splines.
+func (p *Plan) Amplitudes(r Range, n int) *Amplitudes {
+	folded := &aliases{}
+	if math.IsInf(r.Upper, 1) {
+		folded = newAliases(p.density)
+	}
+	s := r.Spacing
+	a := Sample(n, func(u, v float64) (density float64) {
 		kappa := math.Hypot(u, v) / s
-		share := lowPass(kappa, top) - lowPass(kappa, edge)
-		if share <= 0 {
-			return 0
+		if share := r.Share(kappa); share > 0 {
+			density = p.density(kappa) * share
+		}
+		if s == 1 {
+			return density + folded.at(u, v)
 		}
 		response := splineResponse(u) * splineResponse(v)
-		return p.density(kappa) * share / (s * s * response * response)
+		return density / (s * s * response * response)
 	})
+	a.spacing = s
+	return a
 }
