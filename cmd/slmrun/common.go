@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -15,25 +14,6 @@ import (
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
-
-// settingsFlags are --profile, --bench and --set.
-type settingsFlags struct{ profiles.Sources }
-
-func addSettingsFlags(cmd *cobra.Command) *settingsFlags {
-	f := &settingsFlags{}
-	cmd.Flags().StringVarP(&f.Profile, "profile", "p", "", "what turbulence: a built-in `name` (see \"slmrun profiles\") or a TOML file")
-	cmd.Flags().StringVar(&f.Bench, "bench", "", "what hardware: a TOML `file` (default $SLMRUN_BENCH, ./bench.toml, then the user's own)")
-	cmd.Flags().StringArrayVar(&f.Sets, "set", nil, "override a setting, as `key=value`; may be repeated")
-	_ = cmd.RegisterFlagCompletionFunc("profile", completeProfiles)
-	return f
-}
-
-// load layers the settings and prints their warnings.
-func (f *settingsFlags) load() (*profiles.Settings, error) {
-	settings, warnings, err := profiles.Load(f.Sources)
-	warn(warnings...)
-	return settings, badInput(err)
-}
 
 // sceneWithoutDisplay makes the scene that a run would show here: where the
 // settings leave a panel's size or rate to its monitor, it asks that monitor.
@@ -122,19 +102,4 @@ func (p *progress) close() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
-}
-
-// completeWith has the shell offer a flag's choices.
-func completeWith(cmd *cobra.Command, flag string, choices ...string) {
-	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
-}
-
-// completeProfiles offers the built-in names, and files where none matches.
-func completeProfiles(_ *cobra.Command, _ []string, typed string) (names []string, _ cobra.ShellCompDirective) {
-	for _, profile := range profiles.Builtins() {
-		if strings.HasPrefix(profile.Name, typed) {
-			names = append(names, cobra.CompletionWithDesc(profile.Name, profile.Description))
-		}
-	}
-	return names, cobra.ShellCompDirectiveDefault
 }

@@ -13,7 +13,7 @@ import (
 
 func init() {
 	cmd := &cobra.Command{
-		Use:   "profiles [NAME]",
+		Use:   "profiles",
 		Short: "List and print profiles, and list the panel models",
 		Long: `Profiles lists the built-in profiles. Given a built-in name, it prints that profile as a file to
 start from. Given a file, --bench, --set or --resolved, it checks the settings and the files that
@@ -22,18 +22,12 @@ they name, and prints every setting in SI units with all layers applied.`,
   slmrun profiles von_karman > mine.toml
   slmrun profiles mine.toml --set turbulence.r0=2cm
   slmrun profiles --models`,
-		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeProfiles,
+		Args: cobra.NoArgs,
 	}
 	settings := addSettingsFlags(cmd)
 	resolved := cmd.Flags().Bool("resolved", false, "print every setting, with all layers applied")
 	models := cmd.Flags().Bool("models", false, "list the panels that slm.model can name")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if len(args) > 0 && settings.Profile != "" {
-			return badInputf("name the profile once, not as %s and as --profile %s", args[0], settings.Profile)
-		} else if len(args) > 0 {
-			settings.Profile = args[0]
-		}
+	cmd.RunE = func(_ *cobra.Command, _ []string) error {
 		builtin, isBuiltin := profiles.FindBuiltin(settings.Profile)
 		layered := *resolved || settings.Bench != "" || len(settings.Sets) > 0
 		switch {
@@ -88,6 +82,7 @@ func printResolved(flags *settingsFlags) error {
 	}
 	warn(sc.Warnings()...)
 	noteSeed(settings)
+	fmt.Fprintln(os.Stderr, sc.Summary(0))
 	_, err = os.Stdout.Write(sc.Settings().TOML())
 	return err
 }

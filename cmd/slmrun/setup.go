@@ -17,8 +17,7 @@ import (
 	"github.com/slmrun/slmrun/trigger"
 )
 
-// answerFlags each stand for a setting.
-var answerFlags = []struct{ name, key, usage string }{
+var answerFlags = []keyFlag{
 	{"monitor", "slm.monitor", "the SLM's monitor: a `name`, connector or number"},
 	{"model", "slm.model", "the panel's `model`"},
 	{"pitch", "slm.pitch", "the pixel pitch, a `length` such as 8um"},
