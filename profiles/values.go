@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/slmrun/slmrun/internal/file/filename"
 )
 
 func (t *TimeStep) decode(raw any, _ string) error {
@@ -36,8 +38,14 @@ func (Change) required() []string { return []string{"frame"} }
 var drivePattern = regexp.MustCompile(`^[A-Za-z]:[\\/]`)
 
 // resolvePath makes a path absolute, counting from dir. Backslashes separate
-// folders on every system, so that a profile can travel.
+// folders on every system, so that a profile can travel. A ::NAME stays as it is.
 func resolvePath(path, dir string) (string, error) {
+	file, name := filename.Split(path)
+	file, err := resolveFile(file, dir)
+	return filename.Join(file, name), err
+}
+
+func resolveFile(path, dir string) (string, error) {
 	if path == "" {
 		return "", nil
 	}

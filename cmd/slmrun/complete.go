@@ -48,7 +48,7 @@ func completeSet(_ *cobra.Command, _ []string, typed string) (offers []string, _
 	for _, key := range settableKeys() {
 		switch {
 		case !hasValue && strings.HasPrefix(key.Name, typed):
-			offers = append(offers, cobra.CompletionWithDesc(key.Name+"=", plainText(key.Help)))
+			offers = append(offers, cobra.CompletionWithDesc(key.Name+"=", meaningOf(key)))
 			directive |= cobra.ShellCompDirectiveNoSpace
 		case hasValue && key.Name == name:
 			for _, value := range valuesOf(key, begun) {

@@ -77,7 +77,7 @@ func printSettings(words []string) error {
 			unit = " [" + key.Unit + "]"
 		}
 		fmt.Fprintf(&page, "\n%-34s default: %s\n", key.Name+unit, plainText(cmp.Or(key.Default, "none")))
-		page.WriteString(wrapText(plainText(key.Help), "    ", 100))
+		page.WriteString(wrapText(meaningOf(key), "    ", 100))
 	}
 	_, err := fmt.Print(strings.TrimPrefix(page.String(), "\n"))
 	return err
@@ -110,6 +110,14 @@ var (
 	linkWithinPage = regexp.MustCompile(`\[([^\[\]]+)\]\(#[^)]*\)`)
 	linkToPage     = regexp.MustCompile(`\[([^\[\]]+)\]\(([\w-]+\.md)[^)]*\)`)
 )
+
+// meaningOf completes a description that goes on from the default, as "or independent" does.
+func meaningOf(key profiles.Key) string {
+	if strings.HasPrefix(key.Help, "or ") || strings.HasPrefix(key.Help, "or, ") {
+		return plainText(key.Default + " " + key.Help)
+	}
+	return plainText(key.Help)
+}
 
 // plainText takes the Markdown out of a setting's description.
 func plainText(markdown string) string {

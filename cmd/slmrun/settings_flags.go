@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -90,6 +91,8 @@ func (f *settingsFlags) takeProfile(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s takes one profile, but got %q and %q; what it writes is named with --out", cmd.Name(), args[0], args[1])
 	case len(args) > 1:
 		return fmt.Errorf("%s takes one profile, but got %q and %q", cmd.Name(), args[0], args[1])
+	case f.Profile == "rofile":
+		return errors.New("-profile needs two dashes: --profile")
 	case f.Profile != "":
 		return fmt.Errorf("name the profile once, not as %s and as --profile %s", args[0], f.Profile)
 	}

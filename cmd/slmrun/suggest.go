@@ -122,7 +122,9 @@ func suggestFlag(cmd *cobra.Command, word string) string {
 	flags, flagMatch := guess.Best(word, candidates)
 	keys, keyMatch := []string(nil), guess.None
 	if cmd.Flags().Lookup("set") != nil {
-		keys, keyMatch = guess.Best(word, keyCandidates(settableKeys()))
+		keys, keyMatch = guess.Best(word, keyCandidates(slices.DeleteFunc(settableKeys(), func(key profiles.Key) bool {
+			return strings.HasPrefix(key.Name, "run.") // which are flags wherever they count
+		})))
 	}
 	if owners := commandsWithFlag(root, word); owners != nil && min(flagMatch, keyMatch) > guess.SameWord {
 		return "it belongs to " + strings.Join(owners, ", ")
@@ -146,12 +148,12 @@ func suggestFlag(cmd *cobra.Command, word string) string {
 
 // flagForKey returns the shortest way in which a command takes a setting.
 func flagForKey(cmd *cobra.Command, key string) string {
-	flags := slices.Concat(shortFlags, []keyFlag{{name: "display", key: "run.display"}, {name: "frames", key: "run.frames"}})
+	flags := shortFlags
 	if cmd.Name() == "setup" {
 		flags = answerFlags
 	}
 	for _, flag := range flags {
-		if flag.key == key && cmd.Flags().Lookup(flag.name) != nil {
+		if flag.key == key {
 			return "--" + flag.name
 		}
 	}

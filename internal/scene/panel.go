@@ -102,33 +102,35 @@ func (p Panel) Video() (wrap.Encoding, error) {
 	return encoding, nil
 }
 
-// layOut gives each of the panel's planes its region.
-func (p Panel) layOut(planes []*Plane) (warning string, err error) {
+func (p Panel) layOut(planes []*Plane) (string, error) { return "", p.placePlanes(planes) }
+
+// placePlanes gives each of the panel's planes its region.
+func (p Panel) placePlanes(planes []*Plane) error {
 	whole := image.Rect(0, 0, p.Width, p.Height)
 	if !slices.ContainsFunc(p.Planes, func(i int) bool { return planes[i].regionPx != nil }) {
 		for k, cell := range tile(whole.Size(), len(p.Planes)) {
 			planes[p.Planes[k]].Region = cell
 		}
-		return "", nil
+		return nil
 	}
 	for k, i := range p.Planes {
 		r := planes[i].regionPx
 		if r == nil {
-			return "", faultf("plane %d shares its panel with others that have a region_px; give it one too, or its own slm.monitor", i+1)
+			return faultf("plane %d shares its panel with others that have a region_px; give it one too, or its own slm.monitor", i+1)
 		}
 		key := fmt.Sprintf("planes[%d].region_px", i)
 		region := image.Rect(r[0], r[1], r[0]+r[2], r[1]+r[3])
 		if region.Empty() || !region.In(whole) {
-			return "", p.Settings.Errorf(key, "= %v (left, top, width, height) is not a part of the %d×%d px panel", *r, p.Width, p.Height)
+			return p.Settings.Errorf(key, "= %v (left, top, width, height) is not a part of the %d×%d px panel", *r, p.Width, p.Height)
 		}
 		for _, other := range p.Planes[:k] {
 			if region.Overlaps(planes[other].Region) {
-				return "", p.Settings.Errorf(key, "= %v (left, top, width, height) overlaps the region of plane %d", *r, other+1)
+				return p.Settings.Errorf(key, "= %v (left, top, width, height) overlaps the region of plane %d", *r, other+1)
 			}
 		}
 		planes[i].Region = region
 	}
-	return "", nil
+	return nil
 }
 
 // tile cuts n equal cells, row by row, that hold the largest circles.
