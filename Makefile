@@ -4,12 +4,14 @@ export PATH := $(CURDIR)/bin/tools/go/bin:$(CURDIR)/bin/tools:$(PATH):/usr/local
 unexport GOROOT
 # Through env, so that make searches the PATH above rather than its own.
 GO := env go
+# The system's own, for which .ci/install provides the packages.
+PYTHON ?= /usr/bin/python3
 
 PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
-CONCURRENT := $(wildcard ./internal/compute/parallel ./internal/run ./internal/run/console ./trigger)
+CONCURRENT := ./internal/compute/parallel ./internal/run ./internal/run/console ./trigger
 
-.PHONY: build run test lint cross proofs soak fuzz bench dist wine clean
+.PHONY: build run test lint cross promise proofs soak fuzz bench dist wine clean
 
 build:
 	@.ci/install build
@@ -25,9 +27,10 @@ else
 	bin/slmrun --profile $(PROFILE)
 endif
 
-test:
-	@.ci/install build display test
+test: build
+	@.ci/install display test
 	$(GO) test ./...
+	SLMRUN=$(CURDIR)/bin/slmrun PYTHONPATH=$(CURDIR)/python/src $(PYTHON) -B -m unittest discover -s python/tests
 	$(GO) test -tags noasm ./internal/compute/kernels ./internal/compute/fft ./wrap
 	$(GO) test -race -short $(CONCURRENT)
 
@@ -38,6 +41,9 @@ lint:
 	$(GO) vet ./...
 	env golangci-lint run ./...
 	cd internal/compute/kernels/_gen && $(GO) vet . && golangci-lint run .
+	env ruff check --no-cache --config python/pyproject.toml python examples
+	env ruff format --check --no-cache --config python/pyproject.toml python examples
+	$(PYTHON) -m mypy --config-file python/pyproject.toml --cache-dir bin/mypy python/src examples/acquire.py
 
 # The builds with no window, for clusters and other processors.
 cross:
@@ -47,13 +53,18 @@ cross:
 	CGO_ENABLED=0 GOOS=windows $(GO) build ./...
 	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build ./...
 
+# Adds new names, flags, settings, routes and frames to those that must keep working.
+promise:
+	@.ci/install build
+	$(GO) test ./internal/dev/promise ./internal/run/console ./cmd/slmrun -run Promised -promise
+
 # The statistical tests at full length.
 proofs:
 	@.ci/install build display test
 	SLMRUN_LONG=1 $(GO) test -timeout 2h ./...
 
 soak:
-	@.ci/install build
+	@.ci/install build test
 	SLMRUN_SOAK=1 $(GO) test -v -count 1 -timeout 2h -run Soak ./cmd/slmrun
 
 fuzz:

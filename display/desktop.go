@@ -7,10 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"log"
 	"os"
 	"runtime"
-	"strings"
 	"time"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
@@ -25,31 +23,6 @@ var desktop struct {
 	current     *Window
 	keys        []Key
 	lastRoutine time.Time
-}
-
-// recoverGLFW, deferred, turns the binding's panics into an error.
-func recoverGLFW(err *error) {
-	switch cause := recover().(type) {
-	case nil:
-	case *glfw.Error:
-		*err = cause
-	default:
-		panic(cause)
-	}
-}
-
-// attempt runs a GLFW call that may fail by an error, by a panic, or by no more
-// than a line in the standard log, which is returned as the complaint.
-func attempt(call func() error) (complaint string, err error) {
-	var logged strings.Builder
-	output := log.Writer()
-	log.SetOutput(&logged)
-	defer func() {
-		log.SetOutput(output)
-		_, complaint, _ = strings.Cut(strings.TrimSpace(logged.String()), "PlatformError: ")
-	}()
-	defer recoverGLFW(&err)
-	return "", call()
 }
 
 func start() error {

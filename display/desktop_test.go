@@ -186,3 +186,23 @@ func TestDisturbanceStopsTheWindowAndKeepsItOffTheDesktop(t *testing.T) {
 		})
 	}
 }
+
+func TestAFailedGammaQueryIsNoChangeOfTheRamp(t *testing.T) {
+	zeros, inverted := make([]uint16, 256), make([]uint16, 256)
+	for i := range inverted {
+		inverted[i] = uint16(257 * (255 - i))
+	}
+	for name, c := range map[string]struct {
+		ramp    *glfw.GammaRamp
+		changes bool
+	}{
+		"no answer": {nil, false},
+		"empty":     {&glfw.GammaRamp{}, false},
+		"zeros":     {&glfw.GammaRamp{Red: zeros, Green: zeros, Blue: zeros}, false},
+		"inverted":  {&glfw.GammaRamp{Red: inverted, Green: inverted, Blue: inverted}, true},
+	} {
+		if got := changesLevels(plausibleRamp(c.ramp)); got != c.changes {
+			t.Errorf("%s: changes levels: %v", name, got)
+		}
+	}
+}

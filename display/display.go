@@ -1,6 +1,18 @@
 // Package display shows images on a monitor pixel for pixel, through GLFW and
 // OpenGL 4.1, and tells when they appeared.
 //
+// [Monitors] lists the desktop's monitors, and [Choose] picks the SLM among them.
+// [Open] covers it with a window, straightens its gamma ramp and checks that a test
+// image reads back unchanged; [OpenPreview] opens an ordinary window instead.
+//
+// [Window.Show] puts an [Image] on a window at its next refresh. For several SLMs,
+// [Window.Load] each and [Swap] them together. [Window.SyncTest] tells whether swaps
+// really wait for the refresh. A driver may still hold a frame or two back after a
+// swap has returned, so wait for those before you look at the light.
+//
+// Call [Poll] several times a second, even while the image stands still. It gives
+// the keys pressed, and [ErrDisturbed] once a window no longer shows its pixels.
+//
 // Everything here must be called from the process's first thread: call
 // [runtime.LockOSThread] in an init function and stay on the main goroutine.
 // Without cgo the package builds, but finds no desktop.

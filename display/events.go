@@ -33,7 +33,8 @@ func pump() error {
 	// GLFW moves an unplugged monitor's window to the desktop before it tells.
 	if outputsChanging() {
 		for _, w := range desktop.windows {
-			if w.moved = true; w.screen != nil && !connected(w.screen) {
+			w.moved = true
+			if w.screen != nil && !connected(w.screen) {
 				w.fail("was unplugged")
 			}
 		}
@@ -64,7 +65,7 @@ func (w *Window) patrol() {
 		w.fail("was switched off or changed its mode")
 	case !w.inPlace():
 		w.fail("lost its window, which was moved, resized or minimised")
-	case w.ramp != RampUnknown && !isIdentity(w.screen.GetGammaRamp()):
+	case w.ramp != RampUnknown && changesLevels(readRamp(w.screen)):
 		w.fail("had its gamma ramp changed, as a night light does")
 	}
 }

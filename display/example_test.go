@@ -45,3 +45,21 @@ func ExampleChoose() {
 	fmt.Println(display.Choose(monitors, "pluto"))
 	// Output: 1 HE PLUTO-2.1 on HDMI-1 1920×1080 <nil>
 }
+
+// Swaps can pace a sequence only if they follow the refresh.
+func ExampleWindow_SyncTest() {
+	monitors, err := display.Monitors()
+	if err != nil {
+		log.Fatal(err)
+	}
+	window, err := display.Open(monitors[len(monitors)-1])
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer window.Close()
+	sync, err := window.SyncTest()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("locked to the refresh:", sync.Locked, sync)
+}

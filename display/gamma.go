@@ -12,14 +12,15 @@ import (
 // straightenRamp makes the monitor's gamma ramp the identity. GLFW puts the old one back when it stops.
 func straightenRamp(screen *glfw.Monitor) (state Ramp, err error) {
 	_, _ = attempt(func() error { // a driver without ramps complains
-		ramp := screen.GetGammaRamp()
-		if ramp == nil || len(ramp.Green) < 2 || slices.Max(slices.Concat(ramp.Red, ramp.Green, ramp.Blue)) == 0 {
-			return nil // Xvfb reports zeros, and applies none
+		ramp := readRamp(screen)
+		if ramp == nil {
+			return nil
 		}
-		if state = RampIdentity; !isIdentity(ramp) {
+		state = RampIdentity
+		if !isIdentity(ramp) {
 			err = errors.New("its gamma ramp changes gray levels and cannot be reset: turn off night light and colour profiles")
 			screen.SetGamma(1) // SetGammaRamp crashes in the binding
-			if isIdentity(screen.GetGammaRamp()) {
+			if isIdentity(readRamp(screen)) {
 				state, err = RampCorrected, nil
 			}
 		}
@@ -27,6 +28,26 @@ func straightenRamp(screen *glfw.Monitor) (state Ramp, err error) {
 	})
 	return state, err
 }
+
+// readRamp returns nil if the query fails.
+func readRamp(screen *glfw.Monitor) *glfw.GammaRamp {
+	if !reportsRamp(screen) {
+		return nil
+	}
+	return plausibleRamp(screen.GetGammaRamp())
+}
+
+// plausibleRamp returns nil for what drivers report in place of a ramp. Xvfb, for
+// one, reports zeros and applies none.
+func plausibleRamp(ramp *glfw.GammaRamp) *glfw.GammaRamp {
+	if ramp == nil || len(ramp.Green) < 2 || slices.Max(slices.Concat(ramp.Red, ramp.Green, ramp.Blue)) == 0 {
+		return nil
+	}
+	return ramp
+}
+
+// changesLevels is false for a failed query, which must not end a night's run.
+func changesLevels(ramp *glfw.GammaRamp) bool { return ramp != nil && !isIdentity(ramp) }
 
 // isIdentity reports whether every entry gives its own 8-bit level, whether
 // the driver fills the ramp with i×256 or i×257.

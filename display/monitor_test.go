@@ -60,14 +60,17 @@ func TestSyncTest(t *testing.T) {
 		locked   bool
 		swaps    int
 	}{
-		"vsync":          {steady(period, 200*time.Microsecond), true, 51},
-		"59.94 Hz":       {steady(period*1001/1000, 0), true, 51},
-		"one hiccup":     {missing(func(swap int) bool { return swap == 20 }), true, 71},
-		"no vsync":       {steady(2*time.Millisecond, 100*time.Microsecond), false, 17},
-		"another's rate": {steady(time.Second/75, 0), false, 17},
-		"half rate":      {steady(2*period, 0), false, 17},
-		"jitter":         {steady(period, 1100*time.Microsecond), false, 201},
-		"dropping":       {missing(func(swap int) bool { return swap%30 == 0 }), false, 201},
+		"vsync":               {steady(period, 200*time.Microsecond), true, 51},
+		"one hiccup":          {missing(func(swap int) bool { return swap == 20 }), true, 71},
+		"55 Hz":               {steady(time.Second/55, 0), false, 201},
+		"65 Hz":               {steady(time.Second/65, 0), false, 201},
+		"59.94 Hz":            {steady(period*1001/1000, 0), true, 51},
+		"a rate rounded down": {steady(period*600/609, 0), true, 51},
+		"no vsync":            {steady(2*time.Millisecond, 100*time.Microsecond), false, 17},
+		"another's rate":      {steady(time.Second/75, 0), false, 17},
+		"half rate":           {steady(2*period, 0), false, 17},
+		"jitter":              {steady(period, 1100*time.Microsecond), false, 201},
+		"dropping":            {missing(func(swap int) bool { return swap%30 == 0 }), false, 201},
 	} {
 		var now time.Time
 		swaps := 0

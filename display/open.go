@@ -136,7 +136,10 @@ func (w *Window) awaitFullscreen() error {
 		problem := fmt.Sprintf("the window manager keeps the window at %v with the size %v", image.Pt(w.handle.GetPos()), w.size)
 		if !w.inPlace() || w.size != w.monitor.Bounds.Size() {
 			steady = 0
-		} else if steady++; steady >= steadyRounds {
+		} else {
+			steady++
+		}
+		if steady >= steadyRounds {
 			wrong := w.readBack()
 			if wrong == 0 {
 				return nil

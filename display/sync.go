@@ -8,8 +8,8 @@ import (
 
 // Sync is the result of a sync test.
 type Sync struct {
-	// Locked means that swaps follow the monitor's refresh, by Psychtoolbox's
-	// standard: 50 in a row with a spread under 1 ms and a mean within 10 % of nominal.
+	// Locked means that swaps follow the monitor's refresh: 50 in a row with a spread
+	// under 1 ms, at the monitor's rate as far as whole hertz tell it.
 	Locked bool
 	// Mean and Spread, a standard deviation, are of the last times between swaps.
 	Nominal, Mean, Spread time.Duration
@@ -39,7 +39,7 @@ func measureSync(nominal time.Duration, swap func() (time.Time, error)) (Sync, e
 		interval := now.Sub(last)
 		last, intervals = now, append(intervals, interval)
 		sync.Mean, sync.Spread = meanAndSpread(intervals[max(0, len(intervals)-needed):])
-		sync.Locked = len(intervals) >= needed && sync.Spread < time.Millisecond && (sync.Mean-nominal).Abs() <= nominal/10
+		sync.Locked = len(intervals) >= needed && sync.Spread < time.Millisecond && agreesWithNominal(sync.Mean, nominal)
 		if (interval - nominal).Abs() <= nominal/10 {
 			plausible++
 		}
@@ -49,6 +49,13 @@ func measureSync(nominal time.Duration, swap func() (time.Time, error)) (Sync, e
 		}
 	}
 	return sync, err
+}
+
+// agreesWithNominal allows 1 % for the measurement, beside a rate that was rounded to
+// whole hertz or, as Windows reports 59.94 Hz, rounded down.
+func agreesWithNominal(measured, nominal time.Duration) bool {
+	rate, stated := 1/measured.Seconds(), 1/nominal.Seconds()
+	return rate >= 0.99*stated-0.5 && rate <= 1.01*stated+1
 }
 
 func meanAndSpread(intervals []time.Duration) (mean, spread time.Duration) {

@@ -135,3 +135,6 @@ func keepAwake() { C.XResetScreenSaver(xDisplay()) }
 
 // allowSleep has nothing to undo.
 func allowSleep() {}
+
+// reportsRamp is true where GLFW tells of a failed query itself.
+func reportsRamp(*glfw.Monitor) bool { return true }

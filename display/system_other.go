@@ -9,3 +9,6 @@ func identify(handle *glfw.Monitor) (connector string, edid []byte) { return han
 func keepAwake() {}
 
 func allowSleep() {}
+
+// reportsRamp is true where GLFW tells of a failed query itself.
+func reportsRamp(*glfw.Monitor) bool { return true }

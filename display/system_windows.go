@@ -15,6 +15,10 @@ var (
 	enumDisplayDevices = windows.NewLazySystemDLL("user32.dll").NewProc("EnumDisplayDevicesW")
 	powerCreateRequest = windows.NewLazySystemDLL("kernel32.dll").NewProc("PowerCreateRequest")
 	powerSetRequest    = windows.NewLazySystemDLL("kernel32.dll").NewProc("PowerSetRequest")
+	gdi32              = windows.NewLazySystemDLL("gdi32.dll")
+	createDC           = gdi32.NewProc("CreateDCW")
+	deleteDC           = gdi32.NewProc("DeleteDC")
+	getDeviceGammaRamp = gdi32.NewProc("GetDeviceGammaRamp")
 )
 
 // displayDevice is DISPLAY_DEVICEW.
@@ -53,6 +57,20 @@ func storedEDID(model, instance string) []byte {
 	defer key.Close()
 	edid, _, _ := key.GetBinaryValue("EDID")
 	return edid
+}
+
+// reportsRamp tries the query that GLFW 3.3 makes. When that fails, GLFW returns
+// whatever was in its memory as the ramp.
+func reportsRamp(handle *glfw.Monitor) bool {
+	driver, adapter := windows.StringToUTF16Ptr("DISPLAY"), windows.StringToUTF16Ptr(handle.GetWin32Adapter())
+	context, _, _ := createDC.Call(uintptr(unsafe.Pointer(driver)), uintptr(unsafe.Pointer(adapter)), 0, 0)
+	if context == 0 {
+		return false
+	}
+	var ramp [3][256]uint16
+	succeeded, _, _ := getDeviceGammaRamp.Call(context, uintptr(unsafe.Pointer(&ramp)))
+	_, _, _ = deleteDC.Call(context)
+	return uint32(succeeded) != 0
 }
 
 // awake is the power request, which ends with its handle and so with the process.

@@ -10,12 +10,13 @@ import (
 type Camera struct {
 	Kind string `key:"kind" help:"or <virtual>, <folder>, <genicam>, <bridge>"`
 	// Exposure is 0 for "auto".
-	Exposure    Exposure `key:"exposure" help:"or a time. <auto> is settled before the first frame, and recorded"`
-	Pixel       float64  `key:"pixel" unit:"length" range:"[1e-7,1e-2]" help:"the sensor's pixel pitch"`
-	FocalLength float64  `key:"focal_length" unit:"length" range:"[1e-4,1e3]" help:"of the lens before it. With <camera.pixel>, <slm.pitch> and <slm.wavelength> it gives the scale of the far field"`
-	Bits        int      `key:"bits" range:"[1,16]" absent:"the camera's own" help:"the depth of a pixel, which tells where it saturates"`
-	Folder      string   `key:"folder" unit:"folder" help:"for <folder>, where the camera's own program saves a file for each trigger"`
-	Device      string   `key:"device" absent:"the only one" help:"for <genicam>, a name from <slmrun devices --cameras>"`
+	Exposure      Exposure `key:"exposure" help:"or a time. <auto> is settled before the first frame, and recorded"`
+	Pixel         float64  `key:"pixel" unit:"length" range:"[1e-7,1e-2]" help:"the sensor's pixel pitch"`
+	FocalLength   float64  `key:"focal_length" unit:"length" range:"[1e-4,1e3]" help:"of the lens before it. With <camera.pixel>, <slm.pitch> and <slm.wavelength> it gives the scale of the far field"`
+	Bits          int      `key:"bits" range:"[1,16]" absent:"the camera's own" help:"the depth of a pixel, which tells where it saturates"`
+	Folder        string   `key:"folder" unit:"folder" help:"for <folder>, where the camera's own program saves a file for each trigger"`
+	Device        string   `key:"device" absent:"the only one" help:"for <genicam>, a name from <slmrun devices --cameras>"`
+	TriggerSource string   `key:"trigger_source" absent:"the line that the camera is set to" help:"for <genicam>, the input to which the trigger is wired, such as <Line1>"`
 	// RegionPx is nil for the whole sensor.
 	RegionPx *[4]int       `key:"region_px" range:"[0,65536]" absent:"the whole sensor" help:"<[left, top, width, height]> of the part that is kept"`
 	Timeout  time.Duration `key:"timeout" unit:"time" range:"[1e-3,86400]" help:"the longest wait for an image, beyond its exposure"`

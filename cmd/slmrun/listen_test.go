@@ -14,14 +14,13 @@ import (
 
 // The example changes r0 in mid-run. The record must replay that, also after a resume.
 func TestPythonExampleSteersARunThatReplaysAndResumes(t *testing.T) {
-	rig.Need(t, "python3")
-	l := newLab(t, "SLMRUN_TOKEN=a-token-of-some-length")
+	l := newLab(t, "SLMRUN_TOKEN=a-token-of-some-length", rig.NeedPython(t))
 	camera := l.plugIn(triggertest.Config{}, smallBench)
 	server := l.start("slmrun --profile kolmogorov_r0_5cm --set flow.speed=0 --listen 0 --paused --frames 9 --out night")
 	server.says(`listening on \S+\n`)
 	example, err := filepath.Abs("../../examples/acquire.py")
 	l.must(err)
-	script := l.start("python3 -S", example, regexp.MustCompile(`http://\S+`).FindString(server.text()))
+	script := l.start(rig.Python, example, regexp.MustCompile(`http://\S+`).FindString(server.text()))
 	script.ends(0, "frame 2: r0 5 cm", "frame 3: r0 2 cm", "frame 5: r0 2 cm")
 	server.ends(0, "6 frames")
 

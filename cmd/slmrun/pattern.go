@@ -9,14 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/internal/tool/pattern"
-	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // patternCommand is one use of "slmrun pattern".
@@ -26,11 +21,6 @@ type patternCommand struct {
 	plane    int
 	duration time.Duration
 	save     bool
-
-	name   string
-	panels *run.Panels
-	scene  *scene.Scene
-	frames []*wrap.Frame
 }
 
 func init() {
@@ -78,36 +68,40 @@ With carrier and align the arrow keys move the aperture by a pixel, or with Shif
 }
 
 func (p *patternCommand) run(cmd *cobra.Command, args []string) error {
-	p.name = append(args, "align")[0]
-	if err := p.prepare(cmd); err != nil {
+	name := append(args, "align")[0]
+	still, err := p.prepare(cmd, name)
+	if err != nil {
 		return badInput(err)
 	}
-	defer p.panels.Close()
-	if err := p.panels.Open(p.scene); err != nil {
+	defer still.Bench.Close()
+	if err := still.Show(); err != nil {
 		return err
 	}
-	if _, err := p.panels.Put(p.frames...); err != nil {
-		return err
+	fmt.Fprintf(os.Stderr, "showing %s, %v\n", name, still.Bench)
+	if picture, err := still.Bench.SavePicture("", name); err != nil {
+		warn(err.Error())
+	} else if picture != "" {
+		fmt.Println("picture", picture)
 	}
-	fmt.Fprintf(os.Stderr, "showing %s, %v\n", p.name, p.panels)
-	savePicture(p.panels, "", p.name)
-
-	var err error
-	if p.panels.Mode == run.Monitor || p.panels.Mode == run.Window {
-		err = p.hold(cmd.Context())
+	if !still.Bench.Panel.Info().Simulated {
+		err = p.hold(cmd.Context(), still)
 	}
-	if p.movable() {
-		fmt.Printf("aperture.center_px = [%g, %g]\n", p.center()[0], p.center()[1])
+	if still.Movable() {
+		fmt.Printf("aperture.center_px = [%g, %g]\n", still.Center()[0], still.Center()[1])
 	}
 	if err != nil || !p.save {
 		return err
 	}
-	return saveToBench(p.settings, profiles.Overrides{"aperture.center_px": p.center(), "aperture.diameter_px": p.scene.Planes[0].Pixels})
+	path, err := device.SaveToBench(p.settings.Bench, still.Alignment())
+	if err == nil {
+		fmt.Println("saved to", path)
+	}
+	return err
 }
 
-func (p *patternCommand) prepare(cmd *cobra.Command) error {
+func (p *patternCommand) prepare(cmd *cobra.Command, name string) (*pattern.Still, error) {
 	if p.options.Gray < 0 || p.options.Bit < 0 || p.plane < 0 || p.duration < 0 {
-		return errors.New("--gray, --bit, --plane and --duration cannot be negative")
+		return nil, errors.New("--gray, --bit, --plane and --duration cannot be negative")
 	}
 	if !cmd.Flags().Changed("gray") {
 		p.options.Gray = pattern.Unset
@@ -117,133 +111,28 @@ func (p *patternCommand) prepare(cmd *cobra.Command) error {
 	}
 	settings, err := p.settings.load()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	applyDisplayFlag(cmd, settings)
-	settings.Changes = nil // an arrow key's would be overruled by a record's
-	if p.panels, err = run.FindPanels(settings, warn); err != nil {
-		return err
+	still, err := pattern.NewStill(settings, name, p.plane, p.options, warn)
+	if err != nil || !p.save {
+		return still, err
 	}
-	if p.scene, err = scene.New(settings, scene.Options{Monitors: p.panels.Monitors(), NoTurbulence: true}); err != nil {
-		return err
+	if err := still.CheckSaving(); err != nil {
+		return nil, errors.Join(err, still.Bench.Close())
 	}
-	warn(p.scene.Warnings()...)
-	switch planes := len(p.scene.Planes); {
-	case p.plane > planes:
-		return fmt.Errorf("there is no --plane %d; they count from 1 to %d", p.plane, planes)
-	case p.save && !p.movable():
-		return errors.New("--save goes with the patterns align and carrier")
-	case p.save && planes > 1:
-		return errors.New("--save is for a single plane; copy each centre that is printed into its [[planes]]")
-	}
-	p.frames = p.scene.NewFrames()
-	return p.draw()
+	return still, nil
 }
 
-func (p *patternCommand) draw() error {
-	for i, plane := range p.scene.Planes {
-		name := p.name
-		if p.plane != 0 && p.plane != i+1 {
-			name = "carrier"
-		}
-		hologram, err := p.scene.HologramConfig(i, 0)
-		if err == nil {
-			err = pattern.Draw(p.frames[plane.Panel], name, p.options, hologram)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (p *patternCommand) movable() bool { return p.name == "align" || p.name == "carrier" }
-
-// center returns that of the aperture which the arrow keys move.
-func (p *patternCommand) center() [2]float64 {
-	hologram, _ := p.scene.HologramConfig(max(p.plane, 1)-1, 0) // draw has tried it
-	doubled := hologram.Aperture.Min.Add(hologram.Aperture.Max)
-	return [2]float64{float64(doubled.X-1) / 2, float64(doubled.Y-1) / 2}
-}
-
-// hold keeps the pattern up, and takes keys from its window and from the terminal.
-func (p *patternCommand) hold(ctx context.Context) error {
+// hold keeps the pattern up, and then gives the monitor and the terminal back.
+func (p *patternCommand) hold(ctx context.Context, still *pattern.Still) error {
+	defer still.Bench.Close()
 	typed, restore := keys.Watch()
 	defer restore()
-	if p.movable() {
+	if still.Movable() {
 		fmt.Fprintln(os.Stderr, "the arrow keys move the aperture, with Shift by ten pixels; Esc ends")
 	}
-	ticker := time.NewTicker(20 * time.Millisecond)
-	defer ticker.Stop()
-	for began := time.Now(); p.duration == 0 || time.Since(began) < p.duration; {
-		pressed, err := display.Poll()
-		if err != nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-ticker.C:
-		}
-		for len(typed) > 0 {
-			pressed = append(pressed, display.Key(<-typed))
-		}
-		if escaped, err := p.obey(pressed); escaped || err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-var arrows = map[display.Key][2]float64{
-	display.KeyLeft: {-1, 0}, display.KeyRight: {1, 0}, display.KeyUp: {0, -1}, display.KeyDown: {0, 1},
-}
-
-// obey sums the arrows, so that a key held down cannot run ahead of the drawing.
-func (p *patternCommand) obey(pressed []display.Key) (escaped bool, err error) {
-	var right, down float64
-	for _, key := range pressed {
-		escaped = escaped || key == display.KeyEscape
-		pixels, direction := 1.0, arrows[key&^display.KeyShift]
-		if key&display.KeyShift != 0 {
-			pixels = 10
-		}
-		right, down = right+pixels*direction[0], down+pixels*direction[1]
-	}
-	if !p.movable() || right == 0 && down == 0 {
-		return escaped, nil
-	}
-	center := p.center()
-	center = [2]float64{center[0] + right, center[1] + down}
-	if _, err := p.scene.Change(profiles.Change{Plane: max(p.plane, 1), Overrides: profiles.Overrides{"aperture.center_px": center}}); err != nil {
-		warn(err.Error())
-		return escaped, nil
-	}
-	if err = p.draw(); err == nil {
-		_, err = p.panels.Put(p.frames...)
-	}
-	fmt.Fprintf(os.Stderr, "centre at column %g, row %g\n", center[0], center[1])
-	return escaped, err
-}
-
-// saveToBench sets keys in the bench file that applies, or in a new ./bench.toml.
-func saveToBench(flags *settingsFlags, values profiles.Overrides) error {
-	path, err := profiles.FindBench(flags.Bench)
-	var document []byte
-	if err == nil && path != "" {
-		document, err = os.ReadFile(path)
-	} else {
-		path = "bench.toml"
-	}
-	if err == nil {
-		document, err = profiles.Edit(document, values)
-	}
-	if err == nil {
-		err = safefile.Replace(path, document)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot save to the bench file: %w", err)
-	}
-	fmt.Println("saved to", path)
-	return nil
+	return still.Hold(ctx, p.duration, typed, func(center [2]float64) {
+		fmt.Fprintf(os.Stderr, "centre at column %g, row %g\n", center[0], center[1])
+	})
 }

@@ -48,6 +48,7 @@ func wrongPixels(shot *image.RGBA, video *npy.Array, frame int, offset image.Poi
 
 func TestEveryTriggerSeesTheExportedFrame(t *testing.T) {
 	const frames, settle, scanOut = 4, 20 * time.Millisecond, time.Second / 60
+	const steady = 2*scanOut + scanOut + settle // a driver may hide two refreshes
 	for name, c := range map[string]struct {
 		monitors      []image.Point
 		offset        image.Point
@@ -112,10 +113,10 @@ func TestEveryTriggerSeesTheExportedFrame(t *testing.T) {
 			}
 			triggers := camera.Triggers()
 			_, err := record.ReadFile(filepath.Join(l.dir, "night", record.LogName), func(row record.Row) {
-				if waited := time.Duration(row.Triggered - row.Shown); waited < scanOut+settle {
+				if waited := time.Duration(row.Triggered - row.Shown); waited < steady {
 					t.Errorf("frame %d was triggered %v after its swap", row.Frame, waited)
 				}
-				if received := triggers[row.Frame].At.Sub(time.Unix(0, row.Shown)); received < scanOut+settle-time.Millisecond {
+				if received := triggers[row.Frame].At.Sub(time.Unix(0, row.Shown)); received < steady-time.Millisecond {
 					t.Errorf("the camera had frame %d %v after its swap", row.Frame, received) // two processes' clocks agree to microseconds
 				}
 			})

@@ -6,10 +6,38 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slmrun/slmrun/experiment"
+	"github.com/slmrun/slmrun/internal/sys/keys"
 	"golang.org/x/term"
-
-	"github.com/slmrun/slmrun/internal/run"
 )
+
+// watchRun keeps the status line and stops the run on Esc in the terminal. It
+// has its own goroutine, so a terminal that blocks cannot hold up a frame.
+func watchRun(running *experiment.Running) (stop func()) {
+	presses, restore := keys.Watch()
+	finished := make(chan struct{})
+	go func() {
+		defer close(finished)
+		line := newStatusLine()
+		defer line.close()
+		for {
+			select {
+			case <-running.Done():
+				return
+			case <-line.ticker.C:
+				line.show(running.Progress())
+			case press := <-presses:
+				if press == keys.Escape {
+					running.Stop()
+				}
+			}
+		}
+	}()
+	return func() {
+		restore()
+		<-finished
+	}
+}
 
 // statusLine rewrites one line of a terminal. To a log it adds one now and then.
 type statusLine struct {
@@ -25,7 +53,7 @@ func newStatusLine() *statusLine {
 	return &statusLine{ticker: time.NewTicker(10 * time.Second)}
 }
 
-func (l *statusLine) show(status run.Status) {
+func (l *statusLine) show(status experiment.Progress) {
 	text := describeStatus(status)
 	if !l.terminal {
 		fmt.Fprintln(os.Stderr, text)
@@ -46,14 +74,14 @@ func (l *statusLine) close() {
 	}
 }
 
-func describeStatus(s run.Status) string {
+func describeStatus(s experiment.Progress) string {
 	parts := []string{fmt.Sprintf("frame %d", s.Frame)}
 	if s.Frame < 0 {
 		parts[0] = "no frame yet"
 	} else if s.End > 0 {
 		parts[0] += fmt.Sprintf(" (last %d)", s.End-1)
 	}
-	if s.State == run.Paused {
+	if s.Paused {
 		parts = append(parts, "paused")
 	} else if s.Rate > 0 {
 		parts = append(parts, formatRate(s.Rate))
@@ -62,13 +90,13 @@ func describeStatus(s run.Status) string {
 	if s.Left > 0 {
 		parts = append(parts, s.Left.Round(time.Second).String()+" left")
 	}
-	if s.Trigger == run.WaitingForRequest {
+	if s.Waiting {
 		parts = append(parts, "waiting for the camera")
 	}
 	return strings.Join(parts, ", ")
 }
 
-func printSummary(s run.Summary) {
+func printSummary(s *experiment.Summary) {
 	noun := "frames"
 	if s.Frames == 1 {
 		noun = "frame"
@@ -84,6 +112,12 @@ func printSummary(s run.Summary) {
 		fmt.Printf("\ntrigger round trip: median %s, longest %s", roundDuration(s.MedianRoundTrip), roundDuration(s.LongestRoundTrip))
 	}
 	fmt.Println()
+	if s.Folder != "" && !s.Complete {
+		fmt.Fprintf(os.Stderr, "to go on from frame %d: slmrun --resume %s\n", s.Next, s.Folder)
+	}
+	if s.Picture != "" {
+		fmt.Println("picture", s.Picture)
+	}
 }
 
 func formatRate(rate float64) string {

@@ -130,13 +130,21 @@ func (b *Bench) WhilePolling(ctx context.Context, work func(context.Context) err
 
 // region returns the part to keep of an image as the camera gives it.
 func (b *Bench) region(size image.Point) (image.Rectangle, error) {
-	whole, r := image.Rectangle{Max: size}, b.Settings.Camera.RegionPx
-	if r == nil || b.Camera.Info().Crops {
+	if b.Camera.Info().Crops {
+		return image.Rectangle{Max: size}, nil
+	}
+	return Region(b.Settings, size)
+}
+
+// Region returns the part of a sensor that camera.region_px keeps.
+func Region(s *profiles.Settings, size image.Point) (image.Rectangle, error) {
+	whole, r := image.Rectangle{Max: size}, s.Camera.RegionPx
+	if r == nil {
 		return whole, nil
 	}
 	region := image.Rect(r[0], r[1], r[0]+r[2], r[1]+r[3])
 	if region.Empty() || !region.In(whole) {
-		return region, b.Settings.Errorf("camera.region_px", "= %v (left, top, width, height) is not a part of the camera's %d×%d px", *r, size.X, size.Y)
+		return region, s.Errorf("camera.region_px", "= %v (left, top, width, height) is not a part of the camera's %d×%d px", *r, size.X, size.Y)
 	}
 	return region, nil
 }

@@ -121,6 +121,8 @@ type CameraInfo struct {
 	Crops bool
 	// Adjustable cameras follow Request.Exposure, and can take an image without a trigger.
 	Adjustable bool
+	// MinExposure and MaxExposure are its limits, or 0 where they are unknown.
+	MinExposure, MaxExposure time.Duration
 	// Simulated cameras may give the very same image twice.
 	Simulated bool
 }

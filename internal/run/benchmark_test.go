@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/run/record"
-	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 
@@ -31,10 +29,7 @@ func BenchmarkTriggerOverhead(b *testing.B) {
 		must(b, err)
 		options := quietly(filepath.Join(b.TempDir(), "run"))
 		options.Paused = false
-		options.TriggerConfig = func(profiles.Trigger) trigger.Config {
-			return trigger.Config{Mode: trigger.Handshake, Port: camera.Port()}
-		}
-		s, err := New(load(b, "kolmogorov_r0_5cm", "run.display=none", "trigger.mode=handshake", "trigger.settle="+settle.String(), fmt.Sprint("run.frames=", frames)), options)
+		s, err := New(load(b, "kolmogorov_r0_5cm", "run.display=none", "trigger.mode=handshake", "trigger.port="+camera.Port(), "trigger.settle="+settle.String(), fmt.Sprint("run.frames=", frames)), options)
 		must(b, err)
 		must(b, s.Start(b.Context()))
 		_, err = s.Run(b.Context())

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -20,11 +21,11 @@ type Changed struct {
 // Settings returns those in force for the next frame: of one plane, counted
 // from 1, or with 0 the overall ones. They must not be altered.
 func (c *Controller) Settings(ctx context.Context, plane int) (settings *profiles.Settings, err error) {
-	if err := cmp.Or(ctx.Err(), c.session.checkPlane(plane, 0)); err != nil {
+	if err := cmp.Or(ctx.Err(), c.session.scene.CheckPlane(cmp.Or(plane, 1))); err != nil {
 		return nil, err
 	}
 	next := max(c.Status().Next, c.session.unlogged())
-	err = c.session.facts.use(func(sc *scene.Scene) error {
+	err = c.session.settingsCopy.use(func(sc *scene.Scene) error {
 		settings = sc.SettingsAt(next, plane)
 		return nil
 	})
@@ -95,24 +96,25 @@ func (m *phaseMaps) read(path string) []byte {
 // change runs on the presenter.
 func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Changed, error) {
 	l.ring.discard()
-	// A frame that an earlier sitting left unconfirmed is taken again as it was.
+	// A frame that an earlier session left unconfirmed is taken again as it was.
 	change.Frame = max(l.next, s.unlogged())
 	s.maps.tried = given
 	change, err := s.scene.Change(change)
-	if s.maps.tried = (phaseMap{}); err != nil {
-		return Changed{}, refusef("%v", err)
+	s.maps.tried = phaseMap{}
+	if err != nil {
+		return Changed{}, device.Refusef("%v", err)
 	}
 	if given.npy != nil {
 		s.maps.latest[change.Plane], l.earliest = given, change.Frame
 	}
-	s.phases.note(change)
-	s.facts.note(change)
+	s.phaseCopy.note(change)
+	s.settingsCopy.note(change)
 	if err := s.record(change, given); err != nil {
 		// The scene has a change that the record lacks, so no more may be shown.
 		l.fault, l.stopping = fmt.Errorf("cannot record a change: %w; if the disk is full, make room", err), true
 		return Changed{}, l.fault
 	}
-	l.board.update(func(s *Status) { s.Changes++ })
+	l.shared.update(func(s *Status) { s.Changes++ })
 	return Changed{change.Frame, s.scene.Warnings()}, nil
 }
 
@@ -129,11 +131,4 @@ func (s *Session) record(change profiles.Change, given phaseMap) error {
 		return err
 	}
 	return recordChange(s.folder, change)
-}
-
-func (s *Session) checkPlane(plane, least int) error {
-	if plane < least || plane > len(s.scene.Planes) {
-		return refusef("there is no plane %d; they count from 1 to %d", plane, len(s.scene.Planes))
-	}
-	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -20,7 +21,7 @@ var ErrEnded = errors.New("the run has ended")
 // [ErrEnded], the context's, or a fault that also stops the run. A command given
 // before the run has begun waits for it.
 type Controller struct {
-	board   *board
+	shared  *shared
 	session *Session
 }
 
@@ -45,13 +46,13 @@ type stepAnswer struct {
 
 // Status never waits for the presenter.
 func (c *Controller) Status() Status {
-	c.board.mu.Lock()
-	defer c.board.mu.Unlock()
-	return c.board.status
+	c.shared.mu.Lock()
+	defer c.shared.mu.Unlock()
+	return c.shared.status
 }
 
 // Done is closed when the run has ended.
-func (c *Controller) Done() <-chan struct{} { return c.board.ended }
+func (c *Controller) Done() <-chan struct{} { return c.shared.ended }
 
 // Pause holds the frame that is on the panels. Its trigger, if due, still fires.
 func (c *Controller) Pause(ctx context.Context) error { return c.setPaused(ctx, true) }
@@ -91,7 +92,7 @@ func (c *Controller) Seek(ctx context.Context, frame int64) (Shown, error) {
 
 func (c *Controller) take(ctx context.Context, s *step) (Shown, error) {
 	s.answer = make(chan stepAnswer, 1)
-	if err := send(ctx, c.board, c.board.steps, s); err != nil {
+	if err := send(ctx, c.shared, c.shared.steps, s); err != nil {
 		return Shown{}, err
 	}
 	select {
@@ -99,10 +100,10 @@ func (c *Controller) take(ctx context.Context, s *step) (Shown, error) {
 		return a.Shown, a.err
 	case <-ctx.Done():
 		return Shown{}, ctx.Err()
-	case <-c.board.ended:
+	case <-c.shared.ended:
 	}
 	if len(s.answer) == 0 {
-		return Shown{}, ErrEnded
+		return Shown{}, c.shared.endedError()
 	}
 	a := <-s.answer
 	return a.Shown, a.err
@@ -111,7 +112,7 @@ func (c *Controller) take(ctx context.Context, s *step) (Shown, error) {
 // do has the presenter carry out a command, which it does whenever it waits.
 func (c *Controller) do(ctx context.Context, command func(*loop) error) error {
 	result := make(chan error, 1)
-	err := send(ctx, c.board, c.board.commands, func(l *loop) {
+	err := send(ctx, c.shared, c.shared.commands, func(l *loop) {
 		err := command(l)
 		l.publish()
 		result <- err
@@ -122,12 +123,12 @@ func (c *Controller) do(ctx context.Context, command func(*loop) error) error {
 	return <-result
 }
 
-func send[T any](ctx context.Context, b *board, to chan<- T, message T) error {
+func send[T any](ctx context.Context, b *shared, to chan<- T, message T) error {
 	select {
 	case to <- message:
 		return nil
 	case <-b.ended:
-		return ErrEnded
+		return b.endedError()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
@@ -157,16 +158,11 @@ func (l *loop) refusal(s *step) error {
 	case !s.seek:
 		return nil
 	case s.frame < 0 || s.frame >= l.end:
-		return refusef("there is no frame %d: this run has frames 0 to %d", s.frame, l.end-1)
+		return device.Refusef("there is no frame %d: this run has frames 0 to %d", s.frame, l.end-1)
 	case s.frame < l.next && l.log != nil:
-		return refusef("cannot go back to frame %d: a run with a folder logs each frame once, in order, and its next is %d", s.frame, l.next)
+		return device.Refusef("cannot go back to frame %d: a run with a folder logs each frame once, in order, and its next is %d", s.frame, l.next)
 	case s.frame < l.earliest:
-		return refusef("cannot go back to frame %d: a phase map was added at frame %d, and earlier ones are not kept", s.frame, l.earliest)
+		return device.Refusef("cannot go back to frame %d: a phase map was added at frame %d, and earlier ones are not kept", s.frame, l.earliest)
 	}
 	return nil
-}
-
-// refusef reports bad input.
-func refusef(format string, args ...any) error {
-	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
 }

@@ -10,25 +10,19 @@ import (
 	"github.com/slmrun/slmrun/trigger"
 )
 
-// camera is a [trigger.Device] as the presenter uses it.
-type camera interface {
-	Await(context.Context) error
-	Fire(ctx context.Context, frame int64) (trigger.Shot, error)
-}
-
 // interruptGrace is how long an interrupted run waits for the exposure under
 // way. A longer one is left unconfirmed, to be taken again.
 const interruptGrace = 2 * time.Second
 
-// An exchange is a call to the camera. It runs on a goroutine of its own, so
+// An exchange is a call to the trigger and the camera. It runs on a goroutine of its own, so
 // that the presenter can go on with the windows' events and with commands.
 type exchange struct {
-	ctx       context.Context
-	cancel    context.CancelFunc
-	replies   chan reply
-	talking   bool
-	reply     reply
-	requested bool // the camera has asked for a frame and not had it
+	ctx        context.Context
+	cancel     context.CancelFunc
+	replies    chan reply
+	exchanging bool
+	reply      reply
+	requested  bool // the camera has asked for a frame and not had it
 }
 
 type reply struct {
@@ -43,35 +37,36 @@ func newExchange(ctx context.Context) exchange {
 	return e
 }
 
-func (l *loop) talk(call func() (trigger.Shot, error)) {
-	l.talking = true
+func (l *loop) startExchange(call func() (trigger.Shot, error)) {
+	l.exchanging = true
 	go func() {
 		shot, err := call()
-		l.replies <- reply{shot, l.clock.Now(), err}
+		l.replies <- reply{shot, l.bench.Clock.Now(), err}
 	}()
 }
 
 // endExchange gives up on the camera, and waits until the call has returned.
 func (l *loop) endExchange() {
 	l.cancel()
-	if l.talking {
-		l.reply, l.talking = <-l.replies, false
+	if l.exchanging {
+		l.reply, l.exchanging = <-l.replies, false
 	}
 }
 
 // awaitRequest takes one turn at waiting for the camera to ask.
 func (l *loop) awaitRequest() error {
 	switch {
-	case l.talking:
+	case l.exchanging:
 		return l.wait(forStep, 0)
 	case l.reply.at == 0:
-		l.board.setActivity(WaitingForRequest)
-		l.talk(func() (trigger.Shot, error) { return trigger.Shot{}, l.camera.Await(l.ctx) })
+		l.shared.setActivity(WaitingForRequest)
+		l.startExchange(func() (trigger.Shot, error) { return trigger.Shot{}, l.bench.Trigger.Await(l.ctx) })
 		return nil
 	case l.reply.err != nil:
 		return fmt.Errorf("before frame %d: %w", l.next, l.reply.err)
 	}
-	if l.requested = true; l.due != 0 {
+	l.requested = true
+	if l.due != 0 {
 		l.due = l.reply.at
 	}
 	l.reply = reply{}
@@ -86,9 +81,10 @@ func (l *loop) forgetFailedRequest() {
 }
 
 // expose lets the current frame settle, and holds it until the camera is done.
-// The row is in the log before the trigger fires.
-func (l *loop) expose(row *record.Row) error {
-	l.board.setActivity(Settling)
+// The row is in the log before the trigger fires, and is confirmed once the image
+// is stored. A repeated frame has the pattern of the one before.
+func (l *loop) expose(row *record.Row, repeated bool) error {
+	l.shared.setActivity(Settling)
 	if err := l.sleepUntil(l.settled()); err != nil {
 		return err
 	}
@@ -98,15 +94,16 @@ func (l *loop) expose(row *record.Row) error {
 	if l.halted() {
 		return errHalted
 	}
-	row.Triggered = l.clock.Now()
+	row.Triggered = l.bench.Clock.Now()
 	if err := l.log.Announce(row); err != nil {
 		return err
 	}
 	frame := row.Frame
-	l.talk(func() (trigger.Shot, error) { return l.camera.Fire(l.ctx, frame) })
-	l.board.setActivity(Exposing)
+	l.startExchange(func() (trigger.Shot, error) { return l.capture(frame, repeated) })
+	l.shared.setActivity(Exposing)
 	if err := l.awaitDone(); err != nil {
-		if l.endExchange(); errors.Is(l.reply.err, trigger.ErrNotFired) {
+		l.endExchange()
+		if errors.Is(l.reply.err, trigger.ErrNotFired) {
 			return errors.Join(err, l.log.Withdraw())
 		}
 		return fmt.Errorf("%w; frame %d is logged as unconfirmed", err, frame)
@@ -117,9 +114,22 @@ func (l *loop) expose(row *record.Row) error {
 	return l.log.Confirm(row)
 }
 
+// capture runs on the exchange's goroutine.
+func (l *loop) capture(frame int64, repeated bool) (trigger.Shot, error) {
+	if l.images == nil {
+		capture, err := l.bench.Capture(l.ctx, frame, 0)
+		return capture.Shot, err
+	}
+	capture, err := l.bench.Capture(l.ctx, frame, l.images.exposure)
+	if err == nil {
+		err = l.images.store(frame, capture.Image, repeated)
+	}
+	return capture.Shot, err
+}
+
 func (l *loop) awaitDone() error {
-	for l.talking {
-		if l.interrupted != 0 && time.Duration(l.clock.Now()-l.interrupted) >= interruptGrace {
+	for l.exchanging {
+		if l.interrupted != 0 && time.Duration(l.bench.Clock.Now()-l.interrupted) >= interruptGrace {
 			return errHalted
 		}
 		if err := l.wait(forCommand, 0); err != nil {

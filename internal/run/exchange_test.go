@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
@@ -37,7 +38,7 @@ func TestTriggerWaitsForScanOutAndSettlingAndTheFrameIsHeld(t *testing.T) {
 		onFakeBench(t, 60, func(t *testing.T, b *fakeBench) {
 			random := rand.New(rand.NewPCG(1, 2))
 			b.withCamera(0)
-			b.vsync, b.upload = vsync, 2*ms
+			b.Vsync, b.upload = vsync, 2*ms
 			b.exposure = func(int64) (time.Duration, error) { return time.Duration(1 + random.Int64N(int64(90*ms))), nil }
 			summary, err := b.play(func(c *Controller) {
 				// Commands land in every phase of the cycle, and must not disturb it.
@@ -60,7 +61,7 @@ func TestTriggerWaitsForScanOutAndSettlingAndTheFrameIsHeld(t *testing.T) {
 			if summary.LongestRoundTrip != trips[59] || (summary.MedianRoundTrip-trips[29]).Abs() > trips[29]*3/1000 {
 				t.Errorf("%+v, want round trips of %v and %v", summary, trips[29], trips[59])
 			}
-			if b.longestUnpolled > 2*pollInterval+period {
+			if b.longestUnpolled > 2*device.PollInterval+period {
 				t.Errorf("%v without events", b.longestUnpolled)
 			}
 		})
@@ -136,7 +137,7 @@ func TestWhatTheLogSaysAfterEachEnding(t *testing.T) {
 	at := func(when time.Duration, act func(b *fakeBench, interrupt func())) func(*fakeBench, func()) {
 		return func(b *fakeBench, interrupt func()) { time.AfterFunc(when, func() { act(b, interrupt) }) }
 	}
-	escape := func(b *fakeBench, _ func()) { b.events <- ErrEscape }
+	escape := func(b *fakeBench, _ func()) { b.events <- device.ErrEscape }
 	unplug := func(b *fakeBench, _ func()) { b.events <- fault }
 	ctrlC := func(_ *fakeBench, interrupt func()) { interrupt() }
 	for name, c := range map[string]struct {

@@ -6,7 +6,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -43,6 +45,8 @@ type fakeBench struct {
 	logPath    string
 
 	upload   time.Duration
+	refresh  time.Duration // that a swap waits for, with Vsync
+	warnings []string
 	making   func(frame int64) time.Duration
 	pattern  func(frame int64) int64
 	exposure func(frame int64) (time.Duration, error)
@@ -62,13 +66,17 @@ func onFakeBench(t *testing.T, end int64, test func(t *testing.T, b *fakeBench))
 		log, err := folder.CreateLog(nil)
 		must(t, err)
 		b := &fakeBench{
-			t: t, logPath: folder.Path(record.LogName), events: make(chan error, 1), lastPoll: time.Now(),
+			t: t, logPath: folder.Path(record.LogName), events: make(chan error, 1), refresh: period, lastPoll: time.Now(),
 			making:  func(int64) time.Duration { return ms },
 			pattern: func(frame int64) int64 { return frame },
 		}
-		b.loop = &loop{screen: fakeScreen{b}, clock: fakeClock{}, log: log, board: newBoard(), pacing: pacing{period, true}, settle: settle, end: end}
+		b.loop = &loop{
+			bench: &device.Bench{Panel: fakeScreen{fakeBench: b}, Clock: fakeClock{}}, log: log, shared: newShared(), end: end,
+			Timing: device.Timing{Period: period, Vsync: true, Settle: settle},
+			warn:   func(warnings ...string) { b.warnings = append(b.warnings, warnings...) },
+		}
 		b.ring = newRing(8, false, b.produce)
-		b.controller = &Controller{board: b.board}
+		b.controller = &Controller{shared: b.shared}
 		defer func() { must(t, log.Close()) }()
 		test(t, b)
 	})
@@ -84,28 +92,31 @@ func must(t testing.TB, err error) {
 
 func (b *fakeBench) produce(s *slot) {
 	time.Sleep(b.making(s.row.Frame))
-	s.frames = []*wrap.Frame{wrap.NewFrame(1, 1, 16)}
-	s.frames[0].Set(0, 0, uint16(b.pattern(s.row.Frame)))
+	s.Gray = []*wrap.Frame{wrap.NewFrame(1, 1, 16)}
+	s.Gray[0].Set(0, 0, uint16(b.pattern(s.row.Frame)))
 }
 
-type fakeScreen struct{ *fakeBench }
+type fakeScreen struct {
+	device.Panel
+	*fakeBench
+}
 
-func (b fakeScreen) show(p *picture) (int64, error) {
+func (b fakeScreen) Show(p *device.Picture) (int64, error) {
 	time.Sleep(b.upload)
-	if b.vsync {
-		time.Sleep(time.Until(time.Now().Truncate(period).Add(period)))
+	if b.Vsync {
+		time.Sleep(time.Until(time.Now().Truncate(b.refresh).Add(b.refresh)))
 	}
-	b.swaps = append(b.swaps, span{int64(p.frames[0].At(0, 0)), time.Now(), time.Now()})
+	b.swaps = append(b.swaps, span{int64(p.Gray[0].At(0, 0)), time.Now(), time.Now()})
 	return time.Now().UnixNano(), nil
 }
 
-func (b fakeScreen) Poll() error {
+func (b fakeScreen) Poll() ([]keys.Key, error) {
 	b.longestUnpolled, b.lastPoll = max(b.longestUnpolled, time.Since(b.lastPoll)), time.Now()
 	select {
 	case err := <-b.events:
-		return err
+		return nil, err
 	default:
-		return nil
+		return nil, nil
 	}
 }
 
@@ -113,8 +124,10 @@ type fakeCamera struct{ *fakeBench }
 
 // withCamera attaches one whose exposures all take the same time.
 func (b *fakeBench) withCamera(exposure time.Duration) {
-	b.camera, b.exposure = fakeCamera{b}, func(int64) (time.Duration, error) { return exposure, nil }
+	b.bench.Trigger, b.exposure = fakeCamera{b}, func(int64) (time.Duration, error) { return exposure, nil }
 }
+
+func (fakeCamera) Close() error { return nil }
 
 func (b fakeCamera) Await(ctx context.Context) error {
 	select {

@@ -7,27 +7,15 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
-	"github.com/slmrun/slmrun/internal/sys/clock"
 )
-
-// screen is the panels as the presenter uses them.
-type screen interface {
-	// show returns the time of the last panel's swap.
-	show(*picture) (swapped int64, err error)
-	Poll() error
-}
-
-// pacing is the rhythm of the panels.
-type pacing struct {
-	period time.Duration // of a refresh, and so of a scan-out; 0 is unpaced
-	vsync  bool          // a swap waits for the refresh; otherwise the clock must
-}
 
 const (
 	// A frame is late past this many periods after the one before, as in PsychoPy.
@@ -38,15 +26,16 @@ const (
 
 // A loop is the presenter.
 type loop struct {
-	screen screen
-	clock  clock.Clock
-	camera camera      // nil without a trigger
+	bench  *device.Bench
+	images *imageStore // nil without a camera
+	warn   device.Warn // which never blocks
 	log    *record.Log // nil without a run folder
 	ring   *ring
-	board  *board
-	pacing
-	settle     time.Duration
-	cameraAsks bool // for each frame
+	shared *shared
+	device.Timing
+	rhythm     rhythm
+	duration   time.Duration // after which the run stops; 0 is never
+	cameraAsks bool          // for each frame
 
 	next, end int64 // the frames still to show
 	earliest  int64 // that can be made again
@@ -69,11 +58,14 @@ type loop struct {
 
 // run shows frames until the last, a stop or a fault.
 func (l *loop) run(ctx context.Context) (Summary, error) {
-	began := l.clock.Now()
+	began := l.bench.Clock.Now()
 	l.waiter = newWaiter(ctx)
 	l.exchange = newExchange(ctx)
-	if l.board.setActivity(Idle); l.camera == nil {
-		l.board.setActivity(NoTrigger)
+	if l.duration > 0 {
+		l.stopAt = began + int64(l.duration)
+	}
+	if l.exposes() {
+		l.shared.setActivity(Idle)
 	}
 	l.publish()
 	err := l.showAll()
@@ -81,22 +73,30 @@ func (l *loop) run(ctx context.Context) (Summary, error) {
 	l.timer.Stop()
 	l.ring.close()
 	l.publish()
-	l.board.end()
-
-	summary := l.meter.summary()
-	summary.Next, summary.Complete = l.next, l.next >= l.end
-	summary.Elapsed = time.Duration(l.clock.Now() - began)
 	if errors.Is(err, errHalted) {
 		err = ctx.Err()
 	}
-	return summary, errors.Join(l.fault, err)
+	err = errors.Join(l.fault, err)
+	if l.log != nil {
+		// Whoever is told of the end may look for the last row.
+		err = cmp.Or(err, l.log.Flush())
+	}
+	l.shared.end(err)
+
+	summary := l.meter.summary()
+	summary.Next, summary.Complete = l.next, l.next >= l.end
+	summary.Elapsed = time.Duration(l.bench.Clock.Now() - began)
+	return summary, err
 }
+
+// exposes reports whether each frame is held for an exposure.
+func (l *loop) exposes() bool { return l.bench.Trigger != nil || l.bench.Camera != nil }
 
 // errHalted unwinds the presenter on a stop or an interrupt.
 var errHalted = errors.New("halted")
 
 func (l *loop) showAll() error {
-	if err := l.prime(); err != nil {
+	if err := l.fillRing(); err != nil {
 		return err
 	}
 	for {
@@ -105,7 +105,7 @@ func (l *loop) showAll() error {
 		}
 		if l.next >= l.end {
 			// Let the last frame be scanned out before the window closes.
-			return l.sleepUntil(l.shown + int64(l.period))
+			return l.sleepUntil(l.shown + int64(l.Latency+l.Period))
 		}
 		if err := l.present(); err != nil {
 			return err
@@ -155,7 +155,7 @@ func (l *loop) order() {
 
 // tooEarly holds a frame back where the swap will not.
 func (l *loop) tooEarly() bool {
-	return l.due != 0 && !l.vsync && l.camera == nil && l.clock.Now() < l.due
+	return l.due != 0 && !l.Vsync && !l.exposes() && l.bench.Clock.Now() < l.due
 }
 
 // present shows the next frame, triggers on it and logs it.
@@ -166,10 +166,11 @@ func (l *loop) present() error {
 	}
 	l.step, l.next = nil, s.row.Frame+1
 	// A further exposure of one pattern need not wait for it to settle again.
-	if l.camera == nil || l.current == nil || !s.equal(&l.current.picture) {
+	repeated := l.exposes() && l.current != nil && s.samePattern(l.current)
+	if !repeated {
 		var err error
-		l.began = l.clock.Now()
-		if l.shown, err = l.screen.show(&s.picture); err != nil {
+		l.began, s.Wait = l.bench.Clock.Now(), l.Steady()
+		if l.shown, err = l.bench.Panel.Show(&s.Picture); err != nil {
 			l.next = s.row.Frame
 			return err
 		}
@@ -181,22 +182,24 @@ func (l *loop) present() error {
 	}
 	l.makeCurrent(s)
 
-	if l.camera != nil {
-		if err := l.expose(&s.row); err != nil {
+	if l.exposes() {
+		if err := l.expose(&s.row, repeated); err != nil {
 			l.next = s.row.Frame
 			return err
 		}
 		l.meter.count(s.row.Triggered, late, starved)
 		l.due = s.row.Done
-		l.board.setActivity(Idle)
+		l.shared.setActivity(Idle)
 	} else {
 		l.meter.count(l.shown, late, starved)
+		l.watchRhythm(previous, late)
 		l.schedule(late)
 		if err := l.logUntriggered(&s.row, step != nil); err != nil {
 			return err
 		}
 	}
-	if l.starved = false; l.paused || step != nil {
+	l.starved = false
+	if l.paused || step != nil {
 		l.breakRhythm()
 	}
 	l.publish()
@@ -207,7 +210,7 @@ func (l *loop) present() error {
 }
 
 func (l *loop) makeCurrent(s *slot) {
-	l.board.display(s)
+	l.shared.display(s)
 	if l.current != nil {
 		l.ring.release(l.current)
 	}
@@ -218,31 +221,31 @@ func (l *loop) makeCurrent(s *slot) {
 // most of a period for its refresh, so it is late only if it misses the next too.
 func (l *loop) isLate(previous int64) bool {
 	switch {
-	case l.period == 0 || l.due == 0:
+	case l.Period == 0 || l.due == 0:
 		return false
-	case l.camera != nil:
-		return l.shown-l.due > 2*int64(l.period)
+	case l.exposes():
+		return l.shown-l.due > 2*int64(l.Period)
 	}
-	return float64(l.shown-previous) > latePeriods*float64(l.period)
+	return float64(l.shown-previous) > latePeriods*float64(l.Period)
 }
 
 // schedule keeps to a fixed grid, so that the rate does not drift. After a late
 // frame the grid starts afresh, or the next ones would be hurried to catch up.
 func (l *loop) schedule(late bool) {
-	if l.period == 0 {
+	if l.Period == 0 {
 		return
 	}
-	if l.due == 0 || late || l.shown-l.due > int64(l.period) {
+	if l.due == 0 || late || l.shown-l.due > int64(l.Period) {
 		l.due = l.began
 	}
-	l.due += int64(l.period)
+	l.due += int64(l.Period)
 }
 
 // breakRhythm keeps a pause from counting as lateness or jitter.
 func (l *loop) breakRhythm() { l.due, l.meter.last = 0, 0 }
 
 // settled is when the current frame has been scanned out and the crystal has followed.
-func (l *loop) settled() int64 { return l.shown + int64(l.period+l.settle) }
+func (l *loop) settled() int64 { return l.shown + int64(l.Steady()) }
 
 // logUntriggered writes the row at once if a script is about to look for it.
 func (l *loop) logUntriggered(row *record.Row, atOnce bool) error {

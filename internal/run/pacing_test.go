@@ -1,17 +1,21 @@
 package run
 
 import (
+	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
 )
 
 func TestFramesKeepToThePeriod(t *testing.T) {
 	for _, vsync := range []bool{true, false} {
 		onFakeBench(t, 200, func(t *testing.T, b *fakeBench) {
-			b.vsync, b.upload = vsync, 3*ms
+			b.Vsync, b.upload = vsync, 3*ms
 			summary, err := b.play(nil)
 			must(t, err)
 			for i, swap := range b.swaps {
@@ -32,7 +36,7 @@ func TestFramesKeepToThePeriod(t *testing.T) {
 func TestRingAbsorbsBurstsAndLongerOnesAreMarkedLate(t *testing.T) {
 	for _, vsync := range []bool{true, false} {
 		onFakeBench(t, 100, func(t *testing.T, b *fakeBench) {
-			b.vsync = vsync
+			b.Vsync = vsync
 			b.making = func(frame int64) time.Duration {
 				return ms + map[int64]time.Duration{1: 5 * period, 20: 6 * period, 50: 20 * period}[frame]
 			}
@@ -80,7 +84,7 @@ func TestPauseHoldsTheFrameAndIsNotLateness(t *testing.T) {
 			}
 			check(t, c.Resume(t.Context()))
 		})
-		if must(t, err); summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*pollInterval {
+		if must(t, err); summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*device.PollInterval {
 			t.Errorf("%+v, and %v without events", summary, b.longestUnpolled)
 		}
 	})
@@ -127,5 +131,82 @@ func TestStepAnswersTheMomentItsFrameHasSettled(t *testing.T) {
 		if must(t, err); !slices.Equal(framesWith(record.OK, b.rows()), []int64{0, 1, 98, 99}) {
 			t.Errorf("logged %+v", b.rows())
 		}
+	})
+}
+
+func TestSwapsThatLeaveTheRefreshAreNoticed(t *testing.T) {
+	const changesAt = 100
+	for _, c := range []struct {
+		refresh time.Duration
+		within  int64 // frames
+		says    string
+	}{{period * 60 / 144, 10, "faster"}, {period * 60 / 65, 70, "faster"}, {period * 60 / 55, 70, "slower"}} {
+		onFakeBench(t, 400, func(t *testing.T, b *fakeBench) {
+			summary, err := b.play(func(*Controller) {
+				time.Sleep(changesAt * period)
+				must(t, b.controller.do(t.Context(), func(*loop) error { b.refresh = c.refresh; return nil }))
+			})
+			must(t, err)
+			if lost := summary.RhythmLostAt - changesAt; lost < -10 || lost > c.within || len(b.warnings) != 1 || !strings.Contains(b.warnings[0], c.says) {
+				t.Errorf("a refresh of %v: noticed at frame %d, with %q", c.refresh, summary.RhythmLostAt, b.warnings)
+			}
+			if took := b.swaps[399].from.Sub(b.swaps[299].from); took != 100*period {
+				t.Errorf("a refresh of %v: the last 100 frames took %v", c.refresh, took)
+			}
+		})
+	}
+}
+
+func TestTheTriggerWaitsOutTheLatency(t *testing.T) {
+	onFakeBench(t, 3, func(t *testing.T, b *fakeBench) {
+		b.Latency = 2 * period
+		b.withCamera(ms)
+		_, err := b.play(nil)
+		must(t, err)
+		for i, exposure := range b.exposures {
+			if waited := exposure.from.Sub(b.swaps[i].from); waited != 3*period+settle {
+				t.Errorf("frame %d was exposed %v after its swap", i, waited)
+			}
+		}
+	})
+}
+
+func TestDurationEndsTheRun(t *testing.T) {
+	onFakeBench(t, endless, func(t *testing.T, b *fakeBench) {
+		b.duration = time.Second
+		summary, err := b.play(nil)
+		must(t, err)
+		if summary.Elapsed < time.Second || summary.Elapsed > time.Second+period || summary.Frames != int64(len(b.rows())) {
+			t.Errorf("%+v", summary)
+		}
+	})
+}
+
+func TestTheLogIsWrittenWhenTheRunIsSeenToEnd(t *testing.T) {
+	onFakeBench(t, endless, func(t *testing.T, b *fakeBench) {
+		_, err := b.play(func(c *Controller) {
+			time.Sleep(50 * period)
+			must(t, c.Stop(t.Context()))
+			<-c.Done()
+			if rows := readRows(t, b.logPath); int64(len(rows)) != c.Status().Frames || len(rows) == 0 {
+				t.Errorf("%d rows for %d frames", len(rows), c.Status().Frames)
+			}
+		})
+		must(t, err)
+	})
+}
+
+func TestAFailedStepAndTheStatusGiveTheCause(t *testing.T) {
+	onFakeBench(t, 10, func(t *testing.T, b *fakeBench) {
+		b.withCamera(ms)
+		b.paused, b.exposure = true, func(int64) (time.Duration, error) { return ms, errors.New("the sensor is too hot") }
+		_, _ = b.play(func(c *Controller) {
+			for range 2 {
+				_, err := c.Step(t.Context())
+				if !errors.Is(err, ErrEnded) || !strings.Contains(fmt.Sprint(err), "too hot") || !strings.Contains(fmt.Sprint(c.Status().Fault), "too hot") {
+					t.Errorf("the step gives %v, and the status %v", err, c.Status().Fault)
+				}
+			}
+		})
 	})
 }

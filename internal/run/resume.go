@@ -2,24 +2,19 @@ package run
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"hash/crc32"
-	"io"
-	"os"
 	"strings"
 
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// A Loader layers settings over the profile at a path.
-type Loader func(profile string) (*profiles.Settings, error)
-
-// Resume prepares to go on with the run in dir, from its log alone. The loader
-// may give the trigger, the monitor, the display and the length anew, but nothing
-// that would alter a frame. Every error is bad input.
-func Resume(dir string, load Loader, options Options) (_ *Session, err error) {
+// Resume prepares to go on with the run in dir, from its log alone. The settings
+// may differ from its record in the wiring and the length, but in nothing that would
+// alter a frame or an image. Every error is bad input.
+func Resume(dir string, settings *profiles.Settings, options Options) (_ *Session, err error) {
 	folder, err := record.Open(dir)
 	if err != nil {
 		return nil, err
@@ -32,10 +27,7 @@ func Resume(dir string, load Loader, options Options) (_ *Session, err error) {
 	if err != nil {
 		return nil, err
 	}
-	settings, err := load(path)
-	if err != nil {
-		return nil, err
-	}
+	settings.Camera.Exposure = cmp.Or(settings.Camera.Exposure, recorded.Camera.Exposure)
 	if err := checkSameFrames(recorded, settings); err != nil {
 		return nil, err
 	}
@@ -54,9 +46,12 @@ func checkSameFrames(recorded, wanted *profiles.Settings) error {
 	if (recorded.Trigger.Mode == "none") != (wanted.Trigger.Mode == "none") {
 		return wanted.Errorf("trigger.mode", "= %q, but the run began with %q, and its log cannot mix frames with and without a trigger", wanted.Trigger.Mode, recorded.Trigger.Mode)
 	}
-	essence := func(s *profiles.Settings) [][]byte {
+	essentials := func(s *profiles.Settings) [][]byte {
 		s = s.Clone()
 		s.Trigger, s.SLM.Monitor, s.Run = recorded.Trigger, "", profiles.Run{Start: s.Run.Start}
+		camera := recorded.Camera
+		s.Camera.Folder, s.Camera.Device, s.Camera.Timeout, s.Bridge = camera.Folder, camera.Device, camera.Timeout, recorded.Bridge
+		s.Camera.TriggerSource = camera.TriggerSource
 		for _, plane := range s.Planes {
 			delete(plane.Overrides, "slm.monitor")
 		}
@@ -64,11 +59,11 @@ func checkSameFrames(recorded, wanted *profiles.Settings) error {
 		_ = s.MapFiles(func(_, path string) (string, error) { return fingerprint(path), nil })
 		return bytes.Split(s.TOML(), []byte("\n"))
 	}
-	before, now := essence(recorded), essence(wanted)
+	before, now := essentials(recorded), essentials(wanted)
 	table := ""
 	for i := range min(len(before), len(now)) {
 		if !bytes.Equal(before[i], now[i]) {
-			return fmt.Errorf("a resumed run keeps its settings, but %s would become %s; only the trigger, slm.monitor, --display and --frames can be given anew",
+			return fmt.Errorf("a resumed run keeps its settings, but %s would become %s; only the trigger, slm.monitor, --display, --frames, bridge.address and the camera's wiring and timeout can be given anew",
 				describeLine(table, before[i]), describeLine(table, now[i]))
 		}
 		if bytes.HasPrefix(before[i], []byte("[")) {
@@ -95,7 +90,8 @@ func (s *Session) checkHistory() error {
 	h, scratch := &s.history, &slot{}
 	if h.Rows > 0 {
 		scratch.row.Frame = h.Last.Frame
-		if s.produce(scratch); scratch.err != nil {
+		s.produce(scratch)
+		if scratch.err != nil {
 			return scratch.err
 		}
 		if scratch.row.CRC != h.Last.CRC {
@@ -103,7 +99,7 @@ func (s *Session) checkHistory() error {
 				s.folder.Path(record.LogName), h.Last.Frame, h.Last.CRC, scratch.row.CRC, record.SettingsName, s.First)
 		}
 	}
-	if h.Torn && s.triggered() && !s.Complete() {
+	if h.Torn && s.exposes() && !s.Complete() {
 		scratch.row.Frame, scratch.row.Status = s.First, record.Unconfirmed
 		s.produce(scratch)
 		s.inDoubt = &scratch.row
@@ -111,7 +107,7 @@ func (s *Session) checkHistory() error {
 	return scratch.err
 }
 
-// unlogged returns the first frame for which no earlier sitting has a row.
+// unlogged returns the first frame for which no earlier session has a row.
 func (s *Session) unlogged() int64 {
 	switch {
 	case s.inDoubt != nil:
@@ -122,24 +118,10 @@ func (s *Session) unlogged() int64 {
 	return 0
 }
 
-// Unconfirmed returns how many triggers an earlier sitting left in doubt.
+// Unconfirmed returns how many triggers an earlier session left in doubt.
 func (s *Session) Unconfirmed() int64 {
 	if s.inDoubt != nil {
 		return s.history.Unconfirmed + 1
 	}
 	return s.history.Unconfirmed
-}
-
-// fingerprint stands for a file's contents or, if it cannot be read, its path.
-func fingerprint(path string) string {
-	file, err := os.Open(path)
-	if err != nil {
-		return path
-	}
-	defer func() { _ = file.Close() }()
-	crc := crc32.NewIEEE()
-	if info, err := file.Stat(); err == nil {
-		_, _ = io.CopyN(crc, file, info.Size())
-	}
-	return fmt.Sprintf("a file with CRC-32 %08x", crc.Sum32())
 }

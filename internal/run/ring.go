@@ -1,18 +1,29 @@
 package run
 
 import (
+	"bytes"
 	"slices"
 	"sync/atomic"
+	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/wrap"
 )
 
 // A slot is one frame on its way from the producer to the panels.
 type slot struct {
-	picture
+	device.Picture
+	point   int          // of the sweep
 	row     record.Row   // the producer fills in Time, CRC and Extra
 	err     error        // why it could not
 	viewers atomic.Int32 // while there are any, the slot is not reused
+}
+
+// samePattern reports whether showing s after other would change nothing.
+func (s *slot) samePattern(other *slot) bool {
+	return s.point == other.point && slices.EqualFunc(s.Gray, other.Gray, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) })
 }
 
 // A ring keeps frames made ahead of need. The presenter alone calls its
@@ -106,4 +117,22 @@ func (r *ring) discard() {
 func (r *ring) close() {
 	r.discard()
 	close(r.orders)
+}
+
+// ringDepth covers a quarter of a second, many times the longest burst of new
+// tiles, as far as 48 MiB allow.
+func ringDepth(period time.Duration, panels []scene.Panel) int {
+	const cover, memory, least, most = 250 * time.Millisecond, 48 << 20, 4, 64
+	if period == 0 {
+		return least
+	}
+	pictureBytes := 0
+	for _, panel := range panels {
+		perPixel := 1
+		if panel.Bits != 8 {
+			perPixel = 2 + 3 // gray levels, and packed video
+		}
+		pictureBytes += perPixel * panel.Width * panel.Height
+	}
+	return max(least, min(int(cover/period), memory/pictureBytes, most))
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -34,7 +35,9 @@ func smallSettings(t testing.TB, sets ...string) *profiles.Settings {
 	return load(t, "kolmogorov_r0_5cm", append(small, sets...)...)
 }
 
-func quietly(out string) Options { return Options{Out: out, Paused: true, Warn: func(...string) {}} }
+func quietly(out string) Options {
+	return Options{Out: out, Paused: true, Find: kinds.Find, Warn: func(...string) {}}
+}
 
 // steer runs a session beside a script, stops it afterwards, and closes it.
 func steer(t testing.TB, s *Session, script func(c *Controller)) {
@@ -61,7 +64,7 @@ func steerNew(t testing.TB, settings *profiles.Settings, out string, script func
 }
 
 func resumed(t testing.TB, dir string) (*Session, error) {
-	return Resume(dir, func(profile string) (*profiles.Settings, error) { return load(t, profile), nil }, quietly(""))
+	return Resume(dir, load(t, dir), quietly(""))
 }
 
 func stepOnce(t testing.TB, c *Controller) (int64, *wrap.Frame) {
@@ -240,7 +243,7 @@ func TestConcurrentClientsSeeWholeFramesAndTheRunReplays(t *testing.T) {
 			func(int) error { return c.Pause(ctx) },
 			func(int) error { _, err := c.Step(ctx); return err },
 			func(int) error { _, err := c.Step(ctx); return err },
-			func(int) error { _, err := c.Bench(ctx, 0); return err },
+			func(int) error { _, err := c.Layout(ctx, 0); return err },
 			func(int) error { s, err := c.Settings(ctx, 0); s.TOML(); return err },
 			func(int) error { return c.Phase(make([]float32, side*side), 1, c.Status().Frame) },
 			func(i int) error { _, err := c.AddPhase(ctx, 1, uniformMap(t, float32(i%3))); return err },

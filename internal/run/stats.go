@@ -5,13 +5,15 @@ import (
 	"time"
 )
 
-// A Summary is what one sitting of a run measured.
+// A Summary is what one session of a run measured.
 type Summary struct {
 	Frames int64 // logged as ok or late
 	Late   int64
 	// Starved counts the late frames that the producer had not made in time.
 	Starved int64
 	Next    int64 // the frame that would have come next
+	// RhythmLostAt is the frame by which the swaps had left the refresh, or 0 if they kept to it.
+	RhythmLostAt int64
 	// Complete is false for a run that was cut short of its last frame.
 	Complete bool
 	Elapsed  time.Duration

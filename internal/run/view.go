@@ -3,8 +3,9 @@ package run
 import (
 	"context"
 	"errors"
+	"image"
+	"time"
 
-	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -21,8 +22,8 @@ func (c *Controller) Frames(dst []*wrap.Frame) (frame int64, err error) {
 	c.session.copying.Lock()
 	defer c.session.copying.Unlock()
 	var s *slot
-	c.board.update(func(status *Status) {
-		if s, frame = c.board.current, status.Frame; s != nil {
+	c.shared.update(func(status *Status) {
+		if s, frame = c.shared.current, status.Frame; s != nil {
 			s.viewers.Add(1)
 		}
 	})
@@ -30,13 +31,13 @@ func (c *Controller) Frames(dst []*wrap.Frame) (frame int64, err error) {
 		return 0, ErrNothingShown
 	}
 	defer s.viewers.Add(-1)
-	for i, shown := range s.frames {
+	for i, shown := range s.Gray {
 		copy(dst[i].Pix, shown.Pix)
 	}
 	return frame, nil
 }
 
-// Diameters returns that of each plane's aperture, in pixels.
+// Diameters returns each plane's aperture diameter, in pixels.
 func (c *Controller) Diameters() []int {
 	diameters := make([]int, len(c.session.scene.Planes))
 	for i, plane := range c.session.scene.Planes {
@@ -49,30 +50,45 @@ func (c *Controller) Diameters() []int {
 // just as export gives it. Planes count from 1. It works on the caller's
 // goroutine, and may take as long as the first frame of a run does.
 func (c *Controller) Phase(dst []float32, plane int, frame int64) error {
-	if err := c.session.checkPlane(plane, 1); err != nil {
+	if err := c.session.scene.CheckPlane(plane); err != nil {
 		return err
 	}
 	if frame < 0 {
 		return ErrNothingShown
 	}
-	return c.session.phases.use(func(sc *scene.Scene) error { return sc.Phase(dst, plane-1, frame) })
+	return c.session.phaseCopy.use(func(sc *scene.Scene) error { return sc.Phase(dst, plane-1, frame) })
 }
 
-// Bench describes a virtual bench that is aligned to a frame, for predicting the
-// far field of Frames.
-func (c *Controller) Bench(ctx context.Context, frame int64) (config virtual.Config, err error) {
+// Layout returns the optical arrangement at a frame, for predicting the far field of Frames.
+func (c *Controller) Layout(ctx context.Context, frame int64) (layout scene.Layout, err error) {
 	frame = max(frame, 0)
-	var planes []virtual.Plane
 	err = c.do(ctx, func(*loop) (err error) {
-		planes, err = benchPlanes(c.session.scene, frame)
+		layout.Planes, err = c.session.scene.PlacedHolograms(frame)
 		return err
 	})
 	if err != nil {
-		return config, err
+		return layout, err
 	}
-	err = c.session.facts.use(func(sc *scene.Scene) (err error) {
-		config, err = benchConfig(sc, frame, planes)
+	err = c.session.settingsCopy.use(func(sc *scene.Scene) (err error) {
+		layout.Path, err = sc.Path(frame)
 		return err
 	})
-	return config, err
+	return layout, err
+}
+
+// A CameraImage is the latest that a run has stored.
+type CameraImage struct {
+	Frame int64
+	// Image is nil until there is one. It must not be altered.
+	Image    *wrap.Frame
+	Exposure time.Duration
+	// FirstOrder is where to look, or nil if that is not known.
+	FirstOrder *image.Point
+}
+
+// CameraImage never waits for the presenter.
+func (c *Controller) CameraImage() CameraImage {
+	c.shared.mu.Lock()
+	defer c.shared.mu.Unlock()
+	return c.shared.image
 }

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/slmrun/slmrun/internal/device"
 )
 
 const (
-	// pollInterval is the longest that a window goes without its events.
-	pollInterval = 20 * time.Millisecond
 	// timerSlack is how far a Go timer may overshoot. The clock sleeps the rest.
 	timerSlack = 2 * time.Millisecond
 )
@@ -28,11 +28,12 @@ type waiter struct {
 	interrupt   <-chan struct{}
 	interrupted int64 // when it was noticed
 	polled      int64
+	stopAt      int64 // the end of the run's duration, or 0
 	timer       *time.Timer
 }
 
 func newWaiter(ctx context.Context) waiter {
-	return waiter{interrupt: ctx.Done(), timer: time.NewTimer(pollInterval)}
+	return waiter{interrupt: ctx.Done(), timer: time.NewTimer(device.PollInterval)}
 }
 
 func (l *loop) halted() bool {
@@ -41,24 +42,27 @@ func (l *loop) halted() bool {
 		l.noteInterrupt()
 	default:
 	}
+	if l.stopAt != 0 && l.bench.Clock.Now() >= l.stopAt {
+		l.stopping = true
+	}
 	return l.stopping
 }
 
 func (l *loop) noteInterrupt() {
-	l.interrupt, l.interrupted, l.stopping = nil, l.clock.Now(), true
+	l.interrupt, l.interrupted, l.stopping = nil, l.bench.Clock.Now(), true
 }
 
 // wait returns after one thing has happened, or at the deadline unless that is
 // 0, or when the windows need their events. Callers look again and repeat.
 func (l *loop) wait(want event, deadline int64) error {
-	timeout := pollInterval
+	timeout := device.PollInterval
 	if deadline != 0 {
-		timeout = min(timeout, time.Duration(deadline-l.clock.Now())-timerSlack)
+		timeout = min(timeout, time.Duration(deadline-l.bench.Clock.Now())-timerSlack)
 		if timeout <= 0 {
-			return l.clock.SleepUntil(context.Background(), deadline)
+			return l.bench.Clock.SleepUntil(context.Background(), deadline)
 		}
 	}
-	commands, steps, made := l.board.commands, l.board.steps, l.ring.made
+	commands, steps, made := l.shared.commands, l.shared.steps, l.ring.made
 	if want != forStep || l.step != nil {
 		steps = nil
 	}
@@ -77,10 +81,10 @@ func (l *loop) wait(want event, deadline int64) error {
 		l.accept(step)
 	case l.ring.head = <-made:
 	case reply := <-l.replies:
-		l.reply, l.talking = reply, false
+		l.reply, l.exchanging = reply, false
 	case <-l.timer.C:
 	}
-	if time.Duration(l.clock.Now()-l.polled) < pollInterval {
+	if time.Duration(l.bench.Clock.Now()-l.polled) < device.PollInterval {
 		return nil
 	}
 	return l.poll()
@@ -89,19 +93,19 @@ func (l *loop) wait(want event, deadline int64) error {
 // servePending gives commands their turn in a run that never has to wait.
 func (l *loop) servePending() {
 	select {
-	case command := <-l.board.commands:
+	case command := <-l.shared.commands:
 		command(l)
 	default:
 	}
 	select {
-	case step := <-l.board.steps:
+	case step := <-l.shared.steps:
 		l.accept(step)
 	default:
 	}
 }
 
 func (l *loop) sleepUntil(deadline int64) error {
-	for l.clock.Now() < deadline {
+	for l.bench.Clock.Now() < deadline {
 		if l.halted() {
 			return errHalted
 		}
@@ -114,24 +118,24 @@ func (l *loop) sleepUntil(deadline int64) error {
 }
 
 func (l *loop) poll() error {
-	l.polled = l.clock.Now()
-	err := l.screen.Poll()
-	if errors.Is(err, ErrEscape) {
+	l.polled = l.bench.Clock.Now()
+	err := l.bench.Poll()
+	if errors.Is(err, device.ErrEscape) {
 		l.stopping, err = true, nil
 	}
 	return err
 }
 
-// prime gives the producer of a free-running sequence its lead before the first
+// fillRing gives the producer of a free-running sequence its lead before the first
 // frame, so that an early burst of tiles is absorbed like any other.
-func (l *loop) prime() error {
+func (l *loop) fillRing() error {
 	const patience = 150 * time.Millisecond
-	if l.period == 0 || l.camera != nil || l.paused {
+	if l.Period == 0 || l.exposes() || l.paused {
 		return nil
 	}
 	l.order()
-	for deadline := l.clock.Now() + int64(patience); len(l.ring.made) < l.ring.outstanding && l.clock.Now() < deadline; {
-		if err := l.clock.SleepUntil(context.Background(), l.clock.Now()+int64(time.Millisecond)); err != nil {
+	for deadline := l.bench.Clock.Now() + int64(patience); len(l.ring.made) < l.ring.outstanding && l.bench.Clock.Now() < deadline; {
+		if err := l.bench.Clock.SleepUntil(context.Background(), l.bench.Clock.Now()+int64(time.Millisecond)); err != nil {
 			return err
 		}
 	}

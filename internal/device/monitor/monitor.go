@@ -4,6 +4,8 @@ package monitor
 
 import (
 	"fmt"
+	"os"
+	"runtime"
 	"time"
 
 	"github.com/slmrun/slmrun/display"
@@ -35,6 +37,11 @@ func (p *Panel) Info() device.PanelInfo {
 
 // Open implements device.Panel.
 func (p *Panel) Open(sc *scene.Scene) error {
+	// NVIDIA's driver under X follows the refresh of one monitor, which this variable names.
+	const syncDevice = "__GL_SYNC_DISPLAY_DEVICE"
+	if runtime.GOOS == "linux" && os.Getenv(syncDevice) == "" {
+		_ = os.Setenv(syncDevice, p.Monitors[0].Connector) // the sync test tells if it has no effect
+	}
 	return p.open(sc, func(i int) (*display.Window, error) { return display.Open(p.Monitors[i]) })
 }
 

@@ -3,7 +3,6 @@
 package safefile
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -56,6 +55,7 @@ func (f *File) Commit() error {
 func (f *File) Discard() {
 	_ = f.Close()
 	_ = os.Remove(f.Name())
+	forget(f.Name())
 }
 
 // WriteFile writes a new file at once.
@@ -86,7 +86,8 @@ func Replace(path string, data []byte) error {
 		_ = file.Chmod(old.Mode().Perm()) // not every file system has permissions
 	}
 	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(err, file.Sync(), file.Close())
+	if err == nil {
 		err = Rename(file.Name(), path)
 	}
 	return cannot("write", path, err)
@@ -127,7 +128,10 @@ func (d *Dir) Commit() error {
 }
 
 // Discard removes the folder unless it was committed.
-func (d *Dir) Discard() { _ = os.RemoveAll(d.partial) }
+func (d *Dir) Discard() {
+	_ = os.RemoveAll(d.partial)
+	forget(d.partial)
+}
 
 // CheckAbsent returns an error that matches fs.ErrExist if the name is taken.
 func CheckAbsent(path string) error {
@@ -171,8 +175,6 @@ func Rename(from, to string) error {
 		time.Sleep(wait)
 	}
 }
-
-func partialName(path string) string { return path + "." + rand.Text()[:6] + ".partial" }
 
 // CannotWrite explains a failed write by the name that the user gave.
 func CannotWrite(path string, err error) error { return cannot("write", path, err) }

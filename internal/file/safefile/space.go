@@ -33,7 +33,8 @@ func FormatBytes(bytes float64) string {
 	}
 	unit := ""
 	for _, unit = range []string{"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"} {
-		if bytes /= 1024; bytes < 1024 {
+		bytes /= 1024
+		if bytes < 1024 {
 			break
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -17,13 +18,12 @@ type alignment struct {
 }
 
 func (s *Server) alignmentOf(ctx context.Context, plane int) (alignment, error) {
-	bench, err := s.controller.Bench(ctx, s.controller.Status().Next)
+	layout, err := s.controller.Layout(ctx, s.controller.Status().Next)
 	if err != nil {
 		return alignment{}, err
 	}
-	h := bench.Planes[plane-1].Hologram
-	doubled := h.Aperture.Min.Add(h.Aperture.Max)
-	return alignment{[2]float64{float64(doubled.X-1) / 2, float64(doubled.Y-1) / 2}, h.Aperture.Dx(), [2]int{h.Width, h.Height}}, nil
+	h := layout.Planes[plane-1].Hologram
+	return alignment{scene.Center(h.Aperture), h.Aperture.Dx(), [2]int{h.Width, h.Height}}, nil
 }
 
 func (s *Server) alignment(r *request) (answer, error) {

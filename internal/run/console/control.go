@@ -27,6 +27,7 @@ type statusAnswer struct {
 	Trigger   run.Activity `json:"trigger"`
 	Changes   int          `json:"changes"`
 	Planes    int          `json:"planes"`
+	Error     string       `json:"error"` // why a stopped run failed
 }
 
 type shownAnswer struct {
@@ -44,10 +45,14 @@ type changedAnswer struct {
 
 func (s *Server) currentStatus() statusAnswer {
 	now := s.controller.Status()
+	fault := ""
+	if now.Fault != nil {
+		fault = now.Fault.Error()
+	}
 	return statusAnswer{
 		Version: apiVersion, State: now.State, Frame: now.Frame, Time: now.Time, NextFrame: now.Next, EndFrame: now.End,
 		Shown: now.Frames, Late: now.Late, Rate: now.Rate, Left: now.Left.Seconds(),
-		Trigger: now.Trigger, Changes: now.Changes, Planes: len(s.controller.Diameters()),
+		Trigger: now.Trigger, Changes: now.Changes, Planes: len(s.controller.Diameters()), Error: fault,
 	}
 }
 

@@ -55,11 +55,11 @@ func (s *Server) shownGray(r *request) (gray *wrap.Frame, frame int64, err error
 	if frame, err = s.controller.Frames(frames); err != nil {
 		return nil, 0, err
 	}
-	bench, err := s.controller.Bench(r.Context(), frame)
+	layout, err := s.controller.Layout(r.Context(), frame)
 	if err != nil {
 		return nil, 0, err
 	}
-	return frames[bench.Planes[plane-1].Panel], frame, nil
+	return frames[layout.Planes[plane-1].Panel], frame, nil
 }
 
 func (s *Server) grayArray(r *request) (answer, error) {
@@ -67,11 +67,27 @@ func (s *Server) grayArray(r *request) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
+	return arrayOf(frame, gray), nil
+}
+
+// cameraArray gives the latest image that was stored, in the camera's own counts.
+func (s *Server) cameraArray(r *request) (answer, error) {
+	if _, err := r.only(); err != nil {
+		return answer{}, err
+	}
+	latest := s.controller.CameraImage()
+	if latest.Image == nil {
+		return answer{}, failf(http.StatusConflict, "no image has been taken yet; that needs a camera.kind, and a frame to have been shown")
+	}
+	return arrayOf(latest.Frame, latest.Image), nil
+}
+
+func arrayOf(frame int64, gray *wrap.Frame) answer {
 	header := npy.Header[uint8]
 	if gray.Bits > 8 {
 		header = npy.Header[uint16]
 	}
-	return ofFrame(frame, arrayType, append(header(gray.Height, gray.Width), gray.Pix...)), nil
+	return ofFrame(frame, arrayType, append(header(gray.Height, gray.Width), gray.Pix...))
 }
 
 // hologramImage keeps every pixel and every gray level.

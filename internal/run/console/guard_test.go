@@ -33,7 +33,7 @@ func TestOnlyATokenOpensTheServerToOthers(t *testing.T) {
 
 func TestPortInUseIsRefused(t *testing.T) {
 	s := serve(t, small, "")
-	if _, err := Listen(s.controller, Options{Address: s.place.port}); err == nil || !strings.Contains(err.Error(), "another program") {
+	if _, err := Listen(Options{Address: s.place.port}); err == nil || !strings.Contains(err.Error(), "another program") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/run"
 	"github.com/slmrun/slmrun/profiles"
@@ -51,15 +52,16 @@ func serve(t testing.TB, profile, token string, sets ...string) *served {
 	}
 	settings, _, err := profiles.Load(profiles.Sources{Profile: profile, NoBench: true, Sets: sets})
 	s.must(err)
-	session, err := run.New(settings, run.Options{Paused: true, Warn: func(...string) {}})
+	session, err := run.New(settings, run.Options{Paused: true, Find: kinds.Find, Warn: func(...string) {}})
 	s.must(err)
-	s.Server, err = Listen(session.Controller(), Options{Address: "0", Token: token, SaveToBench: func(values profiles.Overrides) (string, error) {
+	s.Server, err = Listen(Options{Address: "0", Token: token, SaveToBench: func(values profiles.Overrides) (string, error) {
 		s.saved <- values
 		return "bench.toml", nil
 	}})
 	s.must(err)
 	ctx, cancel := context.WithCancel(context.Background())
 	s.must(session.Start(ctx))
+	s.Serve(session.Controller())
 	ended := make(chan error)
 	go func() {
 		_, err := session.Run(ctx)

@@ -53,6 +53,7 @@ type Server struct {
 	place      place
 	routes     map[string]methods
 	http       *http.Server
+	listeners  []net.Listener
 
 	aligning sync.Mutex
 	adjusted map[string]bool // the keys that clients have changed
@@ -63,22 +64,28 @@ type handler func(*request) (answer, error)
 
 type methods map[string]handler
 
-// Listen serves a run until Close.
-func Listen(controller *run.Controller, options Options) (*Server, error) {
+// Listen takes the address, so that a run can be refused before it shows anything.
+// Clients wait until Serve.
+func Listen(options Options) (*Server, error) {
 	place, listeners, err := listen(options.Address, options.Token)
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{controller: controller, previews: preview.NewCache(controller), options: options, place: place, adjusted: map[string]bool{}}
-	s.routes = s.allRoutes()
+	s := &Server{listeners: listeners, options: options, place: place, adjusted: map[string]bool{}}
 	s.http = &http.Server{
 		Handler: http.HandlerFunc(s.serve), ReadHeaderTimeout: headerTime, MaxHeaderBytes: maxHeaderBytes,
 		ErrorLog: log.New(io.Discard, "", 0), // a client's faults must not garble the status line
 	}
-	for _, listener := range listeners {
+	return s, nil
+}
+
+// Serve offers a run that has started, until Close.
+func (s *Server) Serve(controller *run.Controller) {
+	s.controller, s.previews = controller, preview.NewCache(controller)
+	s.routes = s.allRoutes()
+	for _, listener := range s.listeners {
 		go func() { _ = s.http.Serve(listener) }()
 	}
-	return s, nil
 }
 
 // URL returns that of the page.
@@ -95,6 +102,9 @@ func (s *Server) Close() {
 	defer cancel()
 	_ = s.http.Shutdown(ctx)
 	_ = s.http.Close()
+	for _, listener := range s.listeners {
+		_ = listener.Close() // in case it was never served
+	}
 }
 
 // allRoutes lets POST do whatever PATCH and PUT do, for clients such as
@@ -114,6 +124,7 @@ func (s *Server) allRoutes() map[string]methods {
 		"/api/phase_map":     {put: s.addPhase, post: s.addPhase, http.MethodDelete: s.removePhase},
 		"/api/phase.npy":     {get: s.phaseArray},
 		"/api/gray.npy":      {get: s.grayArray},
+		"/api/camera.npy":    {get: s.cameraArray},
 		"/api/hologram.png":  {get: s.hologramImage},
 		"/api/phase.png":     {get: s.previewImage("phase")},
 		"/api/far_field.png": {get: s.previewImage("far_field")},

@@ -72,14 +72,27 @@ func Create(dir string) (*Folder, error) {
 	return f, nil
 }
 
-// Open takes the folder of an earlier run, to go on with it.
-func Open(dir string) (*Folder, error) {
+// CheckBegun fails unless dir is the folder of a run that began.
+func CheckBegun(dir string) error {
 	for _, name := range []string{SettingsName, LogName} {
 		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
-			return nil, fmt.Errorf("%s is not the folder of a run that began: %w", dir, err)
+			return fmt.Errorf("%s is not the folder of a run that began: %w", dir, err)
 		}
 	}
-	return take(dir)
+	return nil
+}
+
+// Open takes the folder of an earlier run, to go on with it.
+func Open(dir string) (*Folder, error) {
+	if err := CheckBegun(dir); err != nil {
+		return nil, err
+	}
+	f, err := take(dir)
+	if err == nil {
+		safefile.RemoveLeftovers(dir)
+		safefile.RemoveLeftovers(f.Path(ImageFolder))
+	}
+	return f, err
 }
 
 func take(dir string) (*Folder, error) {

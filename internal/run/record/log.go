@@ -67,7 +67,7 @@ func (f *Folder) ContinueLog(h History, extraColumns []string, inDoubt *Row) (*L
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; if a spreadsheet has it open, close it there without saving", err)
 	}
 	if h.Torn {
 		var line []byte

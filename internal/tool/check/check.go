@@ -2,13 +2,20 @@
 package check
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
+	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/device/monitor"
+	"github.com/slmrun/slmrun/internal/device/none"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/trigger"
 )
 
 // Verdict is how a test came out.
@@ -30,57 +37,85 @@ type Result struct {
 	Found, Mend string
 }
 
-// Bench is what to examine.
-type Bench struct {
+// A Suite is the tests of one bench.
+type Suite struct {
 	Settings *profiles.Settings
-	Trigger  trigger.Config
-	// Shots is the number of test triggers. With 0 the port is only opened.
+	// Shots is the number of test exposures. With 0 the trigger and the camera are only opened.
 	Shots int
 	// Report is given each result as it is known.
 	Report func(Result)
 }
 
 // Run makes every test that it can. An error is bad input, or ctx's.
-func (b Bench) Run(ctx context.Context) error {
-	panels, err := scene.Panels(b.Settings)
+func (s Suite) Run(ctx context.Context) error {
+	bench, missing, err := s.find()
 	if err != nil {
 		return err
 	}
-	monitors, missing := findMonitors(b.Settings, panels)
-	var options scene.Options
-	for _, m := range monitors {
-		options.Monitors = append(options.Monitors, scene.Monitor{Width: m.Bounds.Dx(), Height: m.Bounds.Dy(), RefreshRate: m.RefreshRate})
-	}
-	sc, err := scene.New(b.Settings, options)
-	if err != nil {
+	defer bench.Close()
+	// A monitor's mode has a test of its own, which says more than a refusal would.
+	sc, err := bench.NewScene(scene.Options{})
+	if _, isMonitor := bench.Panel.(*monitor.Panel); err != nil && (sc == nil || !isMonitor) {
 		return err
 	}
-	for _, warning := range sc.Warnings() {
-		b.Report(Result{Verdict: Warned, Name: "settings", Found: warning})
+	s.warn(sc.Warnings()...)
+	lit := false
+	if missing != nil {
+		s.Report(*missing)
+	} else {
+		lit = s.testPanel(bench, sc)
 	}
-	if monitors == nil {
-		b.Report(missing)
-	}
-	rate := sc.Panels[0].RefreshRate
-	for i, panel := range sc.Panels {
-		rate = min(rate, panel.RefreshRate)
-		if monitors != nil && ctx.Err() == nil {
-			b.testMonitor(monitors[i], panel)
-		}
-	}
+	rate := slices.MinFunc(sc.Panels, func(a, b scene.Panel) int { return cmp.Compare(a.RefreshRate, b.RefreshRate) }).RefreshRate
 	frameTime := time.Duration(float64(time.Second) / rate)
-	if b.Trigger.Mode != trigger.None {
-		frameTime += b.Settings.Trigger.Settle + b.Trigger.Exposure
+	if bench.NewTrigger != nil || bench.NewCamera != nil {
+		frameTime += bench.Timing.Latency + bench.Timing.Settle + s.Settings.Trigger.Exposure
 	}
 	for _, test := range []func() Result{
 		func() Result { return testProducer(ctx, sc, frameTime) },
-		func() Result { return b.testTrigger(ctx) },
+		func() Result { return s.testTrigger(ctx, bench) },
+		func() Result { return s.testCamera(ctx, bench, sc, lit) },
 	} {
 		if result := test(); ctx.Err() == nil {
-			b.Report(result)
+			s.Report(result)
 		}
 	}
 	return ctx.Err()
+}
+
+func (s Suite) warn(warnings ...string) {
+	for _, warning := range warnings {
+		s.Report(Result{Verdict: Warned, Name: "settings", Found: warning})
+	}
+}
+
+// find returns the bench. If its panel is missing, it has none, and that is a result.
+func (s Suite) find() (bench *device.Bench, missing *Result, err error) {
+	kind, err := kinds.Display(s.Settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err := scene.Panels(s.Settings); err != nil {
+		return nil, nil, err
+	}
+	quiet := func(...string) {} // the tests find the same faults
+	nothing, _ := none.Find(s.Settings, quiet)
+	if bench, err = kinds.Around(nothing, s.Settings, quiet); err != nil {
+		return nil, nil, err
+	}
+	found, err := kinds.FindExactly(s.Settings, quiet)
+	if err == nil {
+		return found, nil, nil
+	}
+	missing = &Result{Failed, "monitor", err.Error(), `Switch the SLM on, extend the desktop onto it, and name it in slm.monitor or with "slmrun setup".`}
+	if absent, ok := errors.AsType[kinds.NoMonitorError](err); ok {
+		missing.Found = absent.Cause.Error()
+		if errors.Is(absent.Cause, display.ErrNoDesktop) {
+			missing.Mend = "Run this from the desktop of the computer that drives the SLM. Over SSH, set DISPLAY=:0."
+		}
+	} else if kind != "auto" && kind != "monitor" {
+		missing.Name, missing.Mend = "panel", ""
+	}
+	return bench, missing, nil
 }
 
 func testProducer(ctx context.Context, sc *scene.Scene, frameTime time.Duration) Result {

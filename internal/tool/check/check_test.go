@@ -12,14 +12,14 @@ import (
 )
 
 func TestVerdicts(t *testing.T) {
-	monitor := func(width, height int, hertz float64, native image.Point) display.Monitor {
+	mode := func(width, height int, hertz float64, native image.Point) display.Monitor {
 		return display.Monitor{Connector: "HDMI-1", Bounds: image.Rect(0, 0, width, height), RefreshRate: hertz, Native: native, Scale: 1}
 	}
 	panel := func(width, height int, hertz float64) scene.Panel {
 		return scene.Panel{SLM: profiles.SLM{Width: width, Height: height, RefreshRate: hertz}}
 	}
 	full := image.Pt(1920, 1080)
-	good := monitor(1920, 1080, 60, full)
+	good := mode(1920, 1080, 60, full)
 	const period = time.Second / 60
 	for i, c := range []struct {
 		got  Result
@@ -28,10 +28,10 @@ func TestVerdicts(t *testing.T) {
 	}{
 		{judgeMonitor(display.Monitor{Primary: true}), Warned, "primary"},
 		{judgeMode(good, panel(1920, 1080, 59.94)), Passed, ""},
-		{judgeMode(monitor(1280, 1024, 60, image.Point{}), panel(1272, 1024, 60)), Passed, ""},
+		{judgeMode(mode(1280, 1024, 60, image.Point{}), panel(1272, 1024, 60)), Passed, ""},
 		{judgeMode(good, panel(1920, 1200, 60)), Failed, "own resolution"},
 		{judgeMode(good, panel(1272, 1024, 60)), Warned, "own resolution"},
-		{judgeMode(monitor(1280, 720, 60, full), panel(1280, 720, 60)), Failed, "stretch"},
+		{judgeMode(mode(1280, 720, 60, full), panel(1280, 720, 60)), Failed, "stretch"},
 		{judgeMode(good, panel(1920, 1080, 31)), Warned, "own rate"},
 		{judgeScaling(good, false), Passed, ""},
 		{judgeScaling(good, true), Warned, "Xorg"},

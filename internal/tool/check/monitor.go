@@ -8,54 +8,56 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/run"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/profiles"
 )
 
-// findMonitors returns one for each panel, or else the reason why not.
-func findMonitors(s *profiles.Settings, panels []scene.Panel) ([]display.Monitor, Result) {
-	if mode := run.Mode(s.Run.Display); mode != run.Auto && mode != run.Monitor || s.Trigger.Port == run.VirtualPort {
-		return nil, Result{Verdict: Skipped, Name: "monitor", Found: "these settings show nothing on an SLM"}
-	}
-	connected, err := display.Monitors()
-	if err != nil {
-		return nil, Result{Failed, "monitor", err.Error(), "Run this from the desktop of the computer that drives the SLM. Over SSH, set DISPLAY=:0."}
-	}
-	var monitors []display.Monitor
-	for _, panel := range panels {
-		m, err := display.Choose(connected, panel.Monitor)
-		if err != nil {
-			return nil, Result{Failed, "monitor", err.Error(), `Switch the SLM on, extend the desktop onto it, and name it in slm.monitor or with "slmrun setup".`}
+// testPanel opens the panel, and reports whether it can show a hologram.
+func (s Suite) testPanel(bench *device.Bench, sc *scene.Scene) (lit bool) {
+	monitors, isMonitor := bench.Panel.(*monitor.Panel)
+	if isMonitor {
+		for i, m := range monitors.Monitors {
+			s.Report(judgeMonitor(m))
+			s.Report(judgeMode(m, sc.Panels[i]))
+			s.Report(judgeScaling(m, os.Getenv("WAYLAND_DISPLAY") != ""))
 		}
-		monitors = append(monitors, m)
 	}
-	return monitors, Result{}
+	err := bench.OpenPanel()
+	switch {
+	case err != nil:
+		s.Report(Result{Verdict: Failed, Name: "window", Found: err.Error()})
+		return false
+	case isMonitor:
+		for i, window := range monitors.Windows() {
+			s.testWindow(window, monitors.Monitors[i])
+		}
+	case bench.Panel.Info().Real:
+		if err := bench.Put(sc.NewFrames()...); err != nil {
+			s.Report(Result{Verdict: Failed, Name: "panel", Found: err.Error()})
+			return false
+		}
+		s.Report(Result{Verdict: Passed, Name: "panel", Found: bench.String()})
+	default:
+		s.Report(Result{Verdict: Skipped, Name: "monitor", Found: "these settings show nothing on an SLM"})
+	}
+	return true
 }
 
-func (b Bench) testMonitor(m display.Monitor, panel scene.Panel) {
-	b.Report(judgeMonitor(m))
-	b.Report(judgeMode(m, panel))
-	b.Report(judgeScaling(m, os.Getenv("WAYLAND_DISPLAY") != ""))
-	window, err := display.Open(m)
-	if err != nil {
-		b.Report(Result{Verdict: Failed, Name: "window", Found: err.Error()})
-		return
-	}
-	defer window.Close()
+func (s Suite) testWindow(window *display.Window, m display.Monitor) {
 	inspection, err := window.Inspect()
 	var sync display.Sync
 	if err == nil {
 		sync, err = window.SyncTest()
 	}
 	if err != nil {
-		b.Report(Result{Failed, "window", err.Error(), "Check the video cable, and run this again."})
+		s.Report(Result{Failed, "window", err.Error(), "Check the video cable, and run this again."})
 		return
 	}
-	b.Report(judgeRamp(inspection.Ramp))
-	b.Report(judgeReadBack(inspection))
-	b.Report(judgeRange(m, inspection.RangeSetting))
-	b.Report(judgeSync(sync, inspection.Renderer))
+	s.Report(judgeRamp(inspection.Ramp))
+	s.Report(judgeReadBack(inspection))
+	s.Report(judgeRange(m, inspection.RangeSetting))
+	s.Report(judgeSync(sync, inspection.Renderer))
 }
 
 func judgeMonitor(m display.Monitor) Result {
@@ -82,9 +84,9 @@ func judgeMode(m display.Monitor, panel scene.Panel) Result {
 		}
 		return Result{verdict, "mode", fmt.Sprintf("%s, but the monitor asks for %d×%d", found, m.Native.X, m.Native.Y),
 			"In any other resolution the graphics card or the SLM may stretch the pattern. Choose that one in the display settings."}
-	case panel.Offset == [2]int{} && (spare.X > 8 || spare.Y > 0): // Hamamatsu's 1272 pixels come in 1280
+	case panel.Offset == [2]int{} && (spare.X > monitor.SpareColumns || spare.Y > 0):
 		return Result{Warned, "mode", mismatch, mend}
-	case m.RefreshRate > 0 && math.Abs(panel.RefreshRate/m.RefreshRate-1) > 0.05:
+	case monitor.RatesDiffer(panel, m):
 		return Result{Warned, "mode", fmt.Sprintf("%s, for a panel of %g Hz", found, panel.RefreshRate),
 			"Choose the panel's own rate in the display settings, or correct slm.refresh_rate."}
 	}
@@ -147,7 +149,7 @@ func judgeSync(sync display.Sync, renderer string) Result {
 	case strings.Contains(renderer, "llvmpipe") || strings.Contains(renderer, "softpipe"):
 		result.Mend = "OpenGL runs in software: install the graphics card's driver."
 	case sync.Mean < sync.Nominal*9/10:
-		result.Mend = "Turn vertical sync on in the graphics driver, and have it follow this monitor."
+		result.Mend = "Turn vertical sync on in the graphics driver, and have it follow this monitor (NVIDIA under X: __GL_SYNC_DISPLAY_DEVICE)."
 	default:
 		result.Mend = "Close other programs, turn off variable refresh, and give all monitors the same rate."
 	}

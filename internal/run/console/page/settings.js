@@ -91,7 +91,7 @@ function showWinds() {
 run.events.addEventListener("settings", () => {
   const { enabled, r0, diameter, spectrum } = turbulence();
   const scalable = spectrum !== "table" && Number.isFinite(r0);
-  const swept = run.settings.acquisition?.sweep_key === "turbulence.r0";
+  const swept = /^turbulence\.(r0|d_over_r0|strehl|w0_over_r0|seeing)$/.test(run.settings.acquisition?.sweep_key);
   setText("description", run.settings.description || spectrum);
   setText("strength", scalable ? `${swept ? "swept, " : ""}D/r₀ ${figure(diameter / r0)}` : "");
   byId("enabled").checked = enabled;

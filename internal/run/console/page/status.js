@@ -41,6 +41,7 @@ export function showStatus(status) {
   byId("trigger").dataset.activity = status.trigger;
   Object.assign(byId("progress"), { hidden: end === 0, value: shown / Math.max(shown + end - next, 1) });
   showRate(status.rate_hz);
+  if (status.error) say(`The run has failed: ${status.error}`, "error");
 }
 
 async function command(name, body) {

@@ -9,6 +9,7 @@ import (
 	"image/png"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/run"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -42,19 +43,19 @@ func (p *painter) paint(ctx context.Context, plane int) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	bench, err := p.controller.Bench(ctx, frame)
+	layout, err := p.controller.Layout(ctx, frame)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.controller.Phase(p.phase, plane, frame); err != nil {
 		return nil, err
 	}
-	gray, aperture := p.frames[bench.Planes[plane-1].Panel], bench.Planes[plane-1].Hologram.Aperture
+	gray, aperture := p.frames[layout.Planes[plane-1].Panel], layout.Planes[plane-1].Hologram.Aperture
 	view := &View{Frame: frame, Images: map[string][]byte{}}
 	pictures := map[string]image.Image{"hologram": shrink(gray), "detail": detail(gray, aperture)}
 	pictures["phase"], view.Phase = paintPhase(p.phase, aperture.Dx(), p.limits[plane])
 	p.limits[plane] = view.Phase.Limit
-	if exposure, err := p.camera.expose(bench, p.frames); err != nil {
+	if exposure, err := p.camera.expose(virtual.ConfigOf(layout), p.frames); err != nil {
 		view.FarField.Error = "no far field can be predicted: " + err.Error()
 	} else {
 		pictures["far_field"], view.FarField = p.camera.paint(exposure)

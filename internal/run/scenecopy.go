@@ -7,10 +7,10 @@ import (
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// A mirror is a second scene that follows a run's changes, for goroutines other
+// A sceneCopy is a second scene that follows a run's changes, for goroutines other
 // than the producer. The producer's own is frames ahead, and going back would
-// cost it its tiles. A mirror is built when it is first used.
-type mirror struct {
+// cost it its tiles. The copy is built when it is first used.
+type sceneCopy struct {
 	settings *profiles.Settings
 	options  scene.Options
 
@@ -21,14 +21,14 @@ type mirror struct {
 	changes []profiles.Change // that scene has yet to take
 }
 
-func (m *mirror) note(change profiles.Change) {
+func (m *sceneCopy) note(change profiles.Change) {
 	m.noting.Lock()
 	defer m.noting.Unlock()
 	m.changes = append(m.changes, change)
 }
 
 // use lends the scene, with every change so far.
-func (m *mirror) use(look func(*scene.Scene) error) (err error) {
+func (m *sceneCopy) use(read func(*scene.Scene) error) (err error) {
 	m.using.Lock()
 	defer m.using.Unlock()
 	if m.scene == nil {
@@ -47,5 +47,5 @@ func (m *mirror) use(look func(*scene.Scene) error) (err error) {
 		m.changes = m.changes[1:]
 		m.noting.Unlock()
 	}
-	return look(m.scene)
+	return read(m.scene)
 }

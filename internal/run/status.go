@@ -1,6 +1,7 @@
 package run
 
 import (
+	"fmt"
 	"sync"
 	"time"
 )
@@ -37,7 +38,7 @@ type Status struct {
 	Time  float64
 	// Next is the frame to come. End is the one after the last, or 0 without an end.
 	Next, End int64
-	// Frames and Late count this sitting.
+	// Frames and Late count this session.
 	Frames, Late int64
 	// Rate is in frames a second, over about the last second. Left is the time
 	// to End at the mean rate. Each is 0 where it is unknown.
@@ -45,10 +46,12 @@ type Status struct {
 	Left time.Duration
 	// Changes counts the live changes, so that a viewer knows when to look again.
 	Changes int
+	// Fault is why a Stopped run failed, or nil if it did not.
+	Fault error
 }
 
-// A board is what the presenter shares with other goroutines.
-type board struct {
+// shared is the state that the presenter shares with other goroutines.
+type shared struct {
 	commands chan func(*loop)
 	steps    chan *step
 	ended    chan struct{}
@@ -56,42 +59,53 @@ type board struct {
 	mu      sync.Mutex // held for a few assignments only
 	status  Status
 	current *slot
+	image   CameraImage
 }
 
-func newBoard() *board {
-	return &board{
+func newShared() *shared {
+	return &shared{
 		commands: make(chan func(*loop)), steps: make(chan *step), ended: make(chan struct{}),
 		status: Status{State: Starting, Trigger: NoTrigger, Frame: -1},
 	}
 }
 
-func (b *board) update(edit func(*Status)) {
+func (b *shared) update(edit func(*Status)) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	edit(&b.status)
 }
 
-func (b *board) setActivity(a Activity) { b.update(func(s *Status) { s.Trigger = a }) }
+func (b *shared) setActivity(a Activity) { b.update(func(s *Status) { s.Trigger = a }) }
 
-func (b *board) display(shown *slot) {
+func (b *shared) display(shown *slot) {
 	b.update(func(s *Status) {
 		b.current, s.Frame, s.Time, s.Next = shown, shown.row.Frame, shown.row.Time, shown.row.Frame+1
 	})
 }
 
-// end answers every command from now on with ErrEnded.
-func (b *board) end() {
+// end answers every command from now on with ErrEnded, and the fault unless it is nil.
+func (b *shared) end(fault error) {
 	b.update(func(s *Status) {
 		if s.State != Stopped {
-			s.State, s.Rate, s.Left = Stopped, 0, 0
+			s.State, s.Rate, s.Left, s.Fault = Stopped, 0, 0, fault
 			close(b.ended)
 		}
 	})
 }
 
-// publish brings the board up to date with the presenter.
+// endedError is the answer to a command once ended is closed.
+func (b *shared) endedError() error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.status.Fault != nil {
+		return fmt.Errorf("%w: %v", ErrEnded, b.status.Fault)
+	}
+	return ErrEnded
+}
+
+// publish brings the shared status up to date with the presenter.
 func (l *loop) publish() {
-	l.board.update(func(s *Status) {
+	l.shared.update(func(s *Status) {
 		s.State, s.Next, s.Rate, s.Left = Running, l.next, l.meter.recentRate, 0
 		s.Frames, s.Late = l.meter.Frames, l.meter.Late
 		if l.paused {

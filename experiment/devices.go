@@ -1,0 +1,86 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sys/clock"
+	"github.com/slmrun/slmrun/internal/sys/keys"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// A Panel is an SLM that the program drives itself. The settings give its size,
+// its depth and its rate, at which the run paces it.
+type Panel interface {
+	// Show returns once the panel has taken the gray levels, one image for each panel
+	// of the settings. The run then waits for trigger.latency, one refresh and
+	// trigger.settle before any exposure. Show must not keep or alter the images.
+	Show(frame int64, gray []*wrap.Frame) error
+}
+
+// A Camera is one that the program drives itself, exposure and all.
+type Camera interface {
+	// Image is called once for each frame, when the light is steady and the settings'
+	// trigger, if any, has fired. The frame is held until Image returns. It returns the
+	// camera's own counts, in memory that it does not use again.
+	Image(ctx context.Context, frame int64) (*wrap.Frame, error)
+}
+
+// ownKind is what a run folder records of the program's devices. The command knows
+// no such kind, so it cannot resume the run without them.
+const ownKind = "own"
+
+// findDevices returns those of the settings, with the program's own in their place.
+func (o Options) findDevices(s *profiles.Settings, warn device.Warn) (bench *device.Bench, err error) {
+	if o.Camera != nil {
+		s.Camera.Kind = "none"
+	}
+	if o.Panel != nil {
+		bench, err = kinds.Around(ownPanel{o.Panel}, s, warn)
+	} else {
+		bench, err = kinds.Find(s, warn)
+	}
+	if err == nil && o.Camera != nil {
+		s.Camera.Kind = ownKind
+		bench.NewCamera = func(context.Context) (device.Camera, error) { return &ownCamera{camera: o.Camera}, nil }
+	}
+	return bench, err
+}
+
+type ownPanel struct{ panel Panel }
+
+func (ownPanel) Info() device.PanelInfo {
+	return device.PanelInfo{Kind: ownKind, Places: []string{"on the program's own panel"}, Real: true}
+}
+
+func (p ownPanel) Show(picture *device.Picture) (int64, error) {
+	if err := p.panel.Show(picture.Frame, picture.Gray); err != nil {
+		return 0, fmt.Errorf("the panel: frame %d: %w", picture.Frame, err)
+	}
+	return clock.System{}.Now(), nil
+}
+
+func (ownPanel) Open(*scene.Scene) error   { return nil }
+func (ownPanel) Poll() ([]keys.Key, error) { return nil, nil }
+func (ownPanel) Close() error              { return nil }
+
+type ownCamera struct {
+	camera Camera
+	frame  int64
+}
+
+func (*ownCamera) Info() device.CameraInfo { return device.CameraInfo{Name: "the camera"} }
+func (*ownCamera) Close() error            { return nil }
+
+func (c *ownCamera) Arm(_ context.Context, request device.Request) error {
+	c.frame = request.Frame
+	return nil
+}
+
+func (c *ownCamera) Image(ctx context.Context) (*wrap.Frame, error) {
+	return c.camera.Image(ctx, c.frame)
+}

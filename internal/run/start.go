@@ -1,0 +1,122 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// Start opens the devices, measures what the settings leave to them, and only then
+// opens the run folder, so that a missing device leaves nothing written.
+func (s *Session) Start(ctx context.Context) error {
+	for _, step := range []func(context.Context) error{s.Bench.Open, s.synchronise, s.prepareImages} {
+		if err := step(ctx); errors.Is(err, device.ErrEscape) {
+			return context.Canceled
+		} else if err != nil {
+			return err
+		}
+	}
+	if err := s.begin(); err != nil {
+		return err
+	}
+	settings, modes := s.resolved(), s.Bench.Panel.Info().Modes
+	s.phaseCopy.settings, s.phaseCopy.options = settings, scene.Options{Monitors: modes, NoHolograms: true}
+	s.settingsCopy.settings, s.settingsCopy.options = settings, scene.Options{Monitors: modes, NoHolograms: true, NoTurbulence: true}
+	s.shared.update(func(status *Status) { status.Next = s.First })
+	return nil
+}
+
+// synchronise measures the panel's refresh, if it has one to follow.
+func (s *Session) synchronise(context.Context) error {
+	if _, ok := s.Bench.Panel.(device.Synchroniser); !ok {
+		return nil
+	}
+	// The test takes most of a second, in which the first frame may as well be up.
+	if !s.options.Paused {
+		first := &slot{row: record.Row{Frame: s.First}}
+		s.produce(first)
+		if first.err != nil {
+			return first.err
+		}
+		if _, err := s.Bench.Panel.Show(&first.Picture); err != nil {
+			return err
+		}
+	}
+	if err := s.Bench.Synchronise(); err != nil || !s.Bench.Timing.Vsync || !s.Bench.Settings.Flow.TimeStep.Realtime {
+		return err
+	}
+	return s.followMeasuredRate()
+}
+
+// followMeasuredRate makes a real-time wind take the period that was measured, where
+// the rate came from the monitor or the model: Windows reports 59.94 Hz as 59. The
+// record of a run has that rate, so a replay has the same frames.
+func (s *Session) followMeasuredRate() error {
+	timing, settings := s.Bench.Timing, s.Bench.Settings
+	measured := math.Round(100/timing.Period.Seconds()) / 100 // which the sync test resolves
+	if settings.IsSet("slm.refresh_rate") || settings.Replay {
+		const tolerance = 0.005
+		if stated := 1 / s.scene.Schedule.TimeStep(); math.Abs(measured/stated-1) > tolerance {
+			s.warnings.now(fmt.Sprintf("slm.refresh_rate is %.5g Hz, but the monitor runs at %.5g Hz, so the real-time wind is off by %+.1f %%; leave it out to follow the monitor", stated, measured, 100*(measured/stated-1)))
+		}
+		return nil
+	}
+	settings, err := settings.With(profiles.Overrides{"slm.refresh_rate": measured})
+	if err != nil {
+		return err
+	}
+	s.Bench.Settings = settings
+	err = s.makeScene()
+	s.Bench.Timing = timing
+	return err
+}
+
+// prepareImages settles the exposure, and refuses a run whose images cannot be kept.
+func (s *Session) prepareImages(ctx context.Context) error {
+	if s.Bench.Camera == nil {
+		return nil
+	}
+	settings, info := s.scene.SettingsAt(s.First, 0), s.Bench.CameraInfo()
+	s.images = &imageStore{
+		dir: s.Dir, settings: settings.Camera, camera: info, end: s.end, warn: s.warnings.later, shared: s.shared,
+		exposure: time.Duration(settings.Camera.Exposure),
+	}
+	if info.Width > 0 && info.Bits > 0 {
+		if err := s.images.checkSpace(s.First, info.Width, info.Height, info.Bits); err != nil {
+			return device.Refusef("%v", err)
+		}
+	}
+	periodPx := s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx
+	s.images.saturation = newSaturationWatch(settings.Camera, periodPx)
+	if s.images.exposure != 0 || !info.Adjustable {
+		return nil
+	}
+	metering, err := s.Bench.MeterFlats(ctx, s.First)
+	if errors.Is(err, device.ErrNoLight) {
+		return device.Refusef("%v", err)
+	}
+	s.images.exposure, s.images.firstOrder, s.images.saturation.blank = metering.Exposure, &metering.Peak, metering.ZeroOrder
+	return err
+}
+
+// Turbulence describes the first frame's strength and wind in a line.
+func (s *Session) Turbulence() string { return s.scene.Summary(s.First) }
+
+// Devices says in a line what shows and takes the frames. It follows Start.
+func (s *Session) Devices() string {
+	line := s.Bench.String()
+	if s.images != nil {
+		line += ", seen by " + s.images.camera.Name
+		if s.images.camera.Adjustable {
+			line += fmt.Sprintf(" with an exposure of %v", s.images.exposure)
+		}
+	}
+	return line
+}

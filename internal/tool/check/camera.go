@@ -1,0 +1,76 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// testCamera shows the hologram without turbulence, and judges its images.
+func (s Suite) testCamera(ctx context.Context, bench *device.Bench, sc *scene.Scene, lit bool) Result {
+	switch {
+	case s.Settings.Camera.Kind == "none":
+		return Result{Verdict: Skipped, Name: "camera", Found: `camera.kind is "none"`}
+	case bench.NewTrigger != nil && bench.Trigger == nil:
+		return Result{Verdict: Skipped, Name: "camera", Found: "its trigger cannot be opened"}
+	case !lit:
+		return Result{Verdict: Skipped, Name: "camera", Found: "the panel cannot be opened"}
+	}
+	if err := bench.OpenCamera(ctx); err != nil {
+		return Result{Failed, "camera", err.Error(), "Switch it on, close other programs that use it, and check [camera] in the bench file."}
+	}
+	info := bench.CameraInfo()
+	if s.Shots == 0 {
+		return Result{Verdict: Passed, Name: "camera", Found: info.Name + ", opened but not exposed"}
+	}
+	var doubts []string
+	bench.Warn = func(warnings ...string) { doubts = append(doubts, warnings...) }
+	img, exposure, err := s.takeImages(ctx, bench, sc)
+	if err != nil {
+		return Result{Failed, "camera", err.Error(), "Each trigger must give one image: check the camera's trigger mode and wiring, and camera.timeout."}
+	}
+	result := Result{Verdict: Passed, Name: "camera", Found: fmt.Sprintf("%s gave %d images of %d×%d px and %d bits", info.Name, s.Shots, img.Width, img.Height, img.Bits)}
+	if info.Adjustable {
+		result.Found += fmt.Sprintf(" at %v", exposure)
+	}
+	if !device.SeesLight(img) {
+		doubts = append(doubts, "they show no spot; check the laser, the iris and the exposure")
+	}
+	if doubts != nil {
+		result.Verdict, result.Mend = Warned, "But "+strings.Join(doubts, ", and ")+"."
+	}
+	return result
+}
+
+// takeImages returns the last of them.
+func (s Suite) takeImages(ctx context.Context, bench *device.Bench, sc *scene.Scene) (img *wrap.Frame, exposure time.Duration, err error) {
+	exposure = time.Duration(s.Settings.Camera.Exposure)
+	if exposure == 0 && bench.Camera.Info().Adjustable {
+		metering, err := bench.MeterFlats(ctx, 0)
+		if errors.Is(err, device.ErrNoLight) {
+			bench.Warn(err.Error())
+		} else if err != nil {
+			return nil, 0, err
+		}
+		exposure = metering.Exposure
+	}
+	flat := sc.NewFrames()
+	if err := sc.RenderFlat(flat, 0); err != nil {
+		return nil, 0, err
+	}
+	for shot := range int64(s.Shots) {
+		if err := bench.Show(ctx, flat...); err != nil {
+			return nil, 0, err
+		}
+		if img, err = bench.Expose(ctx, shot, exposure); err != nil {
+			return nil, 0, err
+		}
+	}
+	return img, exposure, nil
+}
