@@ -2,19 +2,15 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/tool/setup"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/trigger"
 )
 
 var answerFlags = []keyFlag{
@@ -30,6 +26,14 @@ var answerFlags = []keyFlag{
 	{"port", "trigger.port", "the trigger's `port` or USB serial number"},
 	{"settle", "trigger.settle", "the liquid crystal's settling `time`, such as 50ms"},
 	{"exposure", "trigger.exposure", "the `time` for which a frame is held after its trigger"},
+	{"display", "run.display", "`bridge` for a PCIe or USB panel, which is no monitor"},
+	{"camera", "camera.kind", "the camera's `kind`: none, folder, genicam or bridge"},
+	{"camera-folder", "camera.folder", "the `folder` in which the camera's own program saves its images"},
+	{"camera-device", "camera.device", "a GenICam camera's `name`, from \"slmrun devices --cameras\""},
+	{"camera-pixel", "camera.pixel", "the camera's pixel pitch, a `length` such as 3.45um"},
+	{"focal-length", "camera.focal_length", "that of the lens before the camera, a `length` such as 200mm"},
+	{"aperture", "aperture.diameter", "the beam's diameter on the panel, a `length` such as 4mm"},
+	{"carrier", "carrier.period_px", "the carrier grating's period in `pixels`, or none (default 6)"},
 }
 
 type setupFlags struct {
@@ -40,21 +44,21 @@ type setupFlags struct {
 }
 
 func init() {
-	var models []string
 	var table strings.Builder
 	for _, model := range profiles.Models() {
-		models = append(models, model.Name)
 		fmt.Fprintf(&table, "\n  %-26s %s", model.Name, model.Title)
 	}
 	cmd := &cobra.Command{
 		Use:   "setup",
-		Short: "Find the SLM and the trigger, and write a bench file",
+		Short: "Find the SLM, trigger and camera, and write a bench file",
 		Long: `Setup finds the SLM's monitor and the trigger's port, and writes a commented bench
-file. It asks questions, unless it is given --yes or any setting as a flag.
+file with the camera and a carrier grating. It asks questions, unless it is given
+--yes or any setting as a flag.
 
 Models:` + table.String(),
 		Example: `  slmrun setup
-  slmrun setup --model holoeye_pluto_2.1 --wavelength 633nm --trigger handshake`,
+  slmrun setup --model holoeye_pluto_2.1 --wavelength 633nm --trigger handshake
+  slmrun setup --display bridge --camera bridge --pitch 9.2um --aperture 4mm`,
 		Args: cobra.NoArgs,
 	}
 	f := &setupFlags{cmd: cmd}
@@ -67,90 +71,57 @@ Models:` + table.String(),
 	cmd.Flags().BoolVarP(&f.yes, "yes", "y", false, "ask nothing, and take what is found")
 	cmd.Flags().BoolVar(&f.force, "force", false, "replace the file if it exists")
 	cmd.MarkFlagsMutuallyExclusive("out", "user")
-	_ = cmd.RegisterFlagCompletionFunc("model", cobra.FixedCompletions(models, cobra.ShellCompDirectiveNoFileComp))
+	completeWith(cmd, "model", modelNames()...)
+	completeWith(cmd, "camera", kinds.Cameras()...)
+	completeWith(cmd, "display", kinds.Displays()...)
+	completeWith(cmd, "trigger", "none", "handshake", "external", "line", "bytes")
+	_ = cmd.RegisterFlagCompletionFunc("set", completeSet)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return badInput(f.setup(cmd.Context())) }
 	root.AddCommand(cmd)
 }
 
 func (f *setupFlags) setup(ctx context.Context) error {
-	if err := f.choosePath(); err != nil {
-		return err
-	}
-	bench, err := f.answers()
+	answers, err := f.answers()
 	if err != nil {
 		return err
 	}
-	if bench.Monitors, err = display.Monitors(); err != nil {
-		warn(err.Error())
+	request := setup.Request{Answers: answers, Path: f.out, User: f.user, Force: f.force, Screen: os.Stderr, Warn: warn}
+	if !f.yes && len(answers) == 0 {
+		request.Keyboard = os.Stdin
 	}
-	if bench.Ports, err = trigger.Ports(); err != nil {
-		warn(err.Error())
-	}
-	if !f.yes && len(bench.Answers) == 0 {
-		if err := bench.Interview(ctx, os.Stdin, os.Stderr); err != nil {
-			return err
-		}
-	}
-	notes, err := bench.Complete()
+	written, err := setup.Write(ctx, request)
 	if err != nil {
 		return err
 	}
-	document, warnings, err := bench.File()
-	if err != nil {
-		return err
+	fmt.Println("wrote", written.Path)
+	s := written.Settings
+	if s.Carrier.PeriodPx > 0 {
+		fmt.Printf("it has a carrier of %g px at %g°, so put the iris and the camera on the first order\n", s.Carrier.PeriodPx, s.Carrier.AngleDeg)
 	}
-	warn(append(notes, warnings...)...)
-	write := safefile.WriteFile
-	if safefile.CheckAbsent(f.out) != nil && f.force {
-		write = safefile.Replace
+	if s.Run.Display == "bridge" || s.Camera.Kind == "bridge" {
+		fmt.Println("first start the bridge: python -m slmrun.bridge devices.py (see docs/cameras.md)")
 	}
-	if err := write(f.out, document); err != nil {
-		return err
-	}
-	fmt.Printf("wrote %s\nnext: slmrun check%s\n", f.out, benchFlagFor(f.out))
-	return nil
-}
-
-func (f *setupFlags) choosePath() error {
-	if f.user {
-		dir, err := os.UserConfigDir()
-		if err != nil {
-			return err
-		}
-		f.out = filepath.Join(dir, "slmrun", "bench.toml")
-	}
-	if f.out == "" {
-		return errors.New("--out needs the name of a file, but it is empty")
-	}
-	if _, err := os.Lstat(f.out); err == nil && !f.force {
-		return fmt.Errorf("%s exists: edit it, choose another --out, or replace it with --force", f.out)
+	if written.Applies {
+		fmt.Println("next: slmrun check")
+	} else {
+		fmt.Printf("next: slmrun check --bench \"%s\"\n", written.Path)
 	}
 	return nil
 }
 
-func (f *setupFlags) answers() (*setup.Bench, error) {
-	bench := &setup.Bench{Answers: map[string]string{}}
+func (f *setupFlags) answers() (map[string]string, error) {
+	answers := map[string]string{}
 	for _, set := range f.sets {
 		key, value, ok := strings.Cut(set, "=")
 		if !ok {
 			return nil, fmt.Errorf("--set %q is not of the form key=value, such as slm.sign=-1", set)
 		}
-		bench.Answers[strings.TrimSpace(key)] = strings.TrimSpace(value)
+		answers[strings.TrimSpace(key)] = strings.TrimSpace(value)
 	}
 	for _, answer := range answerFlags {
 		if flag := f.cmd.Flags().Lookup(answer.name); flag.Changed {
-			bench.Answers[answer.key] = flag.Value.String()
+			answers[answer.key] = flag.Value.String()
 		}
 	}
-	return bench, nil
-}
-
-// benchFlagFor is what other commands need in order to read the file at path.
-func benchFlagFor(path string) string {
-	found, _ := profiles.FindBench("")
-	a, _ := os.Stat(found)
-	if b, _ := os.Stat(path); os.SameFile(a, b) {
-		return ""
-	}
-	return fmt.Sprintf(` --bench "%s"`, path)
+	return answers, nil
 }

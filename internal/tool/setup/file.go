@@ -36,9 +36,17 @@ version = 1
 # flatness = "flatness.bmp"
 
 [aperture]
-# Find these with "slmrun pattern". Left out: the largest centred circle.
+# The circle of turbulence should match your beam: "slmrun pattern" helps to find it.
+# Left out, it is the largest centred circle. Give its size in one of two ways.
+# diameter = "4 mm"
 # diameter_px = 800
 # center_px = [960, 540]
+
+[carrier]
+# A grating steers the light in the circle into its first order, away from the rest.
+# Put the iris and the camera there. Without one, stray light makes a false bright core.
+# period_px = 6
+# angle_deg = 45
 
 [trigger]
 # none, handshake, external, line or bytes.
@@ -50,17 +58,33 @@ version = 1
 # The least time for which a frame is held after its trigger.
 # exposure = "10 ms"
 # pulse = "1 ms"
+
+[camera]
+# Where images come from: none, folder, genicam or bridge.
+# kind = "genicam"
+# For folder: where the camera's own program saves a file for each trigger.
+# folder = "images"
+# For genicam: a name from "slmrun devices --cameras", if there are several.
+# device = "Basler-12345678"
+# exposure = "auto"
+# These two give the scale of the far field. "slmrun calibrate camera" measures it.
+# pixel = "3.45 µm"
+# focal_length = "200 mm"
+
+[bridge]
+# Where "python -m slmrun.bridge" listens, for a panel or camera that Python drives.
+# address = "127.0.0.1:7010"
+
+[run]
+# For a PCIe or USB panel, which is no monitor.
+# display = "bridge"
 `
 
-// File returns the bench file, and the warnings that a run with it would give.
-func (b *Bench) File() (document []byte, warnings []string, err error) {
-	settings, warnings, err := b.load()
-	if err != nil {
-		return nil, nil, err
-	}
+// file returns the bench file, given the settings that the answers load as.
+func (b *Bench) file(settings *profiles.Settings) (document []byte, err error) {
 	values, err := b.values(settings)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	table := ""
 	for line := range strings.Lines(template) {
@@ -73,8 +97,7 @@ func (b *Bench) File() (document []byte, warnings []string, err error) {
 		}
 		document = append(document, line...)
 	}
-	document, err = profiles.Edit(document, values)
-	return document, warnings, err
+	return profiles.Edit(document, values)
 }
 
 // values keeps quantities as they were typed, and takes names, paths and lists as they were understood.

@@ -44,6 +44,9 @@ func (b *Bench) Interview(ctx context.Context, in io.Reader, out io.Writer) erro
 	v.askPanel()
 	v.askResponse()
 	v.askTrigger()
+	v.askBridgePanel()
+	v.askCamera()
+	v.askHologram()
 	return v.err
 }
 
@@ -104,13 +107,29 @@ func pick(names []string, take func(string) error) func(string) error {
 	}
 }
 
+// choose takes one of the words, its number or its beginning.
+func choose(words []string, take func(word string)) func(string) error {
+	return pick(words, func(answer string) error {
+		at := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, strings.ToLower(answer)) })
+		if at < 0 {
+			return fmt.Errorf("choose one of %s", strings.Join(words, ", "))
+		}
+		take(words[at])
+		return nil
+	})
+}
+
 func (v *interview) askPanel() {
 	var monitor display.Monitor
 	if len(v.Monitors) > 0 {
 		for _, m := range v.Monitors {
 			v.say("  %v", m)
 		}
-		v.ask("Which monitor is the SLM?", cmp.Or(v.likelyMonitor(), "none"), func(answer string) (err error) {
+		v.ask("Which monitor is the SLM, or bridge for a PCIe or USB panel?", cmp.Or(v.likelyMonitor(), "none"), func(answer string) (err error) {
+			if answer == bridge {
+				v.Answers["run.display"] = bridge
+				return nil
+			}
 			v.Answers["slm.monitor"] = answer
 			if answer != "none" {
 				monitor, err = display.Choose(v.Monitors, answer)
@@ -167,13 +186,7 @@ func (v *interview) askTrigger() {
 	}
 	var mode string
 	modes := []string{"none", "handshake", "external", "line", "bytes"}
-	v.ask("How is the camera triggered?", suggestion, pick(modes, func(answer string) error {
-		mode = strings.ToLower(answer)
-		if !slices.Contains(modes, mode) {
-			return fmt.Errorf("choose one of %s", strings.Join(modes, ", "))
-		}
-		return nil
-	}))
+	v.ask("How is the camera triggered?", suggestion, choose(modes, func(answer string) { mode = answer }))
 	if mode != "none" {
 		v.askPort(mode)
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -28,7 +29,7 @@ type Bench struct {
 // Complete checks the monitor and port that were named, finds those that were
 // not, and gives each the name most likely to survive a restart.
 func (b *Bench) Complete() (notes []string, err error) {
-	for _, step := range []func() (string, error){b.completeMonitor, b.completePort} {
+	for _, step := range []func() (string, error){b.completeMonitor, b.completePort, b.completeCamera, b.completeCarrier} {
 		note, err := step()
 		if err != nil {
 			return nil, err
@@ -42,7 +43,15 @@ func (b *Bench) Complete() (notes []string, err error) {
 }
 
 func (b *Bench) completeMonitor() (note string, err error) {
+	if kind := b.Answers["run.display"]; kind != "" && !slices.Contains(kinds.Displays(), kind) {
+		return "", fmt.Errorf("--display must be one of %s, not %q", strings.Join(kinds.Displays(), ", "), kind)
+	}
 	want := b.Answers["slm.monitor"]
+	if want == bridge || b.Answers["run.display"] == bridge && (want == "" || want == "none") {
+		delete(b.Answers, "slm.monitor")
+		b.Answers["run.display"] = bridge
+		return "", nil
+	}
 	if want == "" && len(b.Monitors) < 2 || want == "none" {
 		delete(b.Answers, "slm.monitor")
 		return "no monitor is named, so a run takes the only second monitor, or else shows a preview", nil
@@ -138,7 +147,7 @@ func (b *Bench) load() (*profiles.Settings, []string, error) {
 		return nil, nil, withoutFlag(err)
 	}
 	options := scene.Options{NoTurbulence: true}
-	if m, err := display.Choose(b.Monitors, settings.SLM.Monitor); err == nil && len(settings.Planes) == 0 {
+	if m, err := display.Choose(b.Monitors, settings.SLM.Monitor); err == nil && len(settings.Planes) == 0 && settings.Run.Display != bridge {
 		options.Monitors = []scene.Monitor{{Width: m.Bounds.Dx(), Height: m.Bounds.Dy(), RefreshRate: m.RefreshRate}}
 	}
 	sc, err := scene.New(settings, options)

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 )
@@ -33,13 +35,17 @@ func lab(answers map[string]string) *Bench {
 	}
 }
 
-// written returns the settings in the bench file, which must load.
+// written returns the settings in the bench file, which must load, but for the usual carrier.
 func written(t *testing.T, b *Bench) string {
 	t.Helper()
 	if _, err := b.Complete(); err != nil {
 		t.Fatal(err)
 	}
-	document, _, err := b.File()
+	settings, _, err := b.load()
+	if err != nil {
+		t.Fatal(err)
+	}
+	document, err := b.file(settings)
 	path := filepath.Join(t.TempDir(), "bench.toml")
 	if err = errors.Join(err, os.WriteFile(path, document, 0o644)); err != nil {
 		t.Fatal(err)
@@ -48,7 +54,7 @@ func written(t *testing.T, b *Bench) string {
 		t.Fatal(err)
 	}
 	lines := slices.DeleteFunc(strings.Split(string(document), "\n"), func(line string) bool { return line == "" || line[0] == '#' || line[0] == '[' })
-	return strings.Join(lines[1:], "; ")
+	return strings.TrimSuffix(strings.Replace(strings.Join(lines[1:], "; ")+"; ", "period_px = 6; angle_deg = 45; ", "", 1), "; ")
 }
 
 func TestLastingNamesAreWritten(t *testing.T) {
@@ -56,10 +62,43 @@ func TestLastingNamesAreWritten(t *testing.T) {
 		`monitor = "LCOS-SLM"; model = "santec_slm_200"`:                                  {},
 		`monitor = "LCOS-SLM"; model = "santec_slm_200"; mode = "external"; port = "7E5"`: {"trigger.mode": "external"},
 		`monitor = "DP-2"; wavelength = "1550nm"; mode = "handshake"; port = "COM5"`:      {"slm.monitor": "1", "trigger.port": "COM5", "slm.wavelength": "1550nm"},
+		`kind = "genicam"; device = "A-1"; display = "bridge"`:                            {"slm.monitor": "bridge", "camera.device": "A-1"},
 		`monitor = "DP-2"; two_pi_gray = 200; diameter_px = 100; center_px = [900, 600]`:  {"slm.monitor": "dp-2", "slm.two_pi_gray": "200", "aperture.center_px": "900,600", "aperture.diameter_px": "100"},
 	} {
 		if got := written(t, lab(answers)); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestCamerasAreThoseOfTheDevices(t *testing.T) {
+	for _, kind := range kinds.Cameras() {
+		if !slices.Contains(cameraKinds, kind) {
+			t.Errorf("setup does not know the camera %s", kind)
+		}
+	}
+}
+
+func TestBuiltinsDrawNoWarning(t *testing.T) {
+	for _, model := range []string{"holoeye_pluto_2.1", "hamamatsu_x15213"} {
+		path := filepath.Join(t.TempDir(), "bench.toml")
+		answers := map[string]string{"slm.monitor": "none", "slm.model": model, "slm.wavelength": "633 nm"}
+		if _, err := Write(t.Context(), Request{Answers: answers, Path: path, Warn: func(...string) {}}); err != nil {
+			t.Fatal(err)
+		}
+		for _, profile := range profiles.Builtins() {
+			settings, warnings, err := profiles.Load(profiles.Sources{Profile: profile.Name, Bench: path})
+			if err != nil {
+				t.Fatal(err)
+			}
+			sc, err := scene.New(settings, scene.Options{})
+			if err != nil {
+				t.Fatalf("%s on %q: %v", profile.Name, model, err)
+			}
+			warnings = slices.Concat(warnings, sc.Warnings(), sc.Advice(true))
+			if len(warnings) > 0 {
+				t.Errorf("%s on %q: %q", profile.Name, model, warnings)
+			}
 		}
 	}
 }
@@ -81,7 +120,10 @@ func TestInterview(t *testing.T) {
 		"DELL\r\n1\r\nnonsense\n9\n633\n633 nm\nno.csv\n2.9 pi\n\n\n7\n5\n2\n\n[1, 32]\n1,0\n57600\n-1 s\n0.2\n1 s\n": `monitor = "DP-2"; model = "thorlabs_exulus_hd2"; ` +
 			`wavelength = "633 nm"; stroke = "2.9 pi"; calibration_wavelength = "633 nm"; mode = "bytes"; port = "COM5"; settle = 0.2; exposure = "1 s"; ` +
 			`baud = 57600; off_bytes = [1, 0]; on_bytes = [1, 32]`,
-		"\nother\n9.2 um\n\n210\n\nnone\n": `monitor = "LCOS-SLM"; pitch = "9.2 um"; two_pi_gray = 210; mode = "none"`,
+		"bridge\n4\n\n\n\nnone\nwebcam\nb\n3.45 um\n200 mm\n40 mm\n4 mm\n1\n8\n": `model = "meadowlark_1920x1152"; diameter = "4 mm"; period_px = 8; angle_deg = 45; ` +
+			`mode = "none"; kind = "bridge"; pixel = "3.45 um"; focal_length = "200 mm"; display = "bridge"`,
+		"none\nother\n\n\n\n\nnone\ny\n3\nBasler-1\n\n\nnone\n": `mode = "none"; kind = "genicam"; device = "Basler-1"; display = "bridge"`,
+		"\nother\n9.2 um\n\n210\n\nnone\n":                      `monitor = "LCOS-SLM"; pitch = "9.2 um"; two_pi_gray = 210; mode = "none"`,
 	} {
 		b := lab(map[string]string{})
 		var dialogue strings.Builder
