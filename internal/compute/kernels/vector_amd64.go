@@ -101,6 +101,12 @@ func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
 func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
 
 //go:noescape
+func modulateAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)
+
+//go:noescape
+func modulateBinaryAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)
+
+//go:noescape
 func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)
 
 //go:noescape

@@ -3236,6 +3236,167 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
+// func modulateAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)
+// Requires: AVX, AVX2
+TEXT ·modulateAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ alpha+24(FP), BX
+	MOVQ beta+32(FP), SI
+	MOVQ phase+40(FP), DI
+	MOVQ m+48(FP), R8
+	XORQ R9, R9
+	MOVQ blocks+56(FP), R10
+
+block:
+	VPMOVZXWD    (CX)(R9*2), Y0
+	VCVTDQ2PS    Y0, Y0
+	VPMOVZXWD    (DX)(R9*2), Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS (R8), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      splat3f800000<>+0(SB), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMAXPS       splat00000000<>+0(SB), Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS 4(R8), Y2
+	VBROADCASTSS 28(R8), Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 24(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 20(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 16(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 12(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y0
+	VBROADCASTSS 8(R8), Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y2, Y0
+	VMOVDQU      (DI)(R9*2), X1
+	VPADDW       (BX)(R9*2), X1, X1
+	VPSUBW       (SI)(R9*2), X1, X1
+	VPMOVSXWD    X1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       splat38000000<>+0(SB), Y1, Y1
+	VMULPS       Y1, Y1, Y2
+	VBROADCASTSS 44(R8), Y3
+	VMULPS       Y2, Y3, Y3
+	VBROADCASTSS 40(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y2, Y3, Y3
+	VBROADCASTSS 36(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y2, Y3, Y2
+	VBROADCASTSS 32(R8), Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       Y2, Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)(R9*4)
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          block
+	VZEROUPPER
+	RET
+
+DATA splat00000000<>+0(SB)/8, $0x0000000000000000
+DATA splat00000000<>+8(SB)/8, $0x0000000000000000
+DATA splat00000000<>+16(SB)/8, $0x0000000000000000
+DATA splat00000000<>+24(SB)/8, $0x0000000000000000
+DATA splat00000000<>+32(SB)/8, $0x0000000000000000
+DATA splat00000000<>+40(SB)/8, $0x0000000000000000
+DATA splat00000000<>+48(SB)/8, $0x0000000000000000
+DATA splat00000000<>+56(SB)/8, $0x0000000000000000
+GLOBL splat00000000<>(SB), RODATA|NOPTR, $64
+
+DATA splat38000000<>+0(SB)/8, $0x3800000038000000
+DATA splat38000000<>+8(SB)/8, $0x3800000038000000
+DATA splat38000000<>+16(SB)/8, $0x3800000038000000
+DATA splat38000000<>+24(SB)/8, $0x3800000038000000
+DATA splat38000000<>+32(SB)/8, $0x3800000038000000
+DATA splat38000000<>+40(SB)/8, $0x3800000038000000
+DATA splat38000000<>+48(SB)/8, $0x3800000038000000
+DATA splat38000000<>+56(SB)/8, $0x3800000038000000
+GLOBL splat38000000<>(SB), RODATA|NOPTR, $64
+
+// func modulateBinaryAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)
+// Requires: AVX, AVX2
+TEXT ·modulateBinaryAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ alpha+24(FP), BX
+	MOVQ beta+32(FP), SI
+	MOVQ phase+40(FP), DI
+	MOVQ m+48(FP), R8
+	XORQ R9, R9
+	MOVQ blocks+56(FP), R10
+
+block:
+	VPMOVZXWD    (CX)(R9*2), Y0
+	VCVTDQ2PS    Y0, Y0
+	VPMOVZXWD    (DX)(R9*2), Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS (R8), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      splat3f800000<>+0(SB), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMAXPS       splat00000000<>+0(SB), Y1, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS 4(R8), Y2
+	VBROADCASTSS 28(R8), Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 24(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 20(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 16(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VBROADCASTSS 12(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y0
+	VBROADCASTSS 8(R8), Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y2, Y0
+	VMOVDQU      (DI)(R9*2), X1
+	VPADDW       (BX)(R9*2), X1, X1
+	VPSUBW       (SI)(R9*2), X1, X1
+	VPMOVSXWD    X1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       splat38000000<>+0(SB), Y1, Y1
+	VANDPS       splat7fffffff<>+0(SB), Y1, Y1
+	VCMPPS       $0x01, Y0, Y1, Y0
+	VBROADCASTSS 48(R8), Y1
+	VANDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)(R9*4)
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          block
+	VZEROUPPER
+	RET
+
+DATA splat7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+32(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+40(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
+DATA splat7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
+GLOBL splat7fffffff<>(SB), RODATA|NOPTR, $64
+
 // func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)
 // Requires: AVX, AVX512BITALG, AVX512BW, AVX512F, AVX512VBMI
 TEXT ·wrapTable8AVX512(SB), NOSPLIT, $0-48

@@ -28,6 +28,7 @@ func main() {
 	}
 	upsample()
 	transpose()
+	modulate()
 	wrapTable(1)
 	wrapTable(2)
 	Generate()
