@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -48,7 +49,7 @@ func (sc *Scene) tryPhaseMaps() error {
 				continue
 			}
 			seen[path] = true
-			if _, err := os.Stat(path); err == nil && len(seen) > readAtOnce {
+			if _, err := os.Stat(filename.File(path)); err == nil && len(seen) > readAtOnce {
 				continue
 			}
 			if _, err := sc.configure(p, seg.static); err != nil {

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/file/npy"
-	"github.com/slmrun/slmrun/internal/file/text"
 	"github.com/slmrun/slmrun/internal/physics/zernike"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -129,39 +127,6 @@ func lens(slm profiles.SLM, focalLength float64) float64 {
 		return 0
 	}
 	return -math.Pi * slm.Pitch * slm.Pitch / (slm.Wavelength * focalLength)
-}
-
-// maxPhase, in rad, is where a float32 is still good to a gray level or two.
-const maxPhase = 1e5
-
-func (sc *Scene) readPhaseMap(path string, d int) ([]float32, error) {
-	var data []byte
-	var err error
-	if read := sc.options.ReadPhaseMap; read != nil {
-		data = read(path)
-	}
-	if data == nil {
-		const headerBytes, widestElement = 1 << 20, 8
-		if data, err = text.ReadFile(path, int64(headerBytes+widestElement*d*d)); err != nil {
-			return nil, fmt.Errorf("%w; it must be a .npy array of %d×%[2]d radians", err, d)
-		}
-	}
-	array, err := npy.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	// One frame of an export has a first axis of length 1.
-	if n := len(array.Shape); n < 2 || array.Shape[n-1] != d || array.Shape[n-2] != d || len(array.Data) != d*d {
-		return nil, fmt.Errorf("%s has the shape %v, but the aperture is %d×%[3]d px", path, array.Shape, d)
-	}
-	phase := make([]float32, d*d)
-	for i, value := range array.Data {
-		if !(math.Abs(value) <= maxPhase) {
-			return nil, fmt.Errorf("%s holds %g at row %d, column %d; a phase must be a number within ±%g rad", path, value, i/d, i%d, maxPhase)
-		}
-		phase[i] = float32(value)
-	}
-	return phase, nil
 }
 
 // checkStatic refuses a hologram that cannot be drawn, without drawing it.

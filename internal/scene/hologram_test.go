@@ -3,6 +3,8 @@ package scene
 import (
 	"bytes"
 	"fmt"
+	"image"
+	"image/png"
 	"math"
 	"strings"
 	"testing"
@@ -32,6 +34,13 @@ func TestGrayIsTheWrappedSum(t *testing.T) {
 	}
 	lutPath := writeFile(t, "lut.csv", []byte(lut))
 	mapPath := arrayFile(t, d, d, func(x, y int) float64 { return 0.1*float64(x) - 0.3*float64(y) })
+	ramp, encoded := image.NewGray(image.Rect(0, 0, d, d)), new(bytes.Buffer)
+	for i := range ramp.Pix {
+		ramp.Pix[i] = uint8(i % d * 5)
+	}
+	if err := png.Encode(encoded, ramp); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct {
 		sets   string
 		levels float64
@@ -53,6 +62,7 @@ func TestGrayIsTheWrappedSum(t *testing.T) {
 		{"carrier.modes=[{noll=4,rms_rad=2}]", 256, func(x, y float64) float64 { return 2 * math.Sqrt(3) * (2*(x*x+y*y)/(d*d/4) - 1) }},
 		{"aperture.coverage=panel carrier.modes=[{noll=3,rms_rad=2}]", 256, func(_, y float64) float64 { return 4 * y / 24 }},
 		{"carrier.modes=[{noll=3,rms_rad=2},{noll=1,rms_rad=1}]", 256, func(_, y float64) float64 { return 4*y/24 + 1 }},
+		{"carrier.phase_map=" + writeFile(t, "map.png", encoded.Bytes()), 256, func(x, _ float64) float64 { return (x + 23.5) * 5 * math.Pi / 128 }},
 		{"carrier.phase_map=" + mapPath, 256, func(x, y float64) float64 { return 0.1*(x+23.5) - 0.3*(y+23.5) }},
 	} {
 		sc := build(t, "aperture = { diameter_px = 48, center_px = [30.5, 36.5] }", strings.Fields(c.sets)...)

@@ -76,7 +76,7 @@ func (sc *Scene) arrange() error {
 			monitor = sc.options.Monitors[i]
 		}
 		sc.Panels[i] = panel.On(monitor)
-		if _, err := sc.Panels[i].layOut(sc.Planes); err != nil {
+		if err := sc.Panels[i].placePlanes(sc.Planes); err != nil {
 			return err
 		}
 		if i == 0 && sc.settings.Flow.TimeStep.Realtime && panel.RefreshRate == 0 && monitor.RefreshRate == 0 {

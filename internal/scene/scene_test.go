@@ -266,7 +266,7 @@ func TestRefusals(t *testing.T) {
 		{"carrier.focal_length = 1", "", "needs slm.pitch"},
 		{"slm.lut = 'missing.csv'", "", "p.toml:2: slm.lut cannot be used"},
 		{"slm.flatness = 'missing.bmp'", "", "slm.flatness cannot be used"},
-		{"carrier.phase_map = 'p.toml'", "", "not a NumPy"},
+		{"carrier.phase_map = 'p.toml'", "", "p.toml is 3×1 px"},
 		{"turbulence = { spectrum = 'table', table = 'missing.csv' }", "", "turbulence.table cannot be used"},
 		{"", "turbulence.r0=1e-7", "raise r0"},
 		{"[[planes]]\nregion_px = [0, 0, 40, 40]\n[[planes]]\nregion_px = [39, 0, 40, 40]", "", "p.toml:5: planes[1].region_px = [39 0 40 40] (left, top, width, height) overlaps"},

@@ -115,15 +115,15 @@ func TestRefusedChangeAltersNothing(t *testing.T) {
 	sc := build(t, "flow.layers = [{ speed = 1 }, { speed = 2, weight = 3 }]")
 	record, frames := string(sc.Settings().TOML()), render(t, sc, 8)
 	for want, overrides := range map[string]profiles.Overrides{
-		"needs a setting":         {},
-		"cannot change":           {"slm.width": 90},
-		"wrong unit":              {"turbulence.r0": "1 s"},
-		"raise r0":                {"turbulence.r0": 1e-7},
-		"no effect":               {"flow.speed": 3},
-		"their weights":           {"flow.layers": []profiles.Layer{{Weight: 1, Speed: 1}, {Weight: 1, Speed: 5}}},
-		"off the 80×64 px panel":  {"turbulence.r0": 0.1, "aperture.center_px": [2]int{0, 0}},
-		"the aperture is 64×64":   {"turbulence.r0": 0.1, "carrier.phase_map": arrayFile(t, 8, 8, func(_, _ int) float64 { return 0 })},
-		"NaN at row 0, column 0;": {"carrier.phase_map": arrayFile(t, 64, 64, func(_, _ int) float64 { return math.NaN() })},
+		"needs a setting":        {},
+		"cannot change":          {"slm.width": 90},
+		"wrong unit":             {"turbulence.r0": "1 s"},
+		"raise r0":               {"turbulence.r0": 1e-7},
+		"no effect":              {"flow.speed": 3},
+		"their weights":          {"flow.layers": []profiles.Layer{{Weight: 1, Speed: 1}, {Weight: 1, Speed: 5}}},
+		"off the 80×64 px panel": {"turbulence.r0": 0.1, "aperture.center_px": [2]int{0, 0}},
+		"the aperture is 64×64":  {"turbulence.r0": 0.1, "carrier.phase_map": arrayFile(t, 8, 8, func(_, _ int) float64 { return 0 })},
+		"row 0, column 0 is NaN": {"carrier.phase_map": arrayFile(t, 64, 64, func(_, _ int) float64 { return math.NaN() })},
 	} {
 		if _, err := sc.Change(profiles.Change{Frame: 5, Overrides: overrides}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gave %v, want %s", overrides, err, want)
