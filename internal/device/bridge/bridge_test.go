@@ -9,11 +9,11 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -56,13 +56,7 @@ func script(t *testing.T, replies ...string) (address string, requests <-chan st
 	return listener.Addr().String(), heard
 }
 
-// check wants an error that matches the pattern, or none if that is empty.
-func check(t testing.TB, err error, pattern string) {
-	t.Helper()
-	if (err == nil) != (pattern == "") || err != nil && !regexp.MustCompile(pattern).MatchString(err.Error()) {
-		t.Fatalf("got the error %v, want %q", err, pattern)
-	}
-}
+var check = rig.WantError
 
 func load(t testing.TB, address string, sets ...string) *profiles.Settings {
 	sets = append([]string{"bridge.address=" + address, "bridge.timeout=60s", "camera.kind=bridge", "camera.timeout=60s", "turbulence.enabled=false"}, sets...)

@@ -44,6 +44,8 @@ func (c *camera) Info() device.CameraInfo {
 	return device.CameraInfo{
 		Name:  fmt.Sprintf("the camera at %v", c.bridge.address),
 		Width: has.Width, Height: has.Height, Bits: has.Bits, Adjustable: true, Simulated: has.Simulated,
+		MinExposure: time.Duration(has.MinExposureUS) * time.Microsecond,
+		MaxExposure: time.Duration(has.MaxExposureUS) * time.Microsecond,
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/bridge"
+	"github.com/slmrun/slmrun/internal/device/folder"
+	"github.com/slmrun/slmrun/internal/device/genicam"
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/device/none"
 	"github.com/slmrun/slmrun/internal/device/virtual"
@@ -32,6 +34,8 @@ var panels = map[string]panelFinder{
 // cameras lists the values of camera.kind, beside "none".
 var cameras = map[string]cameraOpener{
 	"virtual": virtual.OpenCamera,
+	"folder":  folder.OpenCamera,
+	"genicam": genicam.OpenCamera,
 	"bridge":  bridge.OpenCamera,
 }
 
