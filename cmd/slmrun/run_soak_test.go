@@ -33,20 +33,13 @@ func TestSoak(t *testing.T) {
 		}
 		return triggertest.Done
 	}}, smallBench)
-	await := func(p *process) {
-		t.Helper()
-		select {
-		case <-reached:
-		case <-time.After(10 * time.Minute):
-			t.Fatalf("the run stalled:\n%s", p.text())
-		}
-	}
 
 	line := fmt.Sprintf("slmrun --profile kolmogorov_r0_5cm --frames %d --out night", frames)
 	for kill := range kills {
 		stopAt.Store((kill + 1) * frames / 2 / kills)
 		p := l.start(line)
-		if await(p); kill%3 == 0 { // in an exposure
+		l.awaitSignal(reached, p)
+		if kill%3 == 0 { // in an exposure
 			l.must(p.Process.Kill())
 			p.ends(-1)
 			proceed <- struct{}{}
@@ -67,12 +60,12 @@ func TestSoak(t *testing.T) {
 
 	stopAt.Store(frames * 3 / 4)
 	p := l.start(line)
-	await(p)
-	early := l.peakMiB(p)
+	l.awaitSignal(reached, p)
+	early := l.peakMiB(p.Process)
 	stopAt.Store(frames - 1)
 	proceed <- struct{}{}
-	await(p)
-	late := l.peakMiB(p)
+	l.awaitSignal(reached, p)
+	late := l.peakMiB(p.Process)
 	proceed <- struct{}{}
 	p.ends(0)
 
@@ -88,8 +81,17 @@ func TestSoak(t *testing.T) {
 	}
 }
 
-func (l *lab) peakMiB(p *process) (size float64) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+func (l *lab) awaitSignal(signal <-chan struct{}, p *process) {
+	l.Helper()
+	select {
+	case <-signal:
+	case <-time.After(10 * time.Minute):
+		l.Fatalf("the run stalled:\n%s", p.text())
+	}
+}
+
+func (l *lab) peakMiB(p *os.Process) (size float64) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Pid))
 	l.must(err)
 	_, rest, _ := strings.Cut(string(status), "VmHWM:")
 	_, err = fmt.Sscan(rest, &size)

@@ -1,9 +1,11 @@
+import contextlib
+import io
 import math
 import os
 from unittest import mock
 
 import numpy as np
-from support import Lab
+from support import Camera, Lab, Panel, serve
 
 import slmrun
 
@@ -62,3 +64,23 @@ class ClientTest(Lab):
             self.assertEqual([shown.frame for shown in run.steps(2)], [1, 2])
         with self.assertRaisesRegex(slmrun.Error, "is complete"):
             slmrun.start(resume="a night")
+
+    def test_images_of_a_bridged_bench_are_their_frames_live_and_stored(self):
+        panel = Panel(bitdepth=10)
+        bridged = {"bridge.address": serve(self, panel, Camera(panel)), "camera": {"kind": "bridge", "exposure": 0.002}}
+        with self.start({**bridged, "aperture.coverage": "panel"}, display="bridge", out="night") as run:
+            live = [run.image() for _ in run.steps(3)]
+        night = slmrun.RunFolder("night")
+        self.assertEqual((len(night), len(panel.shown), night.settings["slm"]["bits"]), (3, 3, 10))
+        for frame, gray in enumerate(panel.shown):
+            np.testing.assert_array_equal(night.gray(frame), gray)
+            np.testing.assert_array_equal([night.image(frame), live[frame]], [3 * gray[:6, :10]] * 2)
+
+    def test_a_fault_of_the_camera_reaches_the_script(self):
+        bridged = {"bridge.address": serve(self, camera=Camera()), "camera": {"kind": "bridge", "exposure": 0.002}}
+        with (
+            contextlib.redirect_stderr(io.StringIO()),
+            self.assertRaisesRegex(slmrun.Error, "frame 0: missing image"),
+            self.start(bridged, out="night") as run,
+        ):
+            run.step()
