@@ -48,7 +48,7 @@ func TestFlatnessPeriodIsFound(t *testing.T) {
 		{"256.bmp", asBMP(256), 256, false}, {"218.bmp", asBMP(218), 218, false}, {"santec.csv", string(santec), 1024, false},
 		{"unwrapped.npy", array(t, radians, mapHeight, mapWidth), 2 * math.Pi, true},
 	} {
-		f, err := parseFlatness(c.name, []byte(c.file), mapWidth, mapHeight, 0)
+		f, err := FlatnessOptions{Width: mapWidth, Height: mapHeight}.parse(c.name, []byte(c.file))
 		check(t, err)
 		if f.Period != c.period || (f.Warning != "") != c.assumed {
 			t.Errorf("%s: period %g, warning %q", c.name, f.Period, f.Warning)
@@ -58,7 +58,7 @@ func TestFlatnessPeriodIsFound(t *testing.T) {
 				t.Fatalf("%s: pixel %d is %g, want %g", c.name, i, phase, radians[i])
 			}
 		}
-		_, err = parseFlatness(c.name, []byte(c.file), mapHeight, mapWidth, 0)
+		_, err = FlatnessOptions{Width: mapHeight, Height: mapWidth}.parse(c.name, []byte(c.file))
 		wantError(t, err, "the map is 200×120, but the panel is 120×200")
 	}
 }
@@ -73,10 +73,14 @@ func TestRealHamamatsuMap(t *testing.T) {
 }
 
 func FuzzReadFlatness(f *testing.F) {
-	f.Add("Y/X,0,1,2\n0,1,1000,3\n1,4,5,6\n", 0.0)
-	f.Add(array(f, counting(6), 2, 3), 7.0)
-	f.Fuzz(func(t *testing.T, file string, period float64) {
-		if m, err := parseFlatness("map", []byte(file), 3, 2, period); err == nil && (len(m.Phase) != 6 || !(m.Period > 0)) {
+	f.Add("Y/X,0,1,2\n0,1,1000,3\n1,4,5,6\n", 0.0, 0.0)
+	f.Add(array(f, counting(6), 2, 3), 7.0, 5e-7)
+	f.Add(array(f, counting(20), 4, 5), 20.0, 5e-7)
+	f.Add("noll,rms_rad\n4,1\n7,0.5\n", 0.0, 0.0)
+	f.Add("n,m,nm\n2,-2,100\n", 0.0, 0.0)
+	f.Fuzz(func(t *testing.T, file string, period, madeFor float64) {
+		o := FlatnessOptions{Width: 3, Height: 2, Period: period, Resample: true, Wavelength: 1e-6, MapWavelength: madeFor}
+		if m, err := o.parse("map", []byte(file)); err == nil && (len(m.Phase) != 6 || !(m.Period > 0)) {
 			t.Errorf("%+v", m)
 		}
 	})

@@ -27,6 +27,8 @@ type Response struct {
 	Gray       []int     // rising
 	Phase      []float64 // rad, at each Gray
 	Wavelength float64   // m, at which it was measured; 0 if unknown
+	// Warnings say what was assumed in reading a file, and how to confirm it.
+	Warnings []string
 }
 
 // Stroke returns the range of the phase in radians.
@@ -54,102 +56,71 @@ func (r *Response) WriteCSV(w io.Writer, notes ...string) error {
 	return err
 }
 
+// LUTOptions say what a LUT's file does not.
+type LUTOptions struct {
+	// Bits is the panel's depth.
+	Bits int
+	// Unit may be left empty if the header names it.
+	Unit Unit
+	// Columns are those of the gray and of the phase, counted from 1. By default
+	// they are found by the header, or else by what the two columns hold.
+	Columns [2]int
+}
+
 // ReadLUT reads a table of gray level and phase for a panel of the given
 // depth. The unit may be left empty if the header names it. A controller's
 // .lut file, which holds drive codes, is refused.
 func ReadLUT(path string, bits int, unit Unit) (*Response, error) {
-	data, err := text.ReadFile(path, maxTableBytes)
+	return LUTOptions{Bits: bits, Unit: unit}.Read(path)
+}
+
+// Read is [ReadLUT] with every option. The path may end in ::NAME, to choose a
+// variable, a sheet or an extension of the file.
+func (o LUTOptions) Read(path string) (*Response, error) {
+	data, err := text.ReadFile(path, table.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parseLUT(path, data, bits, unit)
+	return o.parse(path, data)
 }
 
-func parseLUT(name string, data []byte, bits int, unit Unit) (*Response, error) {
-	if err := checkBits(bits); err != nil {
+func (o LUTOptions) parse(name string, data []byte) (*Response, error) {
+	if err := checkBits(o.Bits); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	vendorName := strings.EqualFold(filepath.Ext(name), ".lut")
 	t, err := table.Parse(name, data)
 	if err != nil {
-		if vendorName {
-			return nil, fmt.Errorf("%w; if it is %s", err, controllerAdvice)
+		if hasControllerName(name) {
+			return nil, fmt.Errorf("%w; if it is a %s", err, controllerAdvice)
 		}
 		return nil, err
 	}
 	if noted(t, sweepVersionNote) > 0 {
 		return nil, fmt.Errorf("%s is a sweep, not a LUT; make one from it with slmrun calibrate fit", name)
 	}
-	t = t.Upright()
-	gray, values, header, err := lutColumns(t)
-	if err != nil {
+	l := &lutTable{Table: t.Upright(), LUTOptions: o}
+	if err := l.readColumns(); err != nil {
 		return nil, err
 	}
-	span := slices.Max(values) - slices.Min(values)
-	if allWhole(values) && span >= 100 && unitIn(header) == "" && (vendorName || unitIn(string(unit)) != Degrees && span > 1000) {
-		return nil, fmt.Errorf("%s: with whole numbers from %g to %g and no phase unit, this is %s", name, slices.Min(values), slices.Max(values), controllerAdvice)
+	if err := l.toRadians(); err != nil {
+		return nil, err
 	}
-	if unit, err = chooseUnit(header, unit, span, "set slm.lut_unit"); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if stroke := span * radiansPer[unit]; !(stroke > 0 && stroke <= maxStroke) {
-		return nil, fmt.Errorf("%s: read in %s the stroke is %.3gπ, which no panel has; check the unit and the phase column", name, unit, stroke/math.Pi)
-	}
-
-	r := &Response{Bits: bits}
+	r := &Response{Bits: o.Bits}
 	if err := r.readProvenance(t); err != nil {
 		return nil, err
 	}
-	if gray == nil {
-		if t.Rows() != 1<<bits {
-			return nil, fmt.Errorf("%s: one column of %d phases, but %d bits need %d; add a gray column", name, t.Rows(), bits, 1<<bits)
-		}
-		gray = counting(t.Rows())
+	if err := l.toGrayLevels(); err != nil {
+		return nil, err
 	}
-	phase := make([]float64, len(values))
-	for i, v := range values {
-		phase[i] = v * radiansPer[unit]
-	}
-	return r, r.setRows(t, gray, phase)
+	r.Gray, r.Phase, err = l.byGray()
+	r.Warnings = l.warnings
+	return r, err
 }
 
-const controllerAdvice = "a controller's table (a Meadowlark or Holoeye .lut), which maps gray to a drive code inside the controller and holds no phase. " +
+func hasControllerName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".lut") }
+
+const controllerAdvice = "controller's table (a Meadowlark or Holoeye .lut), which maps gray to a drive code inside the controller and holds no phase. " +
 	"Load it with the vendor's software; then give slm.two_pi_gray, or measure a phase table with slmrun calibrate"
-
-var grayWords = []string{"gray", "grey", "graylevel", "greylevel", "grayscale", "greyscale", "gl", "grauwert", "gris", "level", "step"}
-
-// lutColumns returns the gray column, nil if there is only a phase column, and
-// the phase column with its header.
-func lutColumns(t *table.Table) (gray, phase []float64, header string, err error) {
-	numeric := t.Numeric()
-	g, p := t.Find(grayWords...), t.Find("phase", "phaserad", "phi", "φ", "retardance", "retardation")
-	if p < 0 {
-		p = slices.IndexFunc(t.Header, func(h string) bool { return unitIn(h) != "" })
-	}
-	if g == p {
-		g = -1
-	}
-	others := slices.DeleteFunc(slices.Clone(numeric), func(i int) bool { return i == g || i == p })
-	if g < 0 && len(others) > 0 && len(numeric) > 1 {
-		g, others = others[0], others[1:]
-		if p >= 0 && len(others) > 0 {
-			g, p = -1, -1
-		}
-	}
-	if p < 0 && len(others) == 1 && len(numeric) <= 2 {
-		p = others[0]
-	}
-	if p < 0 {
-		return nil, nil, "", fmt.Errorf("%s: cannot tell which of %d columns of numbers are gray and phase; give them the header gray,phase_rad (with decimal commas, separate columns by semicolons)", t.Name, len(numeric))
-	}
-	if phase, err = t.Column(p); err != nil {
-		return nil, nil, "", err
-	}
-	if g >= 0 {
-		gray, err = t.Column(g)
-	}
-	return gray, phase, t.Heading(p), err
-}
 
 var (
 	versionNote    = regexp.MustCompile(`^slmrun LUT\W+version (\d+)`)
@@ -185,53 +156,4 @@ func (r *Response) readProvenance(t *table.Table) error {
 	}
 	r.Wavelength = noted(t, wavelengthNote) / 1e9
 	return nil
-}
-
-// setRows sorts the rows by gray and unwraps the phase. Tables made at even
-// steps of phase repeat a gray on adjacent rows, which are averaged, or give
-// fractional grays, which are interpolated.
-func (r *Response) setRows(t *table.Table, gray, phase []float64) error {
-	top := 1<<r.Bits - 1
-	seen := map[float64]int{}
-	for i, g := range gray {
-		if g < 0 || g > float64(top) {
-			return fmt.Errorf("%s: gray %g is outside 0 to %d, the range of %d bits; check slm.bits and the order of the columns", t.Place(i), g, top, r.Bits)
-		}
-		if j, ok := seen[g]; ok && j != i-1 {
-			return fmt.Errorf("%s: gray %g was already given at %s; keep one row for each gray", t.Place(i), g, t.Place(j))
-		}
-		seen[g] = i
-	}
-	gray, phase = averageByKey(gray, phase)
-	unwrapTable(phase)
-	for i, g := range gray {
-		whole := math.Round(g)
-		if whole < gray[0] || whole > gray[len(gray)-1] || len(r.Gray) > 0 && r.Gray[len(r.Gray)-1] == int(whole) {
-			continue
-		}
-		p := phase[i]
-		if whole != g {
-			p = interpolate(gray, phase, whole)
-		}
-		r.Gray, r.Phase = append(r.Gray, int(whole)), append(r.Phase, p)
-	}
-	if len(r.Gray) < 2 || len(r.Gray) == 2 && len(gray) > 2 {
-		return fmt.Errorf("%s: gray runs only from %g to %g; a LUT needs gray levels, from 0 to %d, in its first column", t.Name, gray[0], gray[len(gray)-1], top)
-	}
-	return nil
-}
-
-// unwrapTable removes the falls of nearly 2π from a table saved modulo 2π.
-func unwrapTable(phase []float64) {
-	if len(phase) < 8 || slices.Max(phase)-slices.Min(phase) > 2.001*math.Pi {
-		return
-	}
-	steps := differences(phase)
-	trend := median(steps)
-	for i, step := range steps {
-		if step*trend < 0 && math.Abs(step) > 1.5*math.Pi {
-			step += math.Copysign(2*math.Pi, trend)
-		}
-		phase[i+1] = phase[i] + step
-	}
 }

@@ -44,7 +44,7 @@ func TestLUTsAsLabsKeepThem(t *testing.T) {
 		{rows("%d,%f\n", func(x float64) float64 { return math.Mod(bowed(x), 2*math.Pi) }), Radians},
 		{array(t, curve(bowed).table(), 256), Radians},
 	} {
-		r, err := parseLUT("lut.csv", []byte(c.file), 8, c.unit)
+		r, err := LUTOptions{Bits: 8, Unit: c.unit}.parse("lut.csv", []byte(c.file))
 		if err != nil || len(r.Gray) != 256 || !floats.EqualApprox(r.Phase, curve(bowed).table(), 1e-5) {
 			t.Errorf("%.50q: %v", c.file, err)
 		}
@@ -63,7 +63,7 @@ func TestLUTRefusals(t *testing.T) {
 		"# slmrun sweep, version 1\ngray,phase_rad\n0,0\n9,1\n": "is a sweep, not a LUT",
 		"phase_rad\n0\n1\n2\n":                                  "add a gray column",
 	} {
-		_, err := parseLUT("lut.csv", []byte(file), 8, "")
+		_, err := LUTOptions{Bits: 8}.parse("lut.csv", []byte(file))
 		wantError(t, err, want)
 	}
 }
@@ -78,7 +78,7 @@ func TestRandomLUTsSurviveWriting(t *testing.T) {
 		}
 		var file bytes.Buffer
 		check(t, want.WriteCSV(&file, "a note\n1,2"))
-		got, err := parseLUT("lut.csv", file.Bytes(), want.Bits, "")
+		got, err := LUTOptions{Bits: want.Bits}.parse("lut.csv", file.Bytes())
 		check(t, err)
 		if got.Wavelength != want.Wavelength || !slices.Equal(got.Gray, want.Gray) || !floats.EqualApprox(got.Phase, want.Phase, 1e-5) {
 			t.Fatalf("wrote %+v\nread %+v", want, got)
@@ -152,7 +152,7 @@ func FuzzReadLUT(f *testing.F) {
 	f.Add("# bits: 8\ngray,phase_rad\n0,0\n1.5,1\n255,6.3\n", "")
 	f.Add("0;0,1\n9;2\n", "pi")
 	f.Fuzz(func(t *testing.T, file, unit string) {
-		r, err := parseLUT("lut", []byte(file), 8, Unit(unit))
+		r, err := LUTOptions{Bits: 8, Unit: Unit(unit)}.parse("lut", []byte(file))
 		if err == nil && (len(r.Gray) < 2 || !slices.IsSorted(r.Gray) || r.Gray[0] < 0 || slices.Max(r.Gray) > 255 || floats.HasNaN(r.Phase)) {
 			t.Errorf("%+v", r)
 		}

@@ -19,6 +19,7 @@ type SLM struct {
 	// radians over the whole gray range), known at CalibrationWavelength.
 	LUT                   string  `key:"lut" unit:"file" help:"a table of gray and phase; see [calibration](calibration.md)"`
 	LUTUnit               string  `key:"lut_unit" choices:"auto|rad|pi|waves|deg" help:"<rad>, <pi>, <waves> or <deg>, where the table's header does not say"`
+	LUTColumns            *[2]int `key:"lut_columns" range:"[1,65536]" absent:"found from the table" help:"<[gray, phase]>, counted from 1, where the table does not say"`
 	TwoPiGray             float64 `key:"two_pi_gray" range:"[2,1e6]" absent:"2^bits" help:"G, the gray that gives 2π: gray = round(frac(sign·φ/2π)·G) mod G"`
 	Stroke                float64 `key:"stroke" unit:"phase" range:"[0.1,200]" help:"the phase over the whole gray range, such as <'2.9 pi'>: G = 2^bits · 2π / stroke"`
 	CalibrationWavelength float64 `key:"calibration_wavelength" unit:"length" range:"[1e-8,1e-3]" absent:"the one that the LUT records" help:"that at which the response is known"`
@@ -27,8 +28,12 @@ type SLM struct {
 
 	// Flatness is the panel's correction map, and FlatnessPeriod the value in
 	// it that stands for 2π; 0 has it detected.
-	Flatness       string  `key:"flatness" unit:"file" help:"the panel's correction map, of its own size: BMP, PNG, TIFF, CSV or <.npy>"`
-	FlatnessPeriod float64 `key:"flatness_period" range:"(0,1e6]" absent:"detected" help:"the value in that map that stands for 2π"`
+	Flatness           string  `key:"flatness" unit:"file" help:"the panel's correction [map](file-formats.md#flatness-maps): an image, an array, a table, or a list of Zernike coefficients"`
+	FlatnessPeriod     float64 `key:"flatness_period" range:"(0,1e6]" absent:"detected" help:"the value in that map that stands for 2π"`
+	FlatnessWavelength float64 `key:"flatness_wavelength" unit:"length" range:"[1e-8,1e-3]" absent:"<slm.wavelength>" help:"the wavelength for which the map was made. It is unwrapped and scaled to <slm.wavelength>"`
+	FlatnessResample   bool    `key:"flatness_resample" help:"<true> interpolates a map of another size over the whole panel"`
+	FlatnessZernike    string  `key:"flatness_zernike" choices:"auto|noll|ansi|fringe" help:"<noll>, <ansi> or <fringe>: the map is a list of Zernike coefficients so numbered, where its header does not say"`
+	FlatnessDiameterPx float64 `key:"flatness_diameter_px" range:"[16,32768]" absent:"the panel's shorter side" help:"the circle of those Zernike modes, in the middle of the panel"`
 
 	Flips string `key:"flips" choices:"none|x|y|xy" help:"<x>, <y> or <xy> mirrors the pattern, to undo a mirror in the optics. The aperture and the flatness map stay where they are"`
 	// Offset is where the panel's first pixel sits in the video signal.
@@ -39,11 +44,11 @@ type SLM struct {
 	BeamRadiusPx float64     `key:"beam_radius_px" range:"[1,1e6]" absent:"even light" help:"the laser beam's 1/e² radius on the panel. <slmrun calibrate wavefront> measures both"`
 }
 
-var defaultSLM = SLM{Bits: 8, Encoding: "gray", LUTUnit: "auto", Sign: 1, Flips: "none"}
+var defaultSLM = SLM{Bits: 8, Encoding: "gray", LUTUnit: "auto", FlatnessZernike: "auto", Sign: 1, Flips: "none"}
 
 func (*SLM) idleRules() []idleRule {
 	return []idleRule{
-		without("slm.lut", "slm.lut_unit"),
-		without("slm.flatness", "slm.flatness_period"),
+		without("slm.lut", "slm.lut_unit", "slm.lut_columns"),
+		without("slm.flatness", "slm.flatness_period", "slm.flatness_wavelength", "slm.flatness_resample", "slm.flatness_zernike", "slm.flatness_diameter_px"),
 	}
 }

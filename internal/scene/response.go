@@ -26,7 +26,10 @@ func (sc *Scene) readCalibrations() error {
 			return err
 		}
 		if slm := p.Settings.SLM; slm.Flatness != "" {
-			flatness, err := calibration.ReadFlatness(slm.Flatness, slm.Width, slm.Height, slm.FlatnessPeriod)
+			flatness, err := calibration.FlatnessOptions{
+				Width: slm.Width, Height: slm.Height, Period: slm.FlatnessPeriod, Resample: slm.FlatnessResample,
+				Wavelength: slm.Wavelength, MapWavelength: slm.FlatnessWavelength, Zernike: strings.TrimPrefix(slm.FlatnessZernike, "auto"), DiameterPx: slm.FlatnessDiameterPx,
+			}.Read(slm.Flatness)
 			if err != nil {
 				return unusable(p.Settings, "slm.flatness", err)
 			}
@@ -57,8 +60,15 @@ func (sc *Scene) response(p *Plane) (lut *wrap.LUT, err error) {
 	if slm.LUT != "" {
 		key = "slm.lut"
 		var table *calibration.Response
-		if table, err = calibration.ReadLUT(slm.LUT, slm.Bits, calibration.Unit(strings.TrimPrefix(slm.LUTUnit, "auto"))); err != nil {
+		options := calibration.LUTOptions{Bits: slm.Bits, Unit: calibration.Unit(strings.TrimPrefix(slm.LUTUnit, "auto"))}
+		if slm.LUTColumns != nil {
+			options.Columns = *slm.LUTColumns
+		}
+		if table, err = options.Read(slm.LUT); err != nil {
 			return nil, unusable(s, key, err)
+		}
+		for _, warning := range table.Warnings {
+			sc.warnf("%s", warning)
 		}
 		scale := sc.rescale(p, cmp.Or(slm.CalibrationWavelength, table.Wavelength))
 		for i := range table.Phase {

@@ -175,7 +175,7 @@ func commonest(counts map[int]int, prefer int) int {
 func (t *Table) fill(rows []line, sep separator, width int) error {
 	t.columns = make([]column, width)
 	for i := range t.columns {
-		t.columns[i].values = make([]float64, len(rows))
+		t.columns[i] = column{values: make([]float64, len(rows)), empty: true}
 	}
 	marks := make([]markEvidence, width)
 	for row, l := range rows {
@@ -193,7 +193,7 @@ func (t *Table) fill(rows []line, sep separator, width int) error {
 			if i < len(cells) {
 				cell = cells[i]
 			}
-			c.values[row] = number(cell)
+			c.values[row], c.empty = number(cell), c.empty && cell == ""
 			switch {
 			case !math.IsNaN(c.values[row]):
 				marks[i].add(cell, l.number)

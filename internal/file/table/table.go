@@ -38,6 +38,7 @@ type Table struct {
 type column struct {
 	values []float64
 	err    error
+	empty  bool // in every row, as between two tabs that only align the text
 }
 
 // Read parses the file at path, which may end in ::NAME. A table without a header
@@ -86,17 +87,49 @@ func (t *Table) Numeric() []int {
 	return found
 }
 
+// Filled returns the indices of the columns that a person would count: all but
+// those that are empty in every row.
+func (t *Table) Filled() (found []int) {
+	for i, c := range t.columns {
+		if !c.empty {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
 // Find returns the column whose header contains one of the lower-case words,
-// or -1. Earlier words win over later ones.
+// or -1. Earlier words win over later ones. A column of errors, such as
+// phase_err, is found only by the word that makes it one.
 func (t *Table) Find(words ...string) int {
+	if found := t.FindAll(words...); len(found) > 0 {
+		return found[0]
+	}
+	return -1
+}
+
+// FindAll returns every column that Find could, the best first.
+func (t *Table) FindAll(words ...string) (found []int) {
 	for _, word := range words {
 		for i, name := range t.Header {
-			if slices.Contains(Words(name), word) {
-				return i
+			if slices.Contains(Words(name), word) && (!t.HoldsErrors(i) || isErrorWord(word)) && !slices.Contains(found, i) {
+				found = append(found, i)
 			}
 		}
 	}
-	return -1
+	return found
+}
+
+// HoldsErrors reports whether column i is headed as the uncertainty of another.
+func (t *Table) HoldsErrors(i int) bool {
+	return slices.ContainsFunc(Words(t.Heading(i)), isErrorWord) || strings.Contains(t.Heading(i), "±") || strings.Contains(t.Heading(i), "+/-")
+}
+
+func isErrorWord(word string) bool {
+	return slices.Contains([]string{
+		"err", "errs", "error", "errors", "stderr", "std", "stdev", "stddev", "sd", "sem", "se", "sigma", "σ", "dev", "deviation",
+		"unc", "uncert", "uncertainty", "variance", "rmse", "residual", "residuals", "noise", "ci", "fehler", "erreur",
+	}, word)
 }
 
 // Heading returns the name of column i, or "".

@@ -9,8 +9,8 @@ import (
 	"os"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/internal/file/raster"
-	"github.com/slmrun/slmrun/internal/file/text"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -66,14 +66,10 @@ func drawFile(dst *wrap.Frame, path string, isPhase bool, hologram wrap.Config) 
 }
 
 func readCentred(path string, room image.Point) (centred, error) {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(filename.File(path)); errors.Is(err, fs.ErrNotExist) {
 		return centred{}, fmt.Errorf("%q is neither a file nor a pattern; those are %s", path, strings.Join(Kinds, ", "))
 	}
-	data, err := text.ReadFile(path, raster.MaxBytes)
-	if err != nil {
-		return centred{}, err
-	}
-	img, err := raster.Decode(path, data, func(width, height int) error {
+	img, err := raster.Read(path, func(width, height int) error {
 		if width > room.X || height > room.Y {
 			return fmt.Errorf("%s is %d×%d px, and the panel has room for %d×%d; crop it, or correct slm.width and slm.height", path, width, height, room.X, room.Y)
 		}
