@@ -1,6 +1,6 @@
-// Package export streams a scene's frames to a .npy or FITS file or to a folder
-// of images. It holds one frame at a time, and what it writes gets its name only
-// once it is whole.
+// Package export streams a scene's frames to a .npy, FITS, .mat or TIFF file or to
+// a folder of images. It holds one frame at a time, and what it writes gets its
+// name only once it is whole.
 package export
 
 import (
@@ -31,11 +31,18 @@ type Format string
 const (
 	NPY  Format = "npy"
 	FITS Format = "fits"
+	MAT  Format = "mat"
+	TIFF Format = "tiff"
 	PNG  Format = "png"
 	BMP  Format = "bmp"
 )
 
-var extensions = map[string]Format{".npy": NPY, ".fits": FITS, ".fit": FITS, ".fts": FITS, ".png": PNG, ".bmp": BMP}
+var extensions = map[string]Format{
+	".npy": NPY, ".fits": FITS, ".fit": FITS, ".fts": FITS, ".mat": MAT, ".tiff": TIFF, ".tif": TIFF, ".png": PNG, ".bmp": BMP,
+}
+
+// stackNames lists the formats that hold many frames in a file, for messages.
+const stackNames = "a .npy, .fits, .mat or .tif file"
 
 func (f Format) isImage() bool { return f == PNG || f == BMP }
 
@@ -49,7 +56,7 @@ type Request struct {
 	Start, Frames int64
 	// Plane counts from 0. Gray and RGB are those of the whole panel that shows it.
 	Plane int
-	// Creator names the program in a FITS header.
+	// Creator names the program in headers and in the record.
 	Creator string
 }
 
@@ -61,11 +68,14 @@ func (r *Request) isFolder() bool { return r.Format.isImage() && r.namedFormat()
 // they are empty, and checks that the three agree.
 func (r *Request) Complete() error {
 	named, extension := r.namedFormat(), filepath.Ext(r.Path)
+	if r.Format == "tif" {
+		r.Format = TIFF
+	}
 	switch {
 	case r.Path == "" || r.Path == "-":
-		return fmt.Errorf("--out must name a .npy or .fits file, or a folder for images")
+		return fmt.Errorf("--out must name %s, or a folder for images", stackNames)
 	case r.Format != "" && extensions["."+string(r.Format)] != r.Format:
-		return fmt.Errorf("--format %q is unknown; choose npy, fits, png or bmp", r.Format)
+		return fmt.Errorf("--format %q is unknown; choose npy, fits, mat, tiff, png or bmp", r.Format)
 	case r.Format != "" && named != "" && named != r.Format:
 		return fmt.Errorf("--format %s does not agree with the name %s", r.Format, r.Path)
 	case r.Format != "" && !r.Format.isImage() && os.IsPathSeparator(r.Path[len(r.Path)-1]):
@@ -74,19 +84,19 @@ func (r *Request) Complete() error {
 	case named != "":
 		r.Format = named
 	case len(extension) > 1 && extension[1] > '9': // but not a folder such as r0_2.5cm
-		return fmt.Errorf("cannot write %s files: name a .npy or .fits file, or a folder with --format png or bmp", extension)
+		return fmt.Errorf("cannot write %s files: name %s, or a folder with --format png or bmp", extension, stackNames)
 	default:
 		r.Format = PNG
 	}
 	switch {
-	case r.Data == "" && r.Format.isImage(), r.Data == "grey":
+	case r.Data == "" && (r.Format.isImage() || r.Format == TIFF), r.Data == "grey":
 		r.Data = Gray
 	case r.Data == "":
 		r.Data = Phase
 	case r.Data != Phase && r.Data != Gray && r.Data != RGB:
 		return fmt.Errorf("--data %q is unknown; choose phase, gray or rgb", r.Data)
 	case r.Data == Phase && r.Format.isImage():
-		return fmt.Errorf("images cannot hold unwrapped phase: name a .npy or .fits file in place of %s, or use --data gray", r.Path)
+		return fmt.Errorf("images cannot hold unwrapped phase: name %s in place of %s, or use --data gray", stackNames, r.Path)
 	}
 	return nil
 }
@@ -104,6 +114,7 @@ type Export struct {
 	Request
 	source *source
 	sink   sink
+	record *record // nil for FITS
 }
 
 // Start checks a complete request against the scene and the disk. Every error is
@@ -124,10 +135,15 @@ func Start(sc *scene.Scene, r Request) (e *Export, err error) {
 	if e.source, err = newSource(sc, r.Data, r.Plane); err != nil {
 		return nil, err
 	}
+	if r.Format != FITS {
+		if e.record, err = newRecord(sc, r); err != nil {
+			return nil, err
+		}
+	}
 	if r.Format.isImage() {
 		e.sink, err = newImages(r, e.source)
 	} else {
-		e.sink, err = newArray(r, e.source)
+		e.sink, err = newStack(r, e.source)
 	}
 	return e, err
 }
@@ -148,6 +164,9 @@ func (e *Export) Run(ctx context.Context, progress func(done int64)) error {
 			return safefile.CannotWrite(e.Path, err)
 		}
 		progress(i + 1)
+	}
+	if e.record != nil {
+		return e.record.commitWith(e.sink)
 	}
 	return e.sink.Commit()
 }

@@ -8,62 +8,10 @@ import (
 	"strconv"
 
 	"github.com/slmrun/slmrun/internal/file/fits"
-	"github.com/slmrun/slmrun/internal/file/npy"
-	"github.com/slmrun/slmrun/internal/file/safefile"
 )
 
 // fitsVersion is that of the keywords in our FITS headers.
 const fitsVersion = 1
-
-// array is a .npy or FITS file.
-type array struct {
-	*safefile.File
-	header, trailer []byte
-	convert         func(pixels []byte)
-}
-
-func newArray(r Request, s *source) (a *array, err error) {
-	if err := safefile.CheckSpace(r.Path, float64(r.Frames)*float64(s.bytes)); err != nil {
-		return nil, err
-	}
-	shape := []int{int(r.Frames), s.height, s.width}
-	if r.Data == RGB {
-		shape = append(shape, 3)
-	}
-	a = &array{convert: func([]byte) {}}
-	switch {
-	case r.Format == FITS:
-		a.trailer, a.convert = fits.Padding(r.Frames*int64(s.bytes)), s.element.FromLittleEndian
-		if a.header, err = fitsHeader(r, s, shape); err != nil {
-			return nil, err
-		}
-	case s.element == fits.Float32:
-		a.header = npy.Header[float32](shape...)
-	case s.element == fits.Uint16:
-		a.header = npy.Header[uint16](shape...)
-	default:
-		a.header = npy.Header[uint8](shape...)
-	}
-	a.File, err = safefile.Create(r.Path)
-	return a, err
-}
-
-func (a *array) write(_ int64, pixels []byte) error {
-	if _, err := a.Write(a.header); err != nil {
-		return err
-	}
-	a.header = nil
-	a.convert(pixels)
-	_, err := a.Write(pixels)
-	return err
-}
-
-func (a *array) Commit() error {
-	if _, err := a.Write(a.trailer); err != nil {
-		return err
-	}
-	return a.File.Commit()
-}
 
 func fitsHeader(r Request, s *source, shape []int) ([]byte, error) {
 	sc := s.scene
