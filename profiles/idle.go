@@ -73,10 +73,15 @@ func (s *Settings) noteShadowedKeys(warn warner) error {
 	if len(s.Planes) == 0 {
 		return nil
 	}
-	for _, key := range slices.Sorted(maps.Keys(s.Planes[0].Overrides)) {
-		inherits := func(p Plane) bool { return p.Overrides[key] == nil }
-		if s.origins[key].rank == rankSet && !slices.ContainsFunc(s.Planes, inherits) {
-			warn(key, "has no effect, since each of [[planes]] has its own")
+	for _, own := range slices.Sorted(maps.Keys(s.Planes[0].Overrides)) {
+		rivals := rivalsOf(own)
+		inherits := func(p Plane) bool {
+			return !slices.ContainsFunc(rivals, func(key string) bool { return p.Overrides[key] != nil })
+		}
+		for _, key := range rivals {
+			if s.origins[key].rank == rankSet && !slices.ContainsFunc(s.Planes, inherits) {
+				warn(key, "has no effect, since each of [[planes]] has its own")
+			}
 		}
 	}
 	return nil

@@ -234,6 +234,13 @@ func TestWhatIsOverriddenOrIdleIsTold(t *testing.T) {
 		{"kolmogorov_weak", "flow.speed=1", `has no effect with flow.mode = "independent"`},
 		{"link_1km", "turbulence.r0=1cm", "turbulence.r0 has no effect with path.cn2"},
 		{"r0_sweep", "turbulence.r0=1cm", "since it is swept"},
+		{"r0_sweep", "turbulence.strehl=0.3", "(given as turbulence.strehl) has no effect, since it is swept"},
+		{"link_1km", "turbulence.d_over_r0=10", "(given as turbulence.d_over_r0) has no effect with path.cn2"},
+		{"tabulated", "turbulence.strehl=0.3", "(given as turbulence.strehl) has no effect"},
+		{"", "turbulence.d_over_r0=3 turbulence.r0_wavelength=1um", "has no effect on turbulence.d_over_r0"},
+		{"r0_sweep", "acquisition.sweep_values=5,10,20cm", "reads the bare 5 as 5 m, not as 5 cm; give each value its unit"},
+		{"r0_sweep", "acquisition.sweep_values=1,2m", ""},
+		{"r0_sweep", "acquisition.sweep_key=turbulence.inner_scale turbulence.spectrum=tatarskii acquisition.sweep_values=0,5mm", ""},
 		{"r0_sweep", "turbulence.r0=1cm acquisition.sweep_key=none", ""},
 		{"", "trigger.port=COM3", `has no effect with trigger.mode = "none"`},
 		{"", "slm.model=santec slm.width=64", "has 1920×1200 pixels"},
@@ -257,6 +264,13 @@ func TestModelsSupplyWhatIsLeftOut(t *testing.T) {
 	}
 	if s, _ := mustLoad(t, "", "slm.model=santec", "slm.encoding=gray"); s.SLM.Bits != 8 {
 		t.Errorf("gray video has %d bits", s.SLM.Bits)
+	}
+}
+
+func TestNonBreakingSpacesAreSpaces(t *testing.T) {
+	document := strings.ReplaceAll("description_=_'a_b' #_it's\n_[turbulence]\n_r0_=_\"2_cm\"_\nspectrum_= 'von_karman'\n", "_", "\u00a0")
+	if s, _ := mustLoad(t, write(t, "p.toml", document)); s.Turbulence.R0 != 0.02 || s.Turbulence.Spectrum != "von_karman" || s.Description != "a\u00a0b" {
+		t.Errorf("got\n%s", s.TOML())
 	}
 }
 
