@@ -17,7 +17,7 @@ func TestSummary(t *testing.T) {
 		{"three_layers", "", "winds 0.54 to 2.16 px a frame"},
 		{"r0_sweep", "", "D/r0 = 1 over 108 px (8.64 mm), r0 = 108 px, a new screen every frame; value 1 of 5 of turbulence.r0"},
 		// (0.423 k² Cn² L)^(−3/5) is 11.9 cm.
-		{"link_1km", "aperture.diameter_px=100", "D/r0 = 4.2 over 100 px"},
+		{"link_1km", "aperture.diameter_px=100", "over 100 px (8 mm), r0 = 23.8 px"},
 		{"link_1km", "aperture.diameter_px=100", "2 planes share one panel, 108×108 px each"},
 	} {
 		if got := load(t, Options{}, c.profile, strings.Fields(panel+c.sets)...).Summary(0); !strings.Contains(got, c.want) {

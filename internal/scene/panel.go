@@ -102,8 +102,6 @@ func (p Panel) Video() (wrap.Encoding, error) {
 	return encoding, nil
 }
 
-func (p Panel) layOut(planes []*Plane) (string, error) { return "", p.placePlanes(planes) }
-
 // placePlanes gives each of the panel's planes its region.
 func (p Panel) placePlanes(planes []*Plane) error {
 	whole := image.Rect(0, 0, p.Width, p.Height)
