@@ -59,8 +59,9 @@ func TestManualIsUpToDate(t *testing.T) {
 	} else if page != string(stored) {
 		t.Error("docs/settings.md is stale; run: go test ./profiles -run Manual -update")
 	}
+	tables := strings.Join(generatedPattern.FindAllString(page, -1), "")
 	for _, key := range Keys() {
-		if rows := strings.Count(page, "\n| `"+key.Name+"` |"); rows != 1 {
+		if rows := strings.Count(tables, "\n| `"+key.Name+"` |"); rows != 1 {
 			t.Errorf("docs/settings.md has %d rows for %s; name its table in one <!-- generated: keys … --> comment", rows, key.Name)
 		}
 	}
