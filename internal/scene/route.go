@@ -99,7 +99,8 @@ func (r *Route) moveAsListed(s *profiles.Settings) error {
 	reached := 0.0
 	for i, listed := range s.Planes {
 		plane := &r.Planes[i]
-		if plane.Position = cmp.Or(listed.Position, plane.Position); plane.Position < reached {
+		plane.Position = cmp.Or(listed.Position, plane.Position)
+		if plane.Position < reached {
 			return s.Errorf("planes", "must be in order from the transmitter, but plane %d, at %g m, follows one at %g m", i+1, plane.Position, reached)
 		}
 		reached = plane.Position
@@ -111,7 +112,8 @@ func (r *Route) moveAsListed(s *profiles.Settings) error {
 			plane.R0 = own.Turbulence.R0
 		}
 	}
-	if r.Length = cmp.Or(r.Length, reached); r.Length < reached {
+	r.Length = cmp.Or(r.Length, reached)
+	if r.Length < reached {
 		return s.Errorf("path.length", "is %g m, but the last plane is at %g m, beyond the receiver", r.Length, reached)
 	}
 	return nil

@@ -101,14 +101,14 @@ func cut(cn2 Profile, length float64) []slice {
 	return out
 }
 
-// Figures are what a plane wave has suffered on reaching the receiver.
+// Figures describe the turbulence in a plane wave at the receiver.
 type Figures struct {
 	R0          float64 // Fried parameter, m; +Inf in vacuum
 	Rytov       float64 // Rytov variance: the scintillation index, while that is well below 1
 	Isoplanatic float64 // isoplanatic angle seen from the receiver, rad; +Inf in vacuum
 }
 
-// Figures returns those of the continuous path.
+// Figures returns the figures of the continuous path.
 func (l *Link) Figures() Figures { return figures(l.Wavelength, l.slices) }
 
 func figures(wavelength float64, path []slice) Figures {

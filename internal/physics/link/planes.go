@@ -96,7 +96,7 @@ func gaussRule(slab []slice, order int) []slice {
 		total += p.strength
 	}
 	t := make([]float64, len(slab))
-	// Orthonormal polynomials at each t, times the root of its weight.
+	// The two latest orthonormal polynomials at each t, times the square root of its weight.
 	previous, current := make([]float64, len(slab)), make([]float64, len(slab))
 	for i, p := range slab {
 		t[i], current[i] = math.Pow(p.s, 5.0/6), math.Sqrt(p.strength/total)
@@ -116,7 +116,8 @@ func gaussRule(slab []slice, order int) []slice {
 			previous[i], current[i] = q, (t[i]-alpha)*q-beta*previous[i]
 			norm += current[i] * current[i]
 		}
-		if beta = math.Sqrt(norm); !(beta > 0) {
+		beta = math.Sqrt(norm)
+		if !(beta > 0) {
 			return nil
 		}
 		for i := range current {

@@ -38,7 +38,7 @@ type Statistics struct {
 	Power          Estimate // on the d×d pixels, as a share of that sent
 }
 
-// Statistics returns those of the frames added so far.
+// Statistics returns the statistics of the frames added so far.
 func (m *Meter) Statistics() Statistics {
 	none := Estimate{math.NaN(), math.NaN()}
 	out := Statistics{CoherenceRadius: none, Wander: none, LongTermWidth: none, ShortTermWidth: none, VacuumWidth: math.NaN(), Power: none}

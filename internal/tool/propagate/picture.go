@@ -20,8 +20,8 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/optics"
 )
 
-// An album gathers what the picture of one result shows.
-type album struct {
+// pictureData gathers what the picture of one result shows.
+type pictureData struct {
 	optics.Config
 	lens            *optics.FarField
 	frame, frames   int64
@@ -29,15 +29,15 @@ type album struct {
 	focus, focusSum []float32
 }
 
-func newAlbum(c optics.Config) *album {
+func newPictureData(c optics.Config) *pictureData {
 	const transformSide = 2400 // that more than one pixel to λ/D may take
-	a := &album{Config: c, lens: optics.NewFarField(c.Pixels, min(transformSide/c.Pixels, 2))}
+	a := &pictureData{Config: c, lens: optics.NewFarField(c.Pixels, min(transformSide/c.Pixels, 2))}
 	n := a.lens.Size()
 	a.focus, a.focusSum = make([]float32, n*n), make([]float32, n*n)
 	return a
 }
 
-func (a *album) add(frame int64, field []complex64) {
+func (a *pictureData) add(frame int64, field []complex64) {
 	a.frame, a.frames, a.field = frame, a.frames+1, append(a.field[:0], field...)
 	a.lens.Intensity(a.focus, field)
 	for i, v := range a.focus {
@@ -48,7 +48,7 @@ func (a *album) add(frame int64, field []complex64) {
 // WritePicture draws the last frame above, and below it the means over the
 // frames. The extension of name chooses the format: .png, .svg or .pdf.
 func (r *Result) WritePicture(w io.Writer, name string) error {
-	a := r.album
+	a := r.picture
 	d, n := a.Pixels, a.lens.Size()
 	// Both views of the focus reach half as far again as its long exposure's light.
 	reach, peak := 4*n/d, slices.Max(a.focusSum)

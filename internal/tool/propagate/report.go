@@ -25,7 +25,7 @@ type figure struct {
 	theory float64 // NaN where there is none
 }
 
-// figures returns those that apply to the beam and could be measured.
+// figures returns the figures that apply to the beam and could be measured.
 func (r *Result) figures() []figure {
 	m, none := r.Measured, math.NaN()
 	all := []figure{

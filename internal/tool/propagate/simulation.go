@@ -34,7 +34,7 @@ type Result struct {
 	Warnings []string
 
 	meanIntensity []float64
-	album         *album
+	picture       *pictureData
 }
 
 // New prepares so many frames from start; 0 takes the rest of the acquisition,
@@ -86,7 +86,7 @@ func (s *Simulation) Run(ctx context.Context, deliver func(frame int64, field []
 			continue
 		}
 		if n := len(results); n > 0 {
-			results[n-1].album, results[n-1].meanIntensity = nil, nil
+			results[n-1].picture, results[n-1].meanIntensity = nil, nil
 		}
 		results = append(results, result)
 	}
@@ -106,7 +106,7 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 	}
 	r := &Result{First: first, Last: end - 1, SweepKey: s.scene.SettingsAt(first, 0).Acquisition.SweepKey, SweepValue: s.scene.Schedule.Slot(first).Value}
 	if s.Pictured {
-		r.album = newAlbum(config)
+		r.picture = newPictureData(config)
 	}
 	meter, measured := optics.NewMeter(propagator, end-first), false
 	field, screens := make([]complex64, s.Pixels*s.Pixels), make([]optics.Screen, len(config.Planes))
@@ -132,7 +132,7 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 		measured = true
 		meter.Add(field)
 		if s.Pictured {
-			r.album.add(frame, field)
+			r.picture.add(frame, field)
 		}
 	}
 	if !measured {
@@ -153,7 +153,8 @@ type circle struct {
 func (c circle) Row(dst []float32, x, y int) {
 	clear(dst)
 	from, to := disc.Chord(c.pixels, y)
-	if from, to = max(from, x), min(to, x+len(dst)); from < to {
+	from, to = max(from, x), min(to, x+len(dst))
+	if from < to {
 		c.Screen.Row(dst[from-x:to-x], from, y)
 	}
 }

@@ -23,7 +23,8 @@ func (s *Simulation) theory(r *Result, stack link.Stack, beam optics.Beam) Theor
 	stack.Planes = slices.Clone(stack.Planes)
 	for i := range stack.Planes {
 		own := s.scene.SettingsAt(r.First, i+1).Turbulence
-		if stack.Planes[i].R0 = own.R0; !own.Enabled {
+		stack.Planes[i].R0 = own.R0
+		if !own.Enabled {
 			stack.Planes[i].R0 = math.Inf(1)
 		}
 	}
