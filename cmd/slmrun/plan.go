@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -12,7 +11,6 @@ import (
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/plan"
-	"github.com/slmrun/slmrun/profiles"
 )
 
 type planFlags struct {
@@ -25,10 +23,13 @@ func init() {
 	cmd := &cobra.Command{
 		Use:   "plan",
 		Short: "Choose the planes that stand for a link, and scale it to the table",
-		Long: `Print the r0, Rytov variance and isoplanatic angle of the link in [path], the positions and strengths of
-path.planes screens that match them, and the distances on a table with this slm.wavelength and slm.pitch.`,
+		Long: `Print the r0, Rytov variance, isoplanatic angle, τ0 and Greenwood frequency of the link in [path], what it
+does to the light of [beam], the positions, strengths and winds of path.planes screens that match it, and the
+distances on a table with this slm.wavelength and slm.pitch. Without a path, print the figures of the thin screen.`,
 		Example: `  slmrun plan --profile link_1km --set slm.wavelength=633nm --set slm.pitch=8um --out table.toml
-  slmrun plan --profile downlink_hv57 --set path.zenith_deg=45`,
+  slmrun plan --profile downlink_hv57 --set path.zenith_deg=45
+  slmrun plan --profile uplink_hv57
+  slmrun plan --profile downlink_hv57 --set path.cn2=site.csv --set path.cn2_kind=integrals`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return f.run() },
 	}
@@ -52,12 +53,8 @@ func (f *planFlags) run() error {
 		return badInput(err)
 	}
 	// Only the holograms tell whether the planes have room on their panels.
-	if _, err := sceneWithoutDisplay(settings, scene.Options{NoTurbulence: true}); err != nil && f.out != "" {
-		return badInputf("%s would not run: %w", f.out, err)
-	} else if err != nil {
-		p.Warnings = append(p.Warnings, "a run could not show this plan: "+err.Error())
-	}
-	files, err := f.outputs(p, settings)
+	_, unshowable := sceneWithoutDisplay(settings, scene.Options{NoTurbulence: true})
+	files, err := p.Files(plan.Request{Sources: f.settings.Sources, Profile: f.out, Report: f.json, Unshowable: unshowable})
 	if err != nil {
 		return badInput(err)
 	}
@@ -75,31 +72,4 @@ func (f *planFlags) run() error {
 		fmt.Fprintln(os.Stderr, "wrote", path)
 	}
 	return nil
-}
-
-// outputs returns the files to write, by their names, which are free.
-func (f *planFlags) outputs(p *plan.Plan, settings *profiles.Settings) (files map[string][]byte, err error) {
-	files = map[string][]byte{}
-	if f.out != "" {
-		if filepath.Clean(f.out) == filepath.Clean(f.json) {
-			return nil, fmt.Errorf("--out and --json both name %s", f.out)
-		}
-		// The hardware stays in the bench file, unless the rest cannot do without it.
-		base, _, err := profiles.Load(profiles.Sources{Profile: f.settings.Profile, Sets: f.settings.Sets, NoBench: true})
-		if err != nil {
-			base = settings
-		}
-		files[f.out] = p.Profile(base)
-	}
-	if f.json != "" {
-		if files[f.json], err = p.JSON(); err != nil {
-			return nil, err
-		}
-	}
-	for path := range files {
-		if err := safefile.CheckAbsent(path); err != nil {
-			return nil, err
-		}
-	}
-	return files, nil
 }

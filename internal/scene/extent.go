@@ -21,8 +21,12 @@ func (p *Plane) screenAperture(at *point) screens.Aperture {
 	return circle.Covering(size.X+2*margin, size.Y+2*margin)
 }
 
-// margin returns how far the screens reach beyond what the hologram shows.
+// margin returns how far the screens reach beyond what the hologram shows. A
+// file's screens end there.
 func (p *Plane) margin(at *point) int {
+	if p.Settings.Screens.Method == "file" {
+		return 0
+	}
 	margin := at.route.Optics(p.Pixels).Guard()
 	if p.coversRegion() {
 		square, r := p.aperture(p.Settings.Aperture), p.Region

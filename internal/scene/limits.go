@@ -71,6 +71,10 @@ func turbulenceBytes(s *profiles.Settings, screen screens.Aperture) (bytes float
 	// A sheet is float32 tiles round the screen, and the coarser bands under them.
 	sheet := 4.4*float64(size.X+768)*float64(size.Y+384) + 6e6
 	switch method := screens.Method(s.Screens.Method); {
+	case method == "file": // a screen, and a little more of a large one
+		bytes = 2 * sheet
+	case s.Flow.BoilsByEddy(): // six sheets and their sum
+		bytes = 7 * sheet * float64(len(s.Flow.AllLayers()))
 	case s.Flow.Mode == "frozen" && s.Flow.BoilingTime > 0:
 		bytes = 2 * sheet * float64(len(s.Flow.AllLayers()))
 	case s.Flow.Mode == "frozen":

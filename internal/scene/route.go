@@ -2,12 +2,10 @@ package scene
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/file/table"
 	"github.com/slmrun/slmrun/internal/physics/link"
 	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/profiles"
@@ -22,8 +20,20 @@ type Route struct {
 	// plane then has turbulence.r0 and stands at the transmitter by default.
 	Link *link.Link
 
+	// Layers holds each plane's part of the link's winds. It is nil where [flow]
+	// gives the winds.
+	Layers [][]link.Layer
+
 	diameter float64
 	beam     optics.Beam
+	// isMoved says that [[planes]] give a position or an r0.
+	isMoved bool
+	// isThin says that the link is joined into one screen.
+	isThin bool
+	// isUnknown says that a file's screens, of no stated r0, stand in the planes.
+	isUnknown bool
+	files     []*screenFile // for each plane, or nil
+	doubts    []string      // of the Cn² table
 }
 
 // newRoute reads [path], [[planes]] and [beam].
@@ -33,11 +43,15 @@ func newRoute(s *profiles.Settings) (*Route, error) {
 		return nil, s.Errorf("path.wavelength", "is %g m, but turbulence.wavelength is %g m; both are the link's, so give only one (the lab's is slm.wavelength)", path.Wavelength, w)
 	}
 	r := &Route{
-		Stack:    link.Stack{Wavelength: cmp.Or(path.Wavelength, s.Turbulence.Wavelength), Length: path.Length},
-		diameter: s.Turbulence.Diameter,
-		beam:     optics.Beam{Kind: optics.Kind(s.Beam.Kind), Waist: s.Beam.Waist, Charge: s.Beam.Charge, RadialIndex: s.Beam.RadialIndex},
+		Stack:     link.Stack{Wavelength: cmp.Or(path.Wavelength, s.Turbulence.Wavelength), Length: path.Length, Uplink: path.Uplink},
+		diameter:  s.Turbulence.Diameter,
+		isUnknown: s.Screens.Method == "file" && s.Screens.FileR0 == 0,
+		beam:      optics.Beam{Kind: optics.Kind(s.Beam.Kind), Waist: s.Beam.Waist, Focus: s.Beam.Focus, Charge: s.Beam.Charge, RadialIndex: s.Beam.RadialIndex},
 	}
-	if path.Planes != 0 && len(s.Planes) != 0 && path.Planes != len(s.Planes) {
+	if len(s.Transmit.Modes) > 0 {
+		r.beam = optics.Beam{Kind: optics.Given}
+	}
+	if path.Planes != 0 && !path.ThinScreen && len(s.Planes) != 0 && path.Planes != len(s.Planes) {
 		return nil, s.Errorf("path.planes", "is %d, but there are %d [[planes]] tables; make them agree", path.Planes, len(s.Planes))
 	}
 	if path.Cn2 != (profiles.Cn2{}) {
@@ -55,50 +69,13 @@ func newRoute(s *profiles.Settings) (*Route, error) {
 	return r, nil
 }
 
-// placeForLink chooses the planes that stand for path.cn2.
-func (r *Route) placeForLink(s *profiles.Settings) error {
-	if t := s.Turbulence; t.Spectrum == "table" || math.Abs(t.Alpha-5.0/3) > 1e-3 {
-		return s.Errorf("path.cn2", "describes turbulence with Kolmogorov's exponent, which a table or another turbulence.alpha has not; remove it, and give each of [[planes]] a position and a turbulence.r0")
-	}
-	if r.Wavelength == 0 {
-		return s.Errorf("path.cn2", "needs the link's wavelength: set path.wavelength, such as \"1550 nm\"")
-	}
-	profile, err := profileOf(s.Path)
-	if err == nil {
-		r.Link, err = link.New(r.Wavelength, r.Length, profile)
-	}
-	if err == nil {
-		r.Length = r.Link.Length
-		r.Planes, err = r.Link.Planes(cmp.Or(s.Path.Planes, len(s.Planes), 1))
-	}
-	if err != nil {
-		return s.Errorf("path.cn2", "cannot be used: %v", err)
-	}
-	return nil
-}
-
-func profileOf(path profiles.Path) (link.Profile, error) {
-	switch {
-	case path.Cn2.HufnagelValley:
-		return link.HufnagelValley(path.GroundCn2, path.HighWind, path.ZenithDeg)
-	case path.Cn2.Table != "":
-		t, err := table.Read(path.Cn2.Table)
-		if err != nil {
-			return link.Profile{}, err
-		}
-		return link.FromTable(t, path.ZenithDeg)
-	case path.ZenithDeg != 0:
-		return link.Profile{}, errors.New("a constant is the same in every direction; remove path.zenith_deg, or use \"hufnagel_valley\" or a table of altitudes")
-	}
-	return link.Constant(path.Cn2.Constant)
-}
-
 // moveAsListed gives each of [[planes]] its own position and r0, where it has
 // them. Without a length the receiver is right behind the last.
 func (r *Route) moveAsListed(s *profiles.Settings) error {
 	reached := 0.0
 	for i, listed := range s.Planes {
 		plane := &r.Planes[i]
+		r.isMoved = r.isMoved || listed.Position != 0 || listed.Overrides["turbulence.r0"] != nil
 		plane.Position = cmp.Or(listed.Position, plane.Position)
 		if plane.Position < reached {
 			return s.Errorf("planes", "must be in order from the transmitter, but plane %d, at %g m, follows one at %g m", i+1, plane.Position, reached)
@@ -119,11 +96,30 @@ func (r *Route) moveAsListed(s *profiles.Settings) error {
 	return nil
 }
 
-// Warnings adds to those of the Stack that planes with values of their own no
-// longer stand for the link.
+// Beam returns the Gaussian or Laguerre-Gauss beam that is sent along a path, or nil.
+func (r *Route) Beam() *link.Beam {
+	if kind := r.beam.Kind; kind != optics.Gaussian && kind != optics.LaguerreGauss || r.beam.Waist == 0 || r.Length == 0 || r.Wavelength == 0 {
+		return nil
+	}
+	return new(r.beam.Mode())
+}
+
+// Warnings says where the planes, on an aperture of so many pixels that stands
+// for diameter metres, fall short of the link.
 func (r *Route) Warnings(pixels int, diameter float64) []string {
-	warnings := r.Stack.Warnings(pixels, diameter)
-	if r.Link == nil {
+	warnings := slices.Clone(r.doubts)
+	if r.isUnknown || r.Wavelength == 0 {
+		return warnings
+	}
+	warnings = append(warnings, r.SamplingWarnings(pixels, diameter)...)
+	standsFor := r.Link
+	if r.isMoved || r.isThin {
+		standsFor = nil
+	}
+	if warning := r.TooFewPlanes(standsFor, r.Beam()); warning != "" {
+		warnings = append(warnings, warning)
+	}
+	if r.Link == nil || !r.isMoved {
 		return warnings
 	}
 	differs := func(a, b float64) bool { return a != b && !(math.Abs(a/b-1) < 0.01) }
@@ -138,7 +134,7 @@ func (r *Route) Warnings(pixels int, diameter float64) []string {
 // across. Every plane's screen must reach the result's Guard beyond that
 // aperture's square, in a run too, or a run would show other screens.
 func (r *Route) Optics(pixels int) optics.Config {
-	c := optics.Config{Pixels: pixels, Pitch: r.diameter / float64(pixels), Wavelength: r.Wavelength, Length: r.Length, Beam: r.beam}
+	c := optics.Config{Pixels: pixels, Pitch: r.diameter / float64(pixels), Wavelength: r.Wavelength, Length: r.Length, Uplink: r.Uplink, Beam: r.beam}
 	for _, plane := range r.Planes {
 		c.Planes = append(c.Planes, optics.Plane(plane))
 	}
@@ -167,6 +163,7 @@ func newPlanes(s *profiles.Settings) ([]*Plane, *Route, error) {
 			}
 		}
 		p.Settings.Turbulence.R0 = route.Planes[i].R0
+		route.setWinds(s, p)
 		planes[i] = p
 	}
 	return planes, route, nil

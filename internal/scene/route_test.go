@@ -110,7 +110,7 @@ func TestRefusedSettings(t *testing.T) {
 		{tabled, "0,1e-15\n9,1e-15\n5,1e-15", "cn2.csv:3: 5 m comes after 9 m"},
 		{tabled, "0,1,1e-15\n9,1,1e-15", "columns of numbers found: 3"},
 		{tabled, "h_km,cn2\nabout 0,1e-14\n1,1e-15\n9,1e-16", `"about 0"`},
-		{tabled, "h,Cn2 dh\n0,1e-13\n9,1e-13", "layers' integrals"},
+		{tabled, "h,Cn2 dh\n0,1e-13\n9,1e-13", "the altitudes have no unit"},
 		{tabled, "z (miles),cn2\n0,1e-13\n9,1e-13", "in m or km"},
 		{tabled + "path.zenith_deg = 5", "z,cn2\n0,1e-15\n9,1e-15", "has no meaning"},
 	} {

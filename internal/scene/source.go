@@ -20,6 +20,9 @@ type Source interface {
 
 // newSource is the one list of sources. Its screens fill p.screenAperture(at).
 func (sc *Scene) newSource(p *Plane, at *point) (Source, error) {
+	if sc.unswept.route.files != nil {
+		return sc.newPlayed(p, at)
+	}
 	return sc.newGenerated(p, at)
 }
 
@@ -82,7 +85,7 @@ func (sc *Scene) seek(p *Plane, frame int64) (*turbulence, error) {
 		gain = math.Pow(t.R0/live.r0, exponent(t)/2)
 	}
 	if err := p.turbulence.source.SeekStep(slot.Step, gain); err != nil {
-		return nil, err
+		return nil, faultf("%sframe %d: %v", p.name, frame, err)
 	}
 	return p.turbulence, nil
 }

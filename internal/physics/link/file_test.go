@@ -15,7 +15,7 @@ func FuzzTable(f *testing.F) {
 		if err != nil {
 			return
 		}
-		profile, err := FromTable(rows, zenithDeg)
+		profile, _, err := FromTable(rows, TableOptions{ZenithDeg: zenithDeg})
 		if err != nil {
 			return
 		}
@@ -24,7 +24,7 @@ func FuzzTable(f *testing.F) {
 			return
 		}
 		if planes, err := l.Planes(4); err == nil && l.Figures().R0 < 1e6 {
-			within(t, "r0", Stack{l.Wavelength, l.Length, planes}.Figures().R0, l.Figures().R0, 1e-6)
+			within(t, "r0", l.Stack(planes).Figures().R0, l.Figures().R0, 1e-6)
 		}
 	})
 }

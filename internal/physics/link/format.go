@@ -7,7 +7,10 @@ import (
 
 // FormatLength writes metres to four figures in the unit that suits them, such
 // as "4.961 cm". Settings read it back.
-func FormatLength(metres float64) string {
+func FormatLength(metres float64) string { return FormatLengthTo(4, metres) }
+
+// FormatLengthTo is FormatLength to so many figures.
+func FormatLengthTo(figures int, metres float64) string {
 	name, size := "m", 1.0
 	switch {
 	case math.IsInf(metres, 1):
@@ -24,6 +27,24 @@ func FormatLength(metres float64) string {
 	default:
 		name, size = "nm", 1e-9
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(metres/size, 'g', 4, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64) + " " + name
+	return rounded(figures, metres/size) + " " + name
+}
+
+// FormatTime writes seconds to four figures, such as "3.143 ms".
+func FormatTime(seconds float64) string {
+	switch {
+	case math.IsInf(seconds, 1):
+		return "infinite"
+	case seconds >= 1:
+		return rounded(4, seconds) + " s"
+	}
+	return rounded(4, 1e3*seconds) + " ms"
+}
+
+// FormatFrequency writes hertz to four figures.
+func FormatFrequency(hertz float64) string { return rounded(4, hertz) + " Hz" }
+
+func rounded(figures int, value float64) string {
+	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', figures, 64), 64)
+	return strconv.FormatFloat(value, 'f', -1, 64)
 }

@@ -1,8 +1,8 @@
 // Package link describes an optical path through Kolmogorov turbulence, stands
 // a few thin planes in for it, and scales those to an optical table.
 //
-// Lengths are in metres. Positions run from the transmitter; s is the distance
-// that is left to the receiver.
+// Lengths are in metres. Positions run from the transmitter. s is the distance
+// from the telescope, which is the receiver, or on an uplink the transmitter.
 package link
 
 import (
@@ -14,19 +14,18 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
-// Constants of a plane wave in Kolmogorov turbulence, where Φn = 0.033005 Cn² κ^(−11/3).
-const (
-	friedConstant       = 0.423363 // r0^(−5/3) = friedConstant · k² ∫Cn² ds
-	rytovConstant       = 2.252630 // σR² = rytovConstant · k^(7/6) ∫Cn² s^(5/6) ds
-	isoplanaticConstant = 2.914379 // θ0^(−5/3) = isoplanaticConstant · k² ∫Cn² s^(5/3) ds
-)
-
 // maxLength, in m, reaches past the Moon.
 const maxLength = 1e9
 
 // A Link is a path at one wavelength.
 type Link struct {
 	Wavelength, Length float64
+	// Uplink says that the transmitter is on the ground, and the receiver above.
+	Uplink bool
+	// HasWinds says that the profile gave the wind along the path.
+	HasWinds bool
+
+	isLayered bool
 	// slices is the path cut so finely that sums over it are its integrals,
 	// in order of rising s.
 	slices []slice
@@ -36,6 +35,7 @@ type Link struct {
 type slice struct {
 	s, thickness float64
 	strength     float64 // ∫Cn² ds, in m^(1/3)
+	wind         Wind
 }
 
 // New returns the link with the given profile. A length of 0 takes as much as
@@ -54,21 +54,83 @@ func New(wavelength, length float64, cn2 Profile) (*Link, error) {
 	case !cn2.slant && cn2.extent > 0 && length > cn2.extent*(1+1e-9):
 		return nil, fmt.Errorf("the path is %g m long, but its Cn² table ends at %g m; add a row or shorten the path", length, cn2.extent)
 	}
-	return &Link{Wavelength: wavelength, Length: length, slices: cut(cn2, length)}, nil
+	l := &Link{Wavelength: wavelength, Length: length, Uplink: cn2.uplink, HasWinds: cn2.wind != nil || cn2.layersHaveWinds, isLayered: cn2.layers != nil}
+	if l.isLayered {
+		l.slices = sliceLayers(cn2, length)
+	} else {
+		l.slices = cut(cn2, length)
+	}
+	if cn2.wind != nil {
+		for i, p := range l.slices {
+			l.slices[i].wind = cn2.wind(cn2.argument(p.s, length))
+		}
+	}
+	return l, nil
+}
+
+// argument turns s into the profile's own x, and x back into s.
+func (p Profile) argument(s, length float64) float64 {
+	if p.slant {
+		return s
+	}
+	return length - s
+}
+
+// ScaleTo multiplies the turbulence all along the path so that it has that r0.
+func (l *Link) ScaleTo(r0 float64) {
+	var total float64
+	for _, p := range l.slices {
+		total += p.strength
+	}
+	for i := range l.slices {
+		l.slices[i].strength *= strengthOf(r0, l.Wavelength) / total
+	}
+}
+
+// strengthOf returns the ∫Cn² ds that has a Fried parameter.
+func strengthOf(r0, wavelength float64) float64 {
+	k := 2 * math.Pi / wavelength
+	return math.Pow(r0, -5.0/3) / (friedConstant * k * k)
+}
+
+// plane returns the plane that a slice is.
+func (l *Link) plane(p slice) Plane {
+	k := 2 * math.Pi / l.Wavelength
+	return Plane{Position: l.position(p.s), R0: math.Pow(friedConstant*k*k*p.strength, -0.6)}
+}
+
+func (l *Link) position(s float64) float64 {
+	if l.Uplink {
+		return s
+	}
+	return l.Length - s
+}
+
+// Stack returns the path with some planes in place of its turbulence.
+func (l *Link) Stack(planes []Plane) Stack {
+	return Stack{Wavelength: l.Wavelength, Length: l.Length, Uplink: l.Uplink, Planes: planes}
+}
+
+// Whole returns the path as so many planes that their figures are its own.
+func (l *Link) Whole() Stack {
+	planes := make([]Plane, len(l.slices))
+	for i, p := range l.slices {
+		planes[i] = l.plane(p)
+	}
+	return l.Stack(planes)
 }
 
 // cut lays Gauss-Legendre nodes on panels that end at the profile's knots, and
-// that shrink toward the receiver, where s^(5/6) and a ground layer change fast.
+// that shrink toward the telescope, where s^(5/6) and a ground layer change fast.
 func cut(cn2 Profile, length float64) []slice {
 	const (
 		panels = 1680 // divisible by 1 to 8, so that a uniform path splits evenly
 		order  = 3
 	)
 	depth := length
-	argument := func(s float64) float64 { return length - s } // its own inverse
+	argument := func(s float64) float64 { return cn2.argument(s, length) }
 	if cn2.slant {
 		depth = min(length, cn2.extent)
-		argument = func(s float64) float64 { return s }
 	}
 	var edges []float64
 	for i := range panels + 1 {
@@ -94,35 +156,9 @@ func cut(cn2 Profile, length float64) []slice {
 		for j, node := range nodes {
 			s, thickness := edges[i]+node*width, weights[j]*width
 			if strength := cn2.at(argument(s)) * thickness; strength > 0 {
-				out = append(out, slice{s, thickness, strength})
+				out = append(out, slice{s: s, thickness: thickness, strength: strength})
 			}
 		}
 	}
 	return out
-}
-
-// Figures describe the turbulence in a plane wave at the receiver.
-type Figures struct {
-	R0          float64 // Fried parameter, m; +Inf in vacuum
-	Rytov       float64 // Rytov variance: the scintillation index, while that is well below 1
-	Isoplanatic float64 // isoplanatic angle seen from the receiver, rad; +Inf in vacuum
-}
-
-// Figures returns the figures of the continuous path.
-func (l *Link) Figures() Figures { return figures(l.Wavelength, l.slices) }
-
-func figures(wavelength float64, path []slice) Figures {
-	var m0, m1, m2 float64
-	for _, p := range path {
-		t := math.Pow(p.s, 5.0/6)
-		m0 += p.strength
-		m1 += p.strength * t
-		m2 += p.strength * t * t
-	}
-	k := 2 * math.Pi / wavelength
-	return Figures{
-		R0:          math.Pow(friedConstant*k*k*m0, -0.6),
-		Rytov:       rytovConstant * math.Pow(k, 7.0/6) * m1,
-		Isoplanatic: math.Pow(isoplanaticConstant*k*k*m2, -0.6),
-	}
 }

@@ -97,7 +97,7 @@ func TestPlanesKeepTheFigures(t *testing.T) {
 				}
 				previous = p.Position
 			}
-			got, want := Stack{l.Wavelength, l.Length, planes}.Figures(), l.Figures()
+			got, want := l.Stack(planes).Figures(), l.Figures()
 			if n == 1 {
 				want.Isoplanatic = got.Isoplanatic
 			}
@@ -108,9 +108,9 @@ func TestPlanesKeepTheFigures(t *testing.T) {
 
 func TestVacuumHasPlanesAndNoWarnings(t *testing.T) {
 	l := must(New(1e-6, 1000, must(Constant(0))))
-	s := Stack{l.Wavelength, l.Length, must(l.Planes(2))}
-	if f := s.Figures(); !math.IsInf(f.R0, 1) || f.Rytov != 0 || f != l.Figures() || s.Warnings(64, 1) != nil {
-		t.Errorf("figures %+v, warnings %q", f, s.Warnings(64, 1))
+	s := l.Stack(must(l.Planes(2)))
+	if f := s.Figures(); !math.IsInf(f.R0, 1) || f.Rytov != 0 || f != l.Figures() || warnings(s, 64, 1) != nil {
+		t.Errorf("figures %+v, warnings %q", f, warnings(s, 64, 1))
 	}
 }
 
@@ -132,7 +132,7 @@ func TestWarnings(t *testing.T) {
 		{1e-12, 1000, 32, 256, "r0 is 2.5 px"},
 	} {
 		l := must(New(1550e-9, c.length, must(Constant(c.cn2))))
-		got := Stack{l.Wavelength, l.Length, must(l.Planes(c.planes))}.Warnings(c.pixels, 0.5)
+		got := warnings(l.Stack(must(l.Planes(c.planes))), c.pixels, 0.5)
 		if len(got) != min(len(c.want), 1) || !strings.Contains(strings.Join(got, ""), c.want) {
 			t.Errorf("%+v: warnings %q", c, got)
 		}
@@ -162,4 +162,12 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func warnings(s Stack, pixels int, diameter float64) []string {
+	all := s.SamplingWarnings(pixels, diameter)
+	if few := s.TooFewPlanes(nil, nil); few != "" {
+		all = append(all, few)
+	}
+	return all
 }

@@ -21,21 +21,14 @@ type Plane struct {
 // A Stack is a path whose turbulence lies in thin planes.
 type Stack struct {
 	Wavelength, Length float64
-	Planes             []Plane
-}
-
-// Figures returns those of the planes together.
-func (s Stack) Figures() Figures {
-	k := 2 * math.Pi / s.Wavelength
-	path := make([]slice, len(s.Planes))
-	for i, p := range s.Planes {
-		path[i] = slice{s: s.Length - p.Position, strength: math.Pow(p.R0, -5.0/3) / (friedConstant * k * k)}
-	}
-	return figures(s.Wavelength, path)
+	// Uplink says that the transmitter is on the ground, and the receiver above.
+	Uplink bool
+	Planes []Plane
 }
 
 // Planes returns n planes in order from the transmitter. One has the link's r0
-// and Rytov variance; two or more have its isoplanatic angle as well.
+// and Rytov variance; two or more have its isoplanatic angle as well. An
+// uplink has the planes of the downlink, in the opposite order.
 //
 // Those three figures are the moments 0, 1 and 2 of Cn² in t = s^(5/6), and
 // Gaussian quadrature is what keeps moments, with positive weights and with its
@@ -53,21 +46,39 @@ func (l *Link) Planes(n int) ([]Plane, error) {
 		return planes, nil
 	}
 
+	if l.isLayered {
+		return l.planesOfLayers(n)
+	}
+	return l.quadrature(l.slices, n)
+}
+
+// inOrder returns slices as planes, from the transmitter on.
+func (l *Link) inOrder(thin []slice) (planes []Plane) {
+	for _, p := range thin {
+		planes = append(planes, l.plane(p))
+	}
+	slices.SortFunc(planes, func(a, b Plane) int { return cmp.Compare(a.Position, b.Position) })
+	return planes
+}
+
+// quadrature cuts a path into slabs, and returns the n nodes of their rules.
+func (l *Link) quadrature(path []slice, n int) ([]Plane, error) {
 	// Slabs hold equal shares of ∫√Cn² ds for each plane: equal lengths of a
 	// uniform path, and thin slabs where the turbulence is strong.
 	share := func(p slice) float64 { return math.Sqrt(p.strength * p.thickness) }
 	var total, passed float64
-	for _, p := range l.slices {
+	for _, p := range path {
 		total += share(p)
 	}
-	k := 2 * math.Pi / l.Wavelength
-	var planes []Plane
-	for rest := l.slices; len(planes) < n; {
-		order, end := n-len(planes), len(rest)
+	var nodes []slice
+	for rest := path; len(nodes) < n; {
+		order, end := n-len(nodes), len(rest)
 		if order > 3 {
 			order = 2
-			goal := total * float64(len(planes)+order) / float64(n)
-			for end = 0; end < len(rest) && passed+share(rest[end])/2 < goal; end++ {
+			goal := total * float64(len(nodes)+order) / float64(n)
+			// Every slab needs as many slices as it has nodes.
+			latest := len(rest) - (n - len(nodes) - order)
+			for end = 0; end < latest && (end < order || passed+share(rest[end])/2 < goal); end++ {
 				passed += share(rest[end])
 			}
 		}
@@ -75,13 +86,9 @@ func (l *Link) Planes(n int) ([]Plane, error) {
 		if rule == nil {
 			return nil, fmt.Errorf("the turbulence lies in layers too thin to split into %d planes; ask for fewer", n)
 		}
-		for _, p := range rule {
-			planes = append(planes, Plane{Position: l.Length - p.s, R0: math.Pow(friedConstant*k*k*p.strength, -0.6)})
-		}
-		rest = rest[end:]
+		nodes, rest = append(nodes, rule...), rest[end:]
 	}
-	slices.SortFunc(planes, func(a, b Plane) int { return cmp.Compare(a.Position, b.Position) })
-	return planes, nil
+	return l.inOrder(nodes), nil
 }
 
 // gaussRule returns the slices, order of them, that have the slab's moments in t

@@ -17,6 +17,8 @@ const (
 	maxRows = 100_000
 	// atmosphereTop is the altitude in m where the Hufnagel-Valley model is cut off.
 	atmosphereTop = 30e3
+	// thinnestPath, in m, is the length given to a path whose only layer is at 0.
+	thinnestPath = 1
 )
 
 // A Profile gives the structure constant Cn², in m^(-2/3), along a path.
@@ -28,6 +30,24 @@ type Profile struct {
 	// slant says that x runs up from a receiver on the ground, with vacuum past
 	// the extent. Otherwise it runs from the transmitter.
 	slant bool
+	// uplink turns a slant path round: the transmitter is on the ground.
+	uplink bool
+	// layers, in order of rising x, take the place of at.
+	layers          []Layer
+	layersHaveWinds bool
+	// wind, unless it is nil, gives the wind in place of any that the layers have.
+	wind func(x float64) Wind
+	// cosZenith is the altitude for each metre of a slant path.
+	cosZenith float64
+}
+
+// Upward returns a slant profile with the transmitter on the ground.
+func (p Profile) Upward() (Profile, error) {
+	if !p.slant {
+		return p, errors.New(`only "hufnagel_valley" and a table of altitudes have an up and a down; remove path.uplink`)
+	}
+	p.uplink = true
+	return p, nil
 }
 
 // Constant returns the profile of a horizontal path. Zero is vacuum.
@@ -106,13 +126,40 @@ func NewAltitudeTable(altitude, cn2 []float64, zenithDeg float64) (Profile, erro
 	return p.tilted(zenithDeg)
 }
 
+// above returns the part of a density that lies above an altitude, counted from there.
+func (p Profile) above(ground float64) (Profile, error) {
+	if ground == 0 {
+		return p, nil
+	}
+	if ground >= p.extent {
+		return p, fmt.Errorf("every row lies below path.ground_altitude, %s", FormatLength(ground))
+	}
+	raised := Profile{at: func(h float64) float64 { return p.at(h + ground) }, extent: p.extent - ground}
+	if p.wind != nil {
+		raised.wind = func(h float64) Wind { return p.wind(h + ground) }
+	}
+	for _, h := range p.knots {
+		raised.knots = append(raised.knots, h-ground)
+	}
+	return raised, nil
+}
+
 // tilted turns a function of altitude into one of distance from the receiver.
 func (p Profile) tilted(zenithDeg float64) (Profile, error) {
 	if !(zenithDeg >= 0 && zenithDeg <= maxZenithDeg) {
 		return Profile{}, fmt.Errorf("the zenith angle is %g°; it must be from 0 to %d°, beyond which the Earth's curvature matters", zenithDeg, maxZenithDeg)
 	}
 	cos := math.Cos(zenithDeg * math.Pi / 180)
-	slant := Profile{at: func(x float64) float64 { return p.at(x * cos) }, extent: p.extent / cos, slant: true}
+	slant := Profile{extent: p.extent / cos, slant: true, cosZenith: cos, layersHaveWinds: p.layersHaveWinds}
+	if p.at != nil {
+		slant.at = func(x float64) float64 { return p.at(x * cos) }
+	}
+	if p.wind != nil {
+		slant.wind = func(x float64) Wind { return p.wind(x * cos) }
+	}
+	for _, layer := range p.layers {
+		slant.layers = append(slant.layers, Layer{layer.At / cos, layer.Strength / cos, layer.Wind})
+	}
 	for _, h := range p.knots {
 		slant.knots = append(slant.knots, h/cos)
 	}

@@ -1,9 +1,13 @@
 package optics
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
+
+	"github.com/slmrun/slmrun/internal/physics/link"
+	"github.com/slmrun/slmrun/internal/physics/modes"
 )
 
 // A Kind is a shape of beam.
@@ -14,23 +18,32 @@ const (
 	PlaneWave     Kind = "plane"
 	Gaussian      Kind = "gaussian"
 	LaguerreGauss Kind = "laguerre_gauss"
+	// Given is a field that is made at the first plane, as a hologram makes it.
+	Given Kind = "given"
 )
 
 // maxModeIndex bounds a Laguerre-Gauss beam's charge and radial index.
 const maxModeIndex = 50
 
-// A Beam is the light at the transmitter, collimated and on the axis. A plane
+// A Beam is the light at the transmitter, on the axis. A plane
 // wave has amplitude 1 and no edge, a Gaussian beam has amplitude 1 on the axis,
 // and a Laguerre-Gauss beam has the power of the Gaussian beam of its waist.
 type Beam struct {
 	Kind  Kind
 	Waist float64 // w0, the Gaussian's radius at 1/e² of the intensity, m
+	// Focus is the distance toward which the beam converges, in m: negative if it
+	// diverges, and 0 if it is collimated.
+	Focus float64
 	// Charge ℓ and RadialIndex p of a Laguerre-Gauss beam. Its phase is ℓθ, with
 	// θ turning from higher columns toward higher rows.
 	Charge, RadialIndex int
+	// Field is a Given beam's, d×d. Left nil, it is dark until Propagator.Launch.
+	Field []complex64
 }
 
 func (b Beam) isPlane() bool { return b.Kind == PlaneWave || b.Kind == "" }
+
+func (b Beam) hasWaist() bool { return !b.isPlane() && b.Kind != Given && b.Waist > 0 }
 
 // mode returns ℓ and p, which are 0 unless the beam is Laguerre-Gauss.
 func (b Beam) mode() (charge, radial int) {
@@ -41,8 +54,8 @@ func (b Beam) mode() (charge, radial int) {
 }
 
 // check says why the beam cannot be sampled at a pitch, in m.
-func (b Beam) check(pitch float64) error {
-	if b.isPlane() {
+func (b Beam) check(pitch, wavelength float64) error {
+	if b.isPlane() || b.Kind == Given {
 		return nil
 	}
 	if b.Kind != Gaussian && b.Kind != LaguerreGauss {
@@ -57,43 +70,44 @@ func (b Beam) check(pitch float64) error {
 	}
 	// The mode's spectrum is the mode again, with a waist of 2/w0. Its last
 	// ring, and two such waists of tail, must lie under Nyquist.
-	if least := 2 / math.Pi * (math.Sqrt(2*float64(p)+math.Abs(float64(l))+1) + 2); b.Waist/pitch < least {
+	least := 2 / math.Pi * (math.Sqrt(b.Mode().Order()) + 2)
+	if b.Waist/pitch < least {
 		return fmt.Errorf("beam.waist is %.3g px, and this beam needs %.3g: raise it or aperture.diameter_px, or lower turbulence.diameter", b.Waist/pitch, least)
+	}
+	if b.Focus == 0 {
+		return nil
+	}
+	if !(wavelength > 0) {
+		return errors.New("beam.focus needs a wavelength: set path.wavelength")
+	}
+	// Focusing widens the spectrum as much as it narrows the beam.
+	if narrowest := b.Waist / math.Hypot(1, math.Pi*b.Waist*b.Waist/(wavelength*b.Focus)); narrowest/pitch < least {
+		return fmt.Errorf("beam.focus gives a waist of %.3g px, and this beam needs %.3g: focus further away, raise aperture.diameter_px or lower turbulence.diameter", narrowest/pitch, least)
 	}
 	return nil
 }
 
-// after returns the field, at x, y in m from the axis, after a vacuum of λz
-// square metres. The mode has grown by |q|, where q = 1 + iz/zR, and has gained
-// a curvature and Gouy's phase.
-func (b Beam) after(area float64) func(x, y float64) complex128 {
+// Mode returns a Gaussian or Laguerre-Gauss beam as the theory of links takes it.
+func (b Beam) Mode() link.Beam {
+	l, p := b.mode()
+	return link.Beam{Waist: b.Waist, Focus: b.Focus, Charge: l, RadialIndex: p}
+}
+
+// after returns the field, at x, y in m from the axis, after a vacuum of z. The
+// mode has grown by |g|, where g = 1 − z/F + iz/zR, has gained Gouy's phase, and
+// has the curvature Re(g′/g).
+func (b Beam) after(wavelength, z float64) func(x, y float64) complex128 {
 	if b.isPlane() {
 		return func(_, _ float64) complex128 { return 1 }
 	}
-	l, p := b.mode()
-	zeta := area / (math.Pi * b.Waist * b.Waist)
-	growth, gouy := math.Hypot(1, zeta), (2*float64(p)+math.Abs(float64(l))+1)*math.Atan(zeta)
+	g, shape := b.Mode().Growth(wavelength, z), modes.LaguerreGauss(b.mode())
+	growth, gouy := cmplx.Abs(g), b.Mode().Order()*cmplx.Phase(g)
+	var bend float64 // the phase over r², rad/m²
+	if wavelength > 0 {
+		slope := b.Mode().Growth(wavelength, 1) - 1
+		bend = math.Pi / wavelength * real(slope/g)
+	}
 	return func(x, y float64) complex128 {
-		x, y = x/growth, y/growth
-		return b.at(x, y) * cmplx.Rect(1/growth, zeta*(x*x+y*y)/(b.Waist*b.Waist)-gouy)
+		return shape(x/(growth*b.Waist), y/(growth*b.Waist)) * cmplx.Rect(1/growth, bend*(x*x+y*y)-gouy)
 	}
-}
-
-// at returns a finite beam's field at the transmitter.
-func (b Beam) at(x, y float64) complex128 {
-	l, p := b.mode()
-	m, u := math.Abs(float64(l)), 2*(x*x+y*y)/(b.Waist*b.Waist)
-	// √(p!/(p+m)!) u^(m/2) e^(−u/2), by logarithms lest its factors overflow.
-	logP, _ := math.Lgamma(float64(p) + 1)
-	logPM, _ := math.Lgamma(float64(p) + m + 1)
-	exponent := logP - logPM - u
-	if l != 0 {
-		exponent += m * math.Log(u)
-	}
-	previous, amplitude := 0.0, math.Exp(exponent/2)
-	for i := range p { // the recurrence of the Laguerre polynomial L_p^m(u)
-		k := float64(i)
-		previous, amplitude = amplitude, ((2*k+1+m-u)*amplitude-(k+m)*previous)/(k+1)
-	}
-	return cmplx.Rect(amplitude, float64(l)*math.Atan2(y, x))
 }

@@ -38,6 +38,20 @@ func newGrid(d, guard int) *grid {
 	return g
 }
 
+// read copies the aperture's square into dst, unless that is nil.
+func (g *grid) read(dst []complex64) {
+	if dst == nil {
+		return
+	}
+	d := g.side - 2*g.guard
+	for y := range d {
+		first := (y+g.guard)*g.n + g.guard
+		for x := range d {
+			dst[y*d+x] = complex(g.re[first+x], g.im[first+x])
+		}
+	}
+}
+
 // A leg is a stretch of vacuum, taken in equal steps.
 type leg struct {
 	steps int

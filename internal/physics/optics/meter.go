@@ -10,9 +10,6 @@ import (
 )
 
 const (
-	// Blocks is the number of runs of consecutive frames whose scatter gives
-	// the standard errors. Runs, rather than frames, allow for frozen flow.
-	Blocks = 20
 	// oamReach is how many charges on either side of the beam's are reported.
 	oamReach = 10
 	// brightest is the share of the vacuum peak from which a pixel counts for the
@@ -36,39 +33,49 @@ const (
 
 // A Meter gathers the statistics of the fields that a Propagator delivers.
 type Meter struct {
-	config        Config
-	frames, added int64
-	blocks        [][]float64
-	bright        []int       // pixels of the scintillation index
-	vacuum        []complex64 // the field without turbulence
-	vacuumWidth   float64
-	lags          []int // of the coherence function, px; a plane wave's only
-	sorter        *oamSorter
-	mean          []float64
+	config      Config
+	blocks      *blocks
+	bright      []int       // pixels of the scintillation index
+	vacuum      []complex64 // the field without turbulence
+	vacuumWidth float64
+	pitch       float64 // at the receiver, m
+	sent        float64 // the power of a finite beam, in pixels of the receiver
+	charge      int     // about which the shares are reported
+	lags        []int   // of the coherence function, px; a plane wave's only
+	sorter      *oamSorter
+	mean        []float64
 }
 
 // NewMeter returns a meter for so many frames from p.
 func NewMeter(p *Propagator, frames int64) *Meter {
 	d := p.config.Pixels
-	m := &Meter{config: p.config, frames: frames, sorter: newOAMSorter(d), mean: make([]float64, d*d)}
+	m := &Meter{config: p.config, sorter: newOAMSorter(d), mean: make([]float64, d*d)}
+	m.pitch = p.config.ReceiverPitch()
+	m.sent = p.config.Power() / (m.pitch * m.pitch)
 	if p.config.Beam.isPlane() {
 		for lag := 0; lag <= d*3/4; lag += 1 + lag/5 {
 			m.lags = append(m.lags, lag)
 		}
 	}
-	for range min(frames, Blocks) {
-		m.blocks = append(m.blocks, make([]float64, sumCoherence+len(m.lags)))
-	}
+	m.blocks = newBlocks(frames, sumCoherence+len(m.lags))
 
 	field := make([]complex64, d*d)
 	p.Propagate(field, nil)
 	m.vacuum = field
 	_, radius2, _ := moments(field, d)
-	m.vacuumWidth = math.Sqrt(2*radius2) * p.config.Pitch
+	m.vacuumWidth = math.Sqrt(2*radius2) * m.pitch
+	m.charge, _ = p.config.Beam.mode()
+	if p.config.Beam.Kind == Given {
+		m.charge = m.sorter.strongest(field)
+	}
+	least := brightest
+	if p.config.IsDistant() && p.config.Beam.Kind == Gaussian {
+		least = 1 - 1e-4 // the pixels next to the axis: wander adds much to the index beside it
+	}
 	var peak float64
 	eachInCircle(d, func(i int) { peak = max(peak, intensity(field[i])) })
 	eachInCircle(d, func(i int) {
-		if intensity(field[i]) >= brightest*peak {
+		if intensity(field[i]) >= least*peak {
 			m.bright = append(m.bright, i)
 		}
 	})
@@ -77,9 +84,7 @@ func NewMeter(p *Propagator, frames int64) *Meter {
 
 // Add takes in the next frame's field.
 func (m *Meter) Add(field []complex64) {
-	sums := m.blocks[min(m.added, m.frames-1)*int64(len(m.blocks))/m.frames]
-	m.added++
-	sums[sumFrames]++
+	sums := m.blocks.next()
 	for i, u := range field {
 		m.mean[i] += intensity(u)
 	}
@@ -89,23 +94,31 @@ func (m *Meter) Add(field []complex64) {
 		sums[sumIntensity2] += v * v / float64(len(m.bright))
 	}
 	sums[sumOverlap] += overlap(field, m.vacuum, m.config.Pixels)
-	charge, _ := m.config.Beam.mode()
-	sums[sumOAMTotal] += m.sorter.add(sums[sumOAM:sumCoherence], charge-oamReach, field)
+	sums[sumOAMTotal] += m.sorter.add(sums[sumOAM:sumCoherence], m.charge-oamReach, field)
 	for i, lag := range m.lags {
 		sums[sumCoherence+i] += coherence(field, m.config.Pixels, lag)
 	}
 	if !m.config.Beam.isPlane() {
 		power, radius2, centroid2 := moments(field, m.config.Pixels)
-		waist := m.config.Beam.Waist / m.config.Pitch
-		sums[sumPower] += power / (math.Pi / 2 * waist * waist)
+		sums[sumPower] += power / m.sent
 		sums[sumRadius2] += radius2
 		sums[sumCentroid2] += centroid2
 	}
 }
 
+// BrightRadius2 returns the mean r², in m², of the pixels that give the scintillation index.
+func (m *Meter) BrightRadius2() (mean float64) {
+	d := m.config.Pixels
+	for _, i := range m.bright {
+		x, y := float64(i%d)-float64(d-1)/2, float64(i/d)-float64(d-1)/2
+		mean += (x*x + y*y) * m.pitch * m.pitch / float64(len(m.bright))
+	}
+	return mean
+}
+
 // MeanIntensity returns the d×d long exposure.
 func (m *Meter) MeanIntensity() []float64 {
-	return floats.ScaleTo(make([]float64, len(m.mean)), 1/float64(m.added), m.mean)
+	return floats.ScaleTo(make([]float64, len(m.mean)), 1/float64(m.blocks.added), m.mean)
 }
 
 // moments returns the power of a field, and ⟨r²⟩ and |⟨r⟩|² of its intensity in px².

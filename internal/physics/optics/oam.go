@@ -6,6 +6,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/physics/split"
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 )
 
 // oamAngles is the number of samples round a ring, and so of charges told apart.
@@ -42,6 +43,13 @@ func (s *oamSorter) add(power []float64, lowest int, field []complex64) (total f
 		}
 	}
 	return total
+}
+
+// strongest returns the charge that has most of a field's power.
+func (s *oamSorter) strongest(field []complex64) int {
+	power := make([]float64, oamAngles/2+1)
+	s.add(power, -oamAngles/4, field)
+	return floats.MaxIdx(power) - oamAngles/4
 }
 
 // interpolate returns the field between pixels by Catmull-Rom splines.

@@ -84,9 +84,9 @@ func TestBeamThatOverfillsTheGrid(t *testing.T) {
 
 func TestLaguerreGaussBeamKeepsItsChargeAndPower(t *testing.T) {
 	for _, mode := range [][2]int{{0, 1}, {1, 0}, {-3, 2}, {12, 0}} {
-		c := Config{Pixels: 128, Pitch: 4e-3, Wavelength: 1550e-9, Length: 1000, Beam: Beam{LaguerreGauss, 0.03, mode[0], mode[1]}, Planes: []Plane{{}}}
+		c := Config{Pixels: 128, Pitch: 4e-3, Wavelength: 1550e-9, Length: 1000, Beam: Beam{Kind: LaguerreGauss, Waist: 0.03, Charge: mode[0], RadialIndex: mode[1]}, Planes: []Plane{{}}}
 		field, s := send(t, c) // in steps all the way, to check the closed form too
-		checkField(t, c, field, 1e-4, c.Beam.after(c.Wavelength*c.Length))
+		checkField(t, c, field, 1e-4, c.Beam.after(c.Wavelength, c.Length))
 		order := float64(2*mode[1]+1) + math.Abs(float64(mode[0]))
 		width := 0.03 * math.Sqrt(order) * math.Hypot(1, 2*c.Length/(c.wavenumber()*0.03*0.03))
 		own := s.OAM[oamReach]

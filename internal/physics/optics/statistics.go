@@ -2,9 +2,6 @@ package optics
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // An Estimate is a measured figure. Its Value is NaN where the figure does not
@@ -42,24 +39,23 @@ type Statistics struct {
 func (m *Meter) Statistics() Statistics {
 	none := Estimate{math.NaN(), math.NaN()}
 	out := Statistics{CoherenceRadius: none, Wander: none, LongTermWidth: none, ShortTermWidth: none, VacuumWidth: math.NaN(), Power: none}
-	out.Scintillation = m.estimate(func(s []float64) float64 {
+	out.Scintillation = m.blocks.estimate(func(s []float64) float64 {
 		return max(s[sumIntensity2]*s[sumFrames]/(s[sumIntensity]*s[sumIntensity])-1, 0)
 	})
-	out.Overlap = m.estimate(func(s []float64) float64 { return s[sumOverlap] / s[sumFrames] })
-	charge, _ := m.config.Beam.mode()
+	out.Overlap = m.blocks.estimate(func(s []float64) float64 { return s[sumOverlap] / s[sumFrames] })
 	for i := range 2*oamReach + 1 {
-		share := m.estimate(func(s []float64) float64 { return s[sumOAM+i] / s[sumOAMTotal] })
-		out.OAM = append(out.OAM, Share{charge - oamReach + i, share})
+		share := m.blocks.estimate(func(s []float64) float64 { return s[sumOAM+i] / s[sumOAMTotal] })
+		out.OAM = append(out.OAM, Share{m.charge - oamReach + i, share})
 	}
 	if m.config.Beam.isPlane() {
-		out.CoherenceRadius = m.estimate(m.coherenceRadius)
+		out.CoherenceRadius = m.blocks.estimate(m.coherenceRadius)
 		return out
 	}
-	rms := func(sum, frames float64) float64 { return math.Sqrt(sum/frames) * m.config.Pitch }
-	out.Wander = m.estimate(func(s []float64) float64 { return rms(s[sumCentroid2], s[sumFrames]) })
-	out.LongTermWidth = m.estimate(func(s []float64) float64 { return rms(2*s[sumRadius2], s[sumFrames]) })
-	out.ShortTermWidth = m.estimate(func(s []float64) float64 { return rms(2*(s[sumRadius2]-s[sumCentroid2]), s[sumFrames]) })
-	out.Power = m.estimate(func(s []float64) float64 { return s[sumPower] / s[sumFrames] })
+	rms := func(sum, frames float64) float64 { return math.Sqrt(sum/frames) * m.pitch }
+	out.Wander = m.blocks.estimate(func(s []float64) float64 { return rms(s[sumCentroid2], s[sumFrames]) })
+	out.LongTermWidth = m.blocks.estimate(func(s []float64) float64 { return rms(2*s[sumRadius2], s[sumFrames]) })
+	out.ShortTermWidth = m.blocks.estimate(func(s []float64) float64 { return rms(2*(s[sumRadius2]-s[sumCentroid2]), s[sumFrames]) })
+	out.Power = m.blocks.estimate(func(s []float64) float64 { return s[sumPower] / s[sumFrames] })
 	out.VacuumWidth = m.vacuumWidth
 	return out
 }
@@ -79,23 +75,4 @@ func (m *Meter) coherenceRadius(sums []float64) float64 {
 		return a * math.Pow(b/a, near/(near-far)) * m.config.Pitch
 	}
 	return math.NaN()
-}
-
-// estimate returns a figure of all the sums, with the jackknife's standard
-// error: the scatter of that figure as each block in turn is left out.
-func (m *Meter) estimate(figure func(sums []float64) float64) Estimate {
-	total, rest := make([]float64, len(m.blocks[0])), make([]float64, len(m.blocks[0]))
-	for _, block := range m.blocks {
-		floats.Add(total, block)
-	}
-	var without []float64
-	for _, block := range m.blocks {
-		if block[sumFrames] > 0 {
-			without = append(without, figure(floats.SubTo(rest, total, block)))
-		}
-	}
-	if len(without) < 2 {
-		return Estimate{figure(total), math.NaN()}
-	}
-	return Estimate{figure(total), math.Sqrt(float64(len(without)-1) * stat.PopVariance(without, nil))}
 }

@@ -3,7 +3,6 @@
 package plan
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,11 +14,12 @@ import (
 
 // A Plan is a route, sampled by the aperture's pixels.
 type Plan struct {
-	route    *scene.Route
-	scene    *scene.Scene
-	settings *profiles.Settings
-	pixels   int
-	pixel    float64 // what one stands for, m
+	route      *scene.Route
+	conditions scene.Conditions
+	scene      *scene.Scene
+	settings   *profiles.Settings
+	pixels     int
+	pixel      float64 // what one stands for, m
 	// table is the first plane's panel. Where the settings lack its pitch or
 	// wavelength that is 0, and across or along is too.
 	table         link.Table
@@ -35,25 +35,43 @@ func New(s *profiles.Settings, sc *scene.Scene) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if route.Length == 0 || route.Wavelength == 0 {
-		return nil, errors.New("there is no link to plan: set path.length, path.wavelength and path.cn2, or start from --profile link_1km")
+	conditions, err := sc.Conditions(0)
+	if err != nil {
+		return nil, err
+	}
+	if conditions.R0 == 0 {
+		return nil, s.Errorf("screens.file", "has screens of unknown strength, so there is nothing to plan; give their r0 as screens.file_r0")
+	}
+	if route.Length > 0 && route.Wavelength == 0 {
+		return nil, s.Errorf("path.length", `needs the link's wavelength: set path.wavelength, such as "1550 nm"`)
 	}
 	first := sc.Planes[0]
 	p := &Plan{
-		route: route, scene: sc, settings: s, pixels: first.Pixels, pixel: s.Turbulence.Diameter / float64(first.Pixels),
+		route: route, conditions: conditions, scene: sc, settings: s, pixels: first.Pixels, pixel: s.Turbulence.Diameter / float64(first.Pixels),
 		table: tableOf(first), Warnings: sc.Warnings(),
+	}
+	if p.isThin() {
+		return p, nil
 	}
 	p.across, p.along = p.table.Scale(route.Wavelength, p.pixel)
 	if p.table.Wavelength == 0 {
 		p.along = 0
 	}
 	p.checkTable()
+	if warning := route.Optics(p.pixels).ClippedBeam(); warning != "" {
+		p.Warnings = append(p.Warnings, warning)
+	}
 	return p, nil
 }
+
+// isThin reports whether every plane is at the receiver, so that nothing diffracts.
+func (p *Plan) isThin() bool { return p.route.Planes[0].Position == p.route.Length }
 
 func tableOf(plane *scene.Plane) link.Table {
 	return link.Table{Wavelength: plane.Settings.SLM.Wavelength, Pitch: plane.Settings.SLM.Pitch}
 }
+
+func (p *Plan) isDistant() bool { return p.route.Optics(p.pixels).IsDistant() }
 
 // gap returns the link's distance from plane i to the next, or to the receiver.
 func (p *Plan) gap(i int) float64 {
@@ -82,8 +100,15 @@ func (p *Plan) checkTable() {
 	if shortest > 0 && shortest < leastGap {
 		warnf("two planes are only %s apart on the table, which takes relay optics; %s", link.FormatLength(shortest), rule)
 	}
-	if span := (p.route.Length - p.route.Planes[0].Position) * p.along; span > longestTable {
-		warnf("the table's path from plane 1 to the receiver is %s long; %s", link.FormatLength(span), rule)
+	end, name := p.route.Length, "the receiver"
+	if p.isDistant() { // a lens brings that near
+		end, name = p.route.Planes[len(p.route.Planes)-1].Position, "the last"
+	}
+	if span := (end - p.route.Planes[0].Position) * p.along; span > longestTable {
+		warnf("the table's path from plane 1 to %s is %s long; %s", name, link.FormatLength(span), rule)
+	}
+	if p.route.Uplink && p.settings.Beam.Kind == "plane" && len(p.settings.Transmit.Modes) == 0 {
+		warnf(`a plane wave does not go up, and its Rytov variance says little of a beam; set beam.kind = "gaussian" and beam.waist`)
 	}
 	if medium := p.settings.Turbulence; medium.Spectrum != "kolmogorov" || math.Abs(medium.Alpha-5.0/3) > 1e-3 {
 		warnf("the Rytov variance and isoplanatic angle are those of Kolmogorov's spectrum, and the screens have another; \"slmrun propagate\" measures their scintillation")

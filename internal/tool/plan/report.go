@@ -1,53 +1,107 @@
 package plan
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/slmrun/slmrun/internal/physics/link"
 )
 
-// reportVersion is that of the JSON report's format.
-const reportVersion = 1
-
 // String returns the plan as tables.
 func (p *Plan) String() string {
 	var out strings.Builder
 	r, length := p.route, link.FormatLength
-	fmt.Fprintf(&out, "Link: %s at %s, %s across on %d px\n\n", length(r.Length), length(r.Wavelength), length(p.settings.Turbulence.Diameter), p.pixels)
-
-	rows := [][]string{{""}, {"r0"}, {"Rytov variance"}, {"isoplanatic angle"}}
-	column := func(title string, f link.Figures) {
-		angle := "infinite"
-		if !math.IsInf(f.Isoplanatic, 1) {
-			angle = fmt.Sprintf("%.4g µrad", 1e6*f.Isoplanatic)
-		}
-		for i, cell := range []string{title, length(f.R0), fmt.Sprintf("%.4g", f.Rytov), angle} {
-			rows[i] = append(rows[i], cell)
-		}
+	across := fmt.Sprintf("%s across on %d px", length(p.settings.Turbulence.Diameter), p.pixels)
+	switch {
+	case r.Length == 0:
+		fmt.Fprintf(&out, "Thin screen: %s\n\n", across)
+	case r.Uplink:
+		fmt.Fprintf(&out, "Uplink: %s at %s, %s\n\n", length(r.Length), length(r.Wavelength), across)
+	default:
+		fmt.Fprintf(&out, "Link: %s at %s, %s\n\n", length(r.Length), length(r.Wavelength), across)
 	}
-	if r.Link != nil {
-		column("link", r.Link.Figures())
+	p.writeFigures(&out)
+	if r.Length > 0 {
+		p.writePlanes(&out)
 	}
-	column("planes", r.Figures())
-	writeRows(&out, rows)
+	if p.along > 0 {
+		p.writeTable(&out)
+	}
+	return out.String()
+}
 
-	rows = [][]string{{"plane", "position", "r0", "r0 in px"}}
-	for i, plane := range r.Planes {
-		rows = append(rows, []string{fmt.Sprint(i + 1), length(plane.Position), length(plane.R0), strings.Replace(fmt.Sprintf("%.1f", plane.R0/p.pixel), "+Inf", "infinite", 1)})
+func (p *Plan) writeFigures(out *strings.Builder) {
+	var rows [][]string
+	columns, length := p.columns(), link.FormatLength
+	add := func(title string, cell func(c column) string) {
+		row := []string{title}
+		for _, c := range columns {
+			row = append(row, cell(c))
+		}
+		rows = append(rows, row)
+	}
+	isLink, first := p.route.Length > 0, columns[0]
+	if isLink {
+		add("", func(c column) string { return c.title })
+	}
+	if p.settings.Turbulence.Spectrum != "table" {
+		add("r0", func(c column) string { return length(c.R0) })
+	}
+	if first.effectiveR0 > 0 {
+		add("effective r0", func(c column) string { return link.FormatLengthTo(3, c.effectiveR0) })
+	}
+	if isLink {
+		add("spherical wave's r0", func(c column) string { return length(c.SphericalR0) })
+		// Far above the air, a plane wave's variance says nothing of a beam.
+		if !p.route.Uplink || first.beam == nil {
+			add("Rytov variance", func(c column) string { return fmt.Sprintf("%.4g", c.Rytov) })
+		}
+		add("isoplanatic angle", func(c column) string {
+			return strings.Replace(fmt.Sprintf("%.4g µrad", 1e6*c.Isoplanatic), "+Inf µrad", "infinite", 1)
+		})
+	}
+	if first.tau0 > 0 {
+		add("coherence time τ0", func(c column) string { return link.FormatTime(c.tau0) })
+		add("Greenwood frequency", func(c column) string { return link.FormatFrequency(c.greenwood) })
+	}
+	if first.beam != nil {
+		add("beam's radius in vacuum", func(c column) string { return length(c.beam.Radius) })
+		add("beam's wander, rms", func(c column) string { return length(c.beam.Wander) })
+	}
+	if first.hasAxis {
+		add("beam's scintillation index", func(c column) string { return fmt.Sprintf("%.4g", c.beam.Scintillation) })
+		add("  wander adds to that", func(c column) string { return fmt.Sprintf("%.2g", c.beam.WanderScintillation()) })
+	}
+	writeRows(out, rows)
+}
+
+// writePlanes has a row for each plane, and more for its layers if the link has winds.
+func (p *Plan) writePlanes(out *strings.Builder) {
+	rows := [][]string{{"plane", "position", "r0", "r0 in px"}}
+	if p.route.Layers != nil {
+		rows[0] = append(rows[0], "share", "wind", "toward")
+	}
+	for i, plane := range p.route.Planes {
+		row := []string{fmt.Sprint(i + 1), link.FormatLength(plane.Position), link.FormatLength(plane.R0), strings.Replace(fmt.Sprintf("%.1f", plane.R0/p.pixel), "+Inf", "infinite", 1)}
+		layers := p.layers(i)
+		if layers == nil {
+			rows = append(rows, row)
+		}
+		for _, l := range layers {
+			rows = append(rows, append(row, fmt.Sprintf("%.3g", l.Strength), fmt.Sprintf("%.3g m/s", l.Speed), fmt.Sprintf("%.0f°", l.DirectionDeg)))
+			row = make([]string, len(row))
+		}
 	}
 	out.WriteString("\n")
-	writeRows(&out, rows)
-	if p.along == 0 {
-		return out.String()
-	}
+	writeRows(out, rows)
+}
 
-	fmt.Fprintf(&out, "\nTable: %s on %s pixels, at the same Fresnel number\n\n", length(p.table.Wavelength), length(p.table.Pitch))
-	rows = [][]string{{"", "link", "table"}}
+func (p *Plan) writeTable(out *strings.Builder) {
+	r, length := p.route, link.FormatLength
+	fmt.Fprintf(out, "\nTable: %s on %s pixels, at the same Fresnel number\n\n", length(p.table.Wavelength), length(p.table.Pitch))
+	rows := [][]string{{"", "link", "table"}}
 	add := func(title string, metres, scale float64) {
 		rows = append(rows, []string{title, length(metres), length(metres * scale)})
 	}
@@ -64,8 +118,10 @@ func (p *Plan) String() string {
 		}
 		add(fmt.Sprintf("plane %d to %s", i+1, next), p.gap(i), p.along)
 	}
-	writeRows(&out, rows)
-	return out.String()
+	writeRows(out, rows)
+	if p.isDistant() {
+		out.WriteString("\nA lens behind the last plane brings so distant a receiver to just beyond its focus.\n")
+	}
 }
 
 // waist is 0 for a plane wave.
@@ -82,60 +138,4 @@ func writeRows(out *strings.Builder, rows [][]string) {
 		_, _ = io.WriteString(table, strings.Join(row, "\t")+"\n") // a Builder cannot fail
 	}
 	_ = table.Flush()
-}
-
-// A number is null in JSON where it is infinite.
-type number float64
-
-func (n number) MarshalJSON() ([]byte, error) {
-	if math.IsInf(float64(n), 0) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// JSON returns the plan in SI units.
-func (p *Plan) JSON() ([]byte, error) {
-	type figures struct {
-		R0          number `json:"r0_m"`
-		Rytov       number `json:"rytov_variance"`
-		Isoplanatic number `json:"isoplanatic_angle_rad"`
-	}
-	type plane struct {
-		Position number `json:"position_m"`
-		R0       number `json:"r0_m"`
-		R0Px     number `json:"r0_px"`
-	}
-	type table struct {
-		Wavelength float64   `json:"wavelength_m"`
-		Pitch      float64   `json:"pitch_m"`
-		Aperture   float64   `json:"aperture_m"`
-		Waist      float64   `json:"waist_m,omitempty"`
-		Gaps       []float64 `json:"distances_m"`
-	}
-	figuresOf := func(f link.Figures) *figures { return &figures{number(f.R0), number(f.Rytov), number(f.Isoplanatic)} }
-	r := p.route
-	report := struct {
-		Version    int      `json:"version"`
-		Length     float64  `json:"length_m"`
-		Wavelength float64  `json:"wavelength_m"`
-		Link       *figures `json:"link,omitempty"`
-		Together   *figures `json:"planes_together"`
-		Planes     []plane  `json:"planes"`
-		Table      *table   `json:"table,omitempty"`
-		Warnings   []string `json:"warnings,omitempty"`
-	}{Version: reportVersion, Length: r.Length, Wavelength: r.Wavelength, Together: figuresOf(r.Figures()), Warnings: p.Warnings}
-	if r.Link != nil {
-		report.Link = figuresOf(r.Link.Figures())
-	}
-	gaps := []float64{r.Planes[0].Position * p.along}
-	for i, each := range r.Planes {
-		report.Planes = append(report.Planes, plane{number(each.Position), number(each.R0), number(each.R0 / p.pixel)})
-		gaps = append(gaps, p.gap(i)*p.along)
-	}
-	if p.along > 0 {
-		report.Table = &table{p.table.Wavelength, p.table.Pitch, p.settings.Turbulence.Diameter * p.across, p.waist() * p.across, gaps}
-	}
-	data, err := json.MarshalIndent(report, "", "  ")
-	return append(data, '\n'), err
 }

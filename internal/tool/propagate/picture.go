@@ -22,16 +22,16 @@ import (
 
 // pictureData gathers what the picture of one result shows.
 type pictureData struct {
-	optics.Config
+	pixels          int
 	lens            *optics.FarField
 	frame, frames   int64
 	field           []complex64 // of the latest frame
 	focus, focusSum []float32
 }
 
-func newPictureData(c optics.Config) *pictureData {
+func newPictureData(pixels int) *pictureData {
 	const transformSide = 2400 // that more than one pixel to λ/D may take
-	a := &pictureData{Config: c, lens: optics.NewFarField(c.Pixels, min(transformSide/c.Pixels, 2))}
+	a := &pictureData{pixels: pixels, lens: optics.NewFarField(pixels, min(transformSide/pixels, 2))}
 	n := a.lens.Size()
 	a.focus, a.focusSum = make([]float32, n*n), make([]float32, n*n)
 	return a
@@ -49,7 +49,7 @@ func (a *pictureData) add(frame int64, field []complex64) {
 // frames. The extension of name chooses the format: .png, .svg or .pdf.
 func (r *Result) WritePicture(w io.Writer, name string) error {
 	a := r.picture
-	d, n := a.Pixels, a.lens.Size()
+	d, n := a.pixels, a.lens.Size()
 	// Both views of the focus reach half as far again as its long exposure's light.
 	reach, peak := 4*n/d, slices.Max(a.focusSum)
 	for i, v := range a.focusSum {
@@ -65,7 +65,7 @@ func (r *Result) WritePicture(w io.Writer, name string) error {
 			return float64(pix[(n/2-reach+i/side)*n+n/2-reach+i%side]) / float64(frames)
 		})
 	}
-	across, last, mean := link.FormatLength(float64(d)*a.Pitch), fmt.Sprintf(", frame %d", a.frame), fmt.Sprintf(", mean of %d", a.frames)
+	across, last, mean := link.FormatLength(float64(d)*r.Pitch), fmt.Sprintf(", frame %d", a.frame), fmt.Sprintf(", mean of %d", a.frames)
 	return chart.Write(w, name, 3,
 		intensityChart("Intensity"+last, across, d, func(i int) float64 { return math.Pow(cmplx.Abs(complex128(a.field[i])), 2) }),
 		phaseChart("Phase"+last, across, d, a.field),

@@ -17,6 +17,9 @@ import (
 // reportVersion is that of the JSON report's format.
 const reportVersion = 1
 
+// wanderKey names the one figure that has a theory alone. It is shown where it matters.
+const wanderKey = "wander_scintillation_index"
+
 // A figure is one row of a report. Its key and unit are those of the JSON.
 type figure struct {
 	key, title string
@@ -30,6 +33,7 @@ func (r *Result) figures() []figure {
 	m, none := r.Measured, math.NaN()
 	all := []figure{
 		{"scintillation_index", "scintillation index", false, m.Scintillation, r.Theory.Scintillation},
+		{wanderKey, "  wander adds to that", false, optics.Estimate{Value: none, Error: none}, r.Theory.WanderScintillation},
 		{"coherence_radius_m", "coherence radius", true, m.CoherenceRadius, r.Theory.CoherenceRadius},
 		{"wander_m", "beam wander, rms", true, m.Wander, r.Theory.Wander},
 		{"long_term_width_m", "long-term width", true, m.LongTermWidth, none},
@@ -38,7 +42,9 @@ func (r *Result) figures() []figure {
 		{"power", "power received", false, m.Power, none},
 		{"overlap", "overlap with vacuum", false, m.Overlap, none},
 	}
-	return slices.DeleteFunc(all, func(f figure) bool { return !isFinite(f.Value) })
+	return slices.DeleteFunc(all, func(f figure) bool {
+		return !isFinite(f.Value) && !(f.key == wanderKey && f.theory > r.Theory.Scintillation/100)
+	})
 }
 
 func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
@@ -49,6 +55,9 @@ func (r *Result) String() string {
 	m := r.Measured
 	if r.SweepKey != "" {
 		fmt.Fprintf(&out, "%s = %g\n", r.SweepKey, r.SweepValue)
+	}
+	if r.Transmit != "" {
+		fmt.Fprintf(&out, "transmit %s\n", r.Transmit)
 	}
 	table := tabwriter.NewWriter(&out, 0, 0, 3, ' ', 0)
 	row := func(cells ...string) { _, _ = io.WriteString(table, strings.Join(cells, "\t")+"\n") }
@@ -62,7 +71,14 @@ func (r *Result) String() string {
 		if isFinite(f.theory) {
 			theory = fmt.Sprintf("%.4g%s", scale*f.theory, unit)
 		}
-		row(f.title, withError(scale*f.Value, scale*f.Error)+unit, theory)
+		measured := ""
+		if isFinite(f.Value) {
+			measured = withError(scale*f.Value, scale*f.Error) + unit
+		}
+		row(f.title, measured, theory)
+	}
+	for _, c := range r.Crosstalk {
+		row("received as "+c.Receive, withError(c.Value, c.Error), fmt.Sprintf("%.4f in vacuum", c.Vacuum))
 	}
 	const neighbours, leastShown = 3, 0.001 // the picture and the JSON have the rest
 	own := len(m.OAM) / 2
@@ -90,10 +106,12 @@ func withError(value, err float64) string {
 
 // An entry leaves out what is not known.
 type entry struct {
-	Charge *int     `json:"charge,omitempty"`
-	Value  *float64 `json:"value,omitempty"`
-	Error  *float64 `json:"error,omitempty"`
-	Theory *float64 `json:"theory,omitempty"`
+	Charge  *int     `json:"charge,omitempty"`
+	Receive string   `json:"receive,omitempty"`
+	Value   *float64 `json:"value,omitempty"`
+	Error   *float64 `json:"error,omitempty"`
+	Theory  *float64 `json:"theory,omitempty"`
+	Vacuum  *float64 `json:"vacuum,omitempty"`
 }
 
 func known(v float64) *float64 {
@@ -109,6 +127,9 @@ func WriteJSON(w io.Writer, settings *profiles.Settings, results []*Result) erro
 		First      int64            `json:"first_frame"`
 		Last       int64            `json:"last_frame"`
 		SweepValue *float64         `json:"sweep_value,omitempty"`
+		Transmit   string           `json:"transmit,omitempty"`
+		Pitch      float64          `json:"pixel_m"`
+		Crosstalk  []entry          `json:"crosstalk,omitempty"`
 		Figures    map[string]entry `json:"figures"`
 		OAM        []entry          `json:"oam"`
 	}
@@ -118,7 +139,7 @@ func WriteJSON(w io.Writer, settings *profiles.Settings, results []*Result) erro
 		Settings *profiles.Settings `json:"settings"`
 	}{Version: reportVersion, Results: []result{}, Settings: settings}
 	for _, r := range results {
-		out := result{First: r.First, Last: r.Last, Figures: map[string]entry{}}
+		out := result{First: r.First, Last: r.Last, Transmit: r.Transmit, Pitch: r.Pitch, Figures: map[string]entry{}}
 		if r.SweepKey != "" {
 			out.SweepValue = known(r.SweepValue)
 		}
@@ -127,6 +148,9 @@ func WriteJSON(w io.Writer, settings *profiles.Settings, results []*Result) erro
 		}
 		for _, s := range r.Measured.OAM {
 			out.OAM = append(out.OAM, entry{Charge: &s.Charge, Value: known(s.Value), Error: known(s.Error)})
+		}
+		for _, c := range r.Crosstalk {
+			out.Crosstalk = append(out.Crosstalk, entry{Receive: c.Receive, Value: known(c.Value), Error: known(c.Error), Vacuum: known(c.Vacuum)})
 		}
 		report.Results = append(report.Results, out)
 	}

@@ -5,10 +5,10 @@ package propagate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sort"
 
-	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/internal/scene"
 )
@@ -22,14 +22,20 @@ type Simulation struct {
 	Pictured bool
 }
 
-// A Result describes the frames of one point of a sweep, or else all of them.
-// Flat reference frames do not count.
+// A Result describes the frames of one point of a sweep, or else all of them,
+// for one transmit mode. Flat reference frames do not count.
 type Result struct {
 	First, Last int64
 	SweepKey    string
 	SweepValue  float64
-	Measured    optics.Statistics
-	Theory      Theory
+	// Transmit is the mode as the settings name it, or "" for the light of [beam].
+	Transmit string
+	// Pitch is the distance between the pixels of the receiver's field, in m.
+	Pitch float64
+	// Crosstalk has an entry for each receive mode.
+	Crosstalk []Crosstalk
+	Measured  optics.Statistics
+	Theory    Theory
 	// Warnings say why the figures may mislead.
 	Warnings []string
 
@@ -37,17 +43,30 @@ type Result struct {
 	picture       *pictureData
 }
 
+// Crosstalk is the share of the power sent that one receive mode takes, right
+// behind the last plane.
+type Crosstalk struct {
+	Receive string
+	optics.Estimate
+	// Vacuum is the share without turbulence.
+	Vacuum float64
+}
+
 // New prepares so many frames from start; 0 takes the rest of the acquisition,
-// or defaultFrames if that has no end. Every error is bad input.
+// or defaultFrames for each pair of modes if that has no end. Every error is bad input.
 func New(sc *scene.Scene, start, frames int64) (*Simulation, error) {
 	const defaultFrames, maxPixels = 100, 4096 // the largest takes about 2 GB
 	frames, err := sc.Schedule.Span(start, frames)
 	if err != nil {
 		return nil, err
 	}
-	sim := &Simulation{scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames)}
+	sim := &Simulation{scene: sc, Pixels: sc.Planes[0].Pixels, Start: start, Frames: cmp.Or(frames, defaultFrames*int64(sc.Schedule.Pairs()))}
 	if sim.Pixels > maxPixels {
 		return nil, sc.Planes[0].Settings.Errorf("aperture.diameter_px", "is %d, and the limit for a simulation is %d", sim.Pixels, maxPixels)
+	}
+	const bytesPerPixelAndMode, maxBytes = 24, 2 << 30
+	if n := len(sc.SettingsAt(start, 0).Transmit.Modes); float64(n*sim.Pixels*sim.Pixels)*bytesPerPixelAndMode > maxBytes {
+		return nil, fmt.Errorf("%d transmit modes on %d px would take too much memory; simulate fewer at once, or lower aperture.diameter_px", n, sim.Pixels)
 	}
 	for i, plane := range sc.Planes {
 		if plane.Pixels != sim.Pixels {
@@ -56,10 +75,14 @@ func New(sc *scene.Scene, start, frames int64) (*Simulation, error) {
 	}
 	for first := start; first < start+sim.Frames; first = sim.endOfPoint(first) {
 		route, err := sc.Route(first)
-		if err == nil {
-			err = route.Optics(sim.Pixels).Check()
-		}
 		if err != nil {
+			return nil, err
+		}
+		path := route.Optics(sim.Pixels)
+		if path.IsDistant() && path.Beam.Kind == optics.PlaneWave {
+			return nil, errors.New(`a plane wave does not go up to a distant receiver: set beam.kind = "gaussian" and beam.waist`)
+		}
+		if err := path.Check(); err != nil {
 			return nil, err
 		}
 	}
@@ -78,83 +101,14 @@ func (s *Simulation) endOfPoint(frame int64) int64 {
 func (s *Simulation) Run(ctx context.Context, deliver func(frame int64, field []complex64) error) ([]*Result, error) {
 	var results []*Result
 	for first := s.Start; first < s.Start+s.Frames; first = s.endOfPoint(first) {
-		result, err := s.runPoint(ctx, first, s.endOfPoint(first), deliver)
+		more, err := s.runPoint(ctx, first, s.endOfPoint(first), deliver)
 		if err != nil {
 			return nil, err
 		}
-		if result == nil {
-			continue
+		results = append(results, more...)
+		for _, earlier := range results[:max(len(results)-1, 0)] {
+			earlier.picture, earlier.meanIntensity = nil, nil
 		}
-		if n := len(results); n > 0 {
-			results[n-1].picture, results[n-1].meanIntensity = nil, nil
-		}
-		results = append(results, result)
 	}
 	return results, nil
-}
-
-// runPoint returns nil if every frame from first to before end is flat.
-func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver func(int64, []complex64) error) (*Result, error) {
-	route, err := s.scene.Route(first)
-	if err != nil {
-		return nil, err
-	}
-	config := route.Optics(s.Pixels)
-	propagator, err := optics.NewPropagator(config)
-	if err != nil {
-		return nil, err
-	}
-	r := &Result{First: first, Last: end - 1, SweepKey: s.scene.SettingsAt(first, 0).Acquisition.SweepKey, SweepValue: s.scene.Schedule.Slot(first).Value}
-	if s.Pictured {
-		r.picture = newPictureData(config)
-	}
-	meter, measured := optics.NewMeter(propagator, end-first), false
-	field, screens := make([]complex64, s.Pixels*s.Pixels), make([]optics.Screen, len(config.Planes))
-	for frame := first; frame < end; frame++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		for i := range screens {
-			if screens[i], err = s.scene.Screen(i, frame); err != nil {
-				return nil, err
-			}
-			if screens[i] != nil && config.Guard() == 0 {
-				screens[i] = circle{screens[i], s.Pixels}
-			}
-		}
-		propagator.Propagate(field, screens)
-		if err := deliver(frame, field); err != nil {
-			return nil, err
-		}
-		if s.scene.Schedule.Slot(frame).Flat {
-			continue
-		}
-		measured = true
-		meter.Add(field)
-		if s.Pictured {
-			r.picture.add(frame, field)
-		}
-	}
-	if !measured {
-		return nil, nil
-	}
-	r.Measured, r.meanIntensity = meter.Statistics(), meter.MeanIntensity()
-	r.Theory, r.Warnings = s.theory(r, route.Stack, config.Beam), s.caveats(r)
-	return r, nil
-}
-
-// A circle is a screen without a guard band. It has no statistics in the corners
-// of its square, so those are left flat, as they are in an export.
-type circle struct {
-	optics.Screen
-	pixels int
-}
-
-func (c circle) Row(dst []float32, x, y int) {
-	clear(dst)
-	from, to := disc.Chord(c.pixels, y)
-	from, to = max(from, x), min(to, x+len(dst))
-	if from < to {
-		c.Screen.Row(dst[from-x:to-x], from, y)
-	}
 }
