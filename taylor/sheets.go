@@ -40,11 +40,13 @@ func (f *frozen) designSheets(plan *split.Plan) (newPattern func() pattern) {
 
 func (all sheets) seek(f *frozen, at placement) {
 	pair := fadeAt(at, f.config.TimeStep, f.config.BoilingTime)
+	var shifts [2]shift // by slot: the order of a sum decides its last bit
 	for _, drawn := range pair[:len(all)] {
 		s := all[drawn.slot]
 		s.modes.add(f.coefficients, kernels.Mix(drawn.key, modesStream), drawn.offset, drawn.weight)
 		s.field.view(kernels.Mix(drawn.key, fieldStream), drawn.corner(), f.view())
 		x, y := s.field.locate(drawn.corner())
-		f.shifts = append(f.shifts, newShift(&s.field.grid, s.field.width(), x, y, drawn.placement))
+		shifts[drawn.slot] = newShift(&s.field.grid, s.field.width(), x, y, drawn.placement)
 	}
+	f.shifts = append(f.shifts, shifts[:len(all)]...)
 }
