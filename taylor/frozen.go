@@ -137,8 +137,9 @@ func nearestPixel(pixels float64) float64 {
 func (f *frozen) row(dst []float32, x, y int) {
 	aperture := &f.config.Screens.Aperture
 	corner := aperture.Bounds().Min
-	f.polynomial.Row(dst, f.x[corner.X+x:], disc.Coordinate(aperture.Pixels, corner.Y+y))
-	for i := range f.shifts {
+	along := f.polynomial.Along(disc.Coordinate(aperture.Pixels, corner.Y+y))
+	f.shifts[0].start(dst, f.x[corner.X+x:], &along, x, y)
+	for i := 1; i < len(f.shifts); i++ {
 		f.shifts[i].add(dst, x, y)
 	}
 }

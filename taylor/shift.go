@@ -26,13 +26,36 @@ func stencil(ticks int64, weight float64) (taps [4]float32) {
 	return taps
 }
 
+// wrapped returns i modulo n for 0 ≤ i < 2n, without a division.
+func wrapped(i, n int) int {
+	if i >= n {
+		return i - n
+	}
+	return i
+}
+
+// rows returns the four that the screen's row y reads, from the grid's column x on.
+func (s *shift) rows(x, y int) (a, b, c, d []float32) {
+	row := func(y int) []float32 { return s.grid.Samples[wrapped(s.y+y, s.grid.Rows)*s.grid.Stride+x:] }
+	return row(y), row(y + 1), row(y + 2), row(y + 3)
+}
+
 // add adds row y of the screen, from column x on, to dst.
 func (s *shift) add(dst []float32, x, y int) {
-	g := s.grid
-	x, y = (x+s.x)%s.width, y+s.y
-	for len(dst) > 0 {
+	for x = wrapped(s.x+x, s.width); len(dst) > 0; x = 0 {
 		n := min(len(dst), s.width-x)
-		kernels.ShiftAdd(dst[:n], g.Row(x, y), g.Row(x, y+1), g.Row(x, y+2), g.Row(x, y+3), &s.down, &s.across)
-		dst, x = dst[n:], 0
+		a, b, c, d := s.rows(x, y)
+		kernels.ShiftAdd(dst[:n], a, b, c, d, &s.down, &s.across)
+		dst = dst[n:]
+	}
+}
+
+// start is add on top of a polynomial in the pixels' coordinates, in one pass.
+func (s *shift) start(dst, coordinates []float32, polynomial *[6]float32, x, y int) {
+	for x = wrapped(s.x+x, s.width); len(dst) > 0; x = 0 {
+		n := min(len(dst), s.width-x)
+		a, b, c, d := s.rows(x, y)
+		kernels.QuinticShift(dst[:n], coordinates, polynomial, a, b, c, d, &s.down, &s.across)
+		dst, coordinates = dst[n:], coordinates[n:]
 	}
 }

@@ -45,7 +45,7 @@ func NewHologram(c Config) (*Hologram, error) {
 	for range parallel.Workers() {
 		h.rows = append(h.rows, kernels.Floats(width))
 	}
-	zeros := kernels.Floats(width)
+	zeros := kernels.Zeros(width)
 	var kept []float32
 	if c.hasStatic() {
 		kept = kernels.Floats(width * height)

@@ -162,7 +162,7 @@ func (l *LUT) Wrap(dst *Frame, phaseRad []float32) {
 }
 
 // noStatic is short enough to stay in the first-level cache.
-var noStatic = kernels.Floats(2048)
+var noStatic = kernels.Zeros(2048)
 
 // wrap writes the grays of scale·phase + static, in turns.
 func (l *LUT) wrap(dst []byte, phase, static []float32, scale float32) {

@@ -69,10 +69,30 @@ func newLine(n int) line {
 	return l
 }
 
-func (l *line) transform(strip []float32) {
-	for _, s := range l.stages {
+// cachedElements is as much of a strip as stays in the first-level cache.
+const cachedElements = 192
+
+// blockStages returns how many of the first stages work within blocks that stay
+// in the cache, and the length of such a block.
+func (l *line) blockStages() (count, length int) {
+	for count, length = 0, 1; count < len(l.stages) && length*l.stages[count].radix <= cachedElements; count++ {
+		length *= l.stages[count].radix
+	}
+	return count, length
+}
+
+func apply(stages []stage, strip []float32) {
+	for _, s := range stages {
 		kernels.Butterflies(strip, s.twiddles, s.radix, s.span)
 	}
+}
+
+func (l *line) transform(strip []float32) {
+	early, length := l.blockStages()
+	for first := 0; first < l.n; first += length {
+		apply(l.stages[:early], strip[first*element:][:length*element])
+	}
+	apply(l.stages[early:], strip)
 }
 
 // strip returns the s-th strip of a whole square.

@@ -13,6 +13,7 @@ type Synthesizer struct {
 	Stride int
 
 	line
+	strips        int // that are kept
 	gains         Gains
 	rows          kernels.Targets
 	square        []float32
@@ -26,7 +27,9 @@ type Synthesizer struct {
 // are wanted. amplitude(u, v) is the root of the variance that one frequency
 // adds, for 0 ≤ u, v ≤ n/2; it is even in both and symmetric between them.
 func NewSynthesizer(n, kept int, amplitude func(u, v int) float64) *Synthesizer {
-	y := &Synthesizer{line: newLine(n), Stride: (kept + lanes - 1) / lanes * lanes}
+	strips := (kept + lanes - 1) / lanes
+	// An odd number of cache lines in a row spreads a column over the whole cache.
+	y := &Synthesizer{line: newLine(n), strips: strips, Stride: (strips | 1) * lanes}
 	y.gains = layOut(n, func(v int) int { return y.position[v] }, amplitude)
 	y.rows = rowsApart(kept, y.Stride)
 	y.square = kernels.Floats(2 * n * n)
@@ -45,14 +48,18 @@ func NewSynthesizer(n, kept int, amplitude func(u, v int) float64) *Synthesizer 
 func (y *Synthesizer) Draw(key uint64) {
 	y.key = key
 	parallel.ForWorker(y.n/lanes, y.draw)
-	parallel.ForWorker(y.Stride/lanes, y.deliver)
+	parallel.ForWorker(y.strips, y.deliver)
 }
 
 func (y *Synthesizer) drawStrip(_, s int) {
-	strip := y.strip(y.square, s)
-	kernels.Normals(strip, y.counters, kernels.Mix(y.key, uint64(s)))
-	kernels.Scale(strip, y.gains[s*lanes*y.n:])
-	y.transform(strip)
+	strip, gains, key := y.strip(y.square, s), y.gains[s*lanes*y.n:], kernels.Mix(y.key, uint64(s))
+	early, length := y.blockStages()
+	for first := 0; first < y.n; first += length {
+		block := strip[first*element:][:length*element]
+		kernels.ScaledNormals(block, gains[first*lanes:], y.counters[first:][:length], key)
+		apply(y.stages[:early], block)
+	}
+	apply(y.stages[early:], strip)
 }
 
 func (y *Synthesizer) deliverStrip(worker, s int) {

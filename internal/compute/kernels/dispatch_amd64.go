@@ -99,11 +99,20 @@ func scatterVector(dst []float32, offsets []int32, src []float32, stride int) bo
 	return active != portable
 }
 
-func upsampleVector(dst, src []float32, w *[4][4]float32) bool {
-	if active != portable {
-		upsampleAVX2(&dst[0], &src[0], w, len(dst)/4)
+func upsampleVector(dst, src []float32, w *[4][4]float32) int {
+	pairs := len(dst) / 8
+	if pairs == 0 || active == portable {
+		return 0
 	}
-	return active != portable
+	upsampleAVX2(&dst[0], &src[0], w, pairs)
+	return 2 * pairs
+}
+
+func quinticShiftVector(dst, x []float32, q *[6]float32, a, b, c, d []float32, down, across *[4]float32) bool {
+	if active == avx2 {
+		quinticShiftAVX2(&dst[0], &x[0], q, &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
+	}
+	return active == avx2
 }
 
 func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool {
@@ -136,6 +145,15 @@ func normalsVector(dst []float32, counters []uint64, schedule *[8]uint32) int {
 	default:
 		normalsAVX2(&dst[0], &counters[0], schedule, pairs)
 	}
+	return 2 * pairs
+}
+
+func scaledNormalsVector(dst, gains []float32, counters []uint64, schedule *[8]uint32) int {
+	pairs := len(counters) / 2
+	if pairs == 0 || active != avx2 {
+		return 0
+	}
+	scaledNormalsAVX2(&dst[0], &counters[0], schedule, pairs, &gains[0])
 	return 2 * pairs
 }
 
@@ -174,15 +192,20 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 // searchBlockBytes is the least output that the AVX-512 table loops take: two vectors.
 const searchBlockBytes = 128
 
-func wrapTableVector(dst []byte, size int, phase, static []float32, scale float32, runs *runs) bool {
+func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float32) bool {
 	constants := [2]float32{scale, TableSteps}
+	searched := active == avx512 && t.runs != nil && len(dst) >= searchBlockBytes
 	switch {
-	case active != avx512 || runs == nil || size*len(phase) < searchBlockBytes:
+	case searched && t.size == 1:
+		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &constants, &t.runs.starts[0][0], len(phase))
+	case searched:
+		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &constants, &t.runs.starts[0][0], len(phase))
+	case active == portable || len(phase) < wrapBlock:
 		return false
-	case size == 1:
-		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &constants, &runs.starts[0][0], len(phase))
+	case t.size == 1:
+		lookUp8AVX2(&dst[0], &phase[0], &static[0], &constants, &t.entries[0], len(phase))
 	default:
-		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &constants, &runs.starts[0][0], len(phase))
+		lookUp16AVX2(&dst[0], &phase[0], &static[0], &constants, &t.entries[0], len(phase))
 	}
 	return true
 }

@@ -20,7 +20,13 @@ func scaleVector(strip, gains []float32, n int) bool { return false }
 
 func scatterVector(dst []float32, offsets []int32, src []float32, stride int) bool { return false }
 
-func upsampleVector(dst, src []float32, w *[4][4]float32) bool { return false }
+func upsampleVector(dst, src []float32, w *[4][4]float32) int { return 0 }
+
+func quinticShiftVector(dst, x []float32, q *[6]float32, a, b, c, d []float32, down, across *[4]float32) bool {
+	return false
+}
+
+func scaledNormalsVector(dst, gains []float32, counters []uint64, schedule *[8]uint32) int { return 0 }
 
 func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool { return false }
 
@@ -34,4 +40,4 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 	return false
 }
 
-func wrapTableVector([]byte, int, []float32, []float32, float32, *runs) bool { return false }
+func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float32) bool { return false }

@@ -26,6 +26,14 @@ var active = best()
 // InstructionSet names the form of the kernels that this processor runs.
 func InstructionSet() string { return [...]string{"Go", "AVX2", "AVX-512"}[active] }
 
+// Zeros is Floats for zeros that are only ever read. Memory that was never written
+// is one page at many addresses, which AMD's caches serve at half the speed.
+func Zeros(n int) []float32 {
+	zeros := Floats(n)
+	clear(zeros)
+	return zeros
+}
+
 // Floats returns n zeros that start on a cache line, where vectors load fastest.
 func Floats(n int) []float32 {
 	const line = 64

@@ -60,6 +60,10 @@ var uses = map[string]func(t *trial, n int){
 		m := n + ShiftSlack
 		ShiftAdd(t.row(n), t.row(m), t.row(m), t.row(m), t.row(m), (*[4]float32)(t.row(4)), (*[4]float32)(t.row(4)))
 	},
+	"QuinticShift": func(t *trial, n int) {
+		m := n + ShiftSlack
+		QuinticShift(t.row(n), t.row(n), (*[6]float32)(t.row(6)), t.row(m), t.row(m), t.row(m), t.row(m), (*[4]float32)(t.row(4)), (*[4]float32)(t.row(4)))
+	},
 	"BlendAdd": func(t *trial, n int) {
 		BlendAdd(t.row(n), t.row(n), t.row(n), t.row(n), t.row(n), (*[4]float32)(t.row(4)))
 	},
@@ -86,6 +90,7 @@ var uses = map[string]func(t *trial, n int){
 			counters = append(counters, t.random.Uint64())
 		}
 		Normals(t.row(n*NormalsPerCounter), counters[:n], t.random.Uint64())
+		ScaledNormals(t.row(n*NormalsPerCounter), t.row(n*Lanes), counters[:n], t.random.Uint64())
 	},
 	"Butterflies": func(t *trial, n int) {
 		radix, span := 2+n%3, 1+n%7
@@ -196,16 +201,18 @@ func BenchmarkForms(b *testing.B) {
 	const n = 1024
 	dst, x, grays := Floats(n), Floats(n+ShiftSlack), make([]byte, n)
 	for i := range x {
-		x[i] = float32(math.Sin(float64(i)))
+		x[i] = float32(math.Sin(float64(i * i)))
 	}
-	table10, words := NewTable(make([]byte, 2*TableSteps), 2), make([]byte, 2*n)
-	table, counters, w := NewTable(make([]byte, TableSteps), 1), make([]uint64, n/NormalsPerCounter), [6]float32{1, 2, 3, 4, 5, 6}
+	random := &trial{random: rand.New(rand.NewPCG(1, 1))}
+	table10, words := NewTable(random.staircase(2, 1024), 2), make([]byte, 2*n)
+	table, counters, w := NewTable(random.staircase(1, 256), 1), make([]uint64, n/NormalsPerCounter), [6]float32{1, 2, 3, 4, 5, 6}
 	defer func() { active = best() }()
 	for _, kernel := range []struct {
 		name string
 		run  func()
 	}{
 		{"ShiftAdd", func() { ShiftAdd(dst, x, x, x, x, (*[4]float32)(w[:]), (*[4]float32)(w[:])) }},
+		{"QuinticShift", func() { QuinticShift(dst, x, &w, x, x, x, x, (*[4]float32)(w[:]), (*[4]float32)(w[:])) }},
 		{"Quintic", func() { Quintic(dst, x, &w) }},
 		{"Normals", func() { Normals(dst, counters, 1) }},
 		{"WrapLinear", func() { WrapLinear(grays, 1, x[:n], x, 1, 256) }},

@@ -38,6 +38,16 @@ func Normals(dst []float32, counters []uint64, key uint64) {
 	}
 }
 
+// ScaledNormals is Normals and then Scale: each counter fills an element of a strip.
+func ScaledNormals(strip, gains []float32, counters []uint64, key uint64) {
+	strip, gains = strip[:Element*len(counters)], gains[:Lanes*len(counters)]
+	schedule := keySchedule(key)
+	if done := scaledNormalsVector(strip, gains, counters, &schedule); done < len(counters) {
+		Normals(strip[Element*done:], counters[done:], key)
+		Scale(strip[Element*done:], gains[Lanes*done:])
+	}
+}
+
 // keySchedule lists the pairs of words added before rounds 0, 4, 8 and 12.
 func keySchedule(key uint64) [8]uint32 {
 	k0, k1 := uint32(key), uint32(key>>32)

@@ -42,6 +42,16 @@ func ShiftAdd(dst, a, b, c, d []float32, down, across *[4]float32) {
 	}
 }
 
+// QuinticShift is Quintic and then ShiftAdd.
+func QuinticShift(dst, x []float32, q *[6]float32, a, b, c, d []float32, down, across *[4]float32) {
+	n := len(dst) + ShiftSlack
+	if len(dst) == 0 || quinticShiftVector(dst, x[:len(dst)], q, a[:n], b[:n], c[:n], d[:n], down, across) {
+		return
+	}
+	Quintic(dst, x, q)
+	ShiftAdd(dst, a, b, c, d, down, across)
+}
+
 // BlendAdd adds w0·a + w1·b + w2·c + w3·d to dst.
 func BlendAdd(dst, a, b, c, d []float32, w *[4]float32) {
 	n := len(dst)
@@ -63,12 +73,10 @@ func weigh(a, b, c, d float32, w *[4]float32) float32 {
 func Upsample(dst, src []float32, w *[4][4]float32) {
 	n := len(dst) / 4
 	src = src[:n+3]
-	if n == 0 || upsampleVector(dst, src, w) {
-		return
-	}
-	for p := range 4 {
-		taps := [4]float32{w[0][p], w[1][p], w[2][p], w[3][p]}
-		for i := range n {
+	done := upsampleVector(dst, src, w)
+	for i := done; i < n; i++ {
+		for p := range 4 {
+			taps := [4]float32{w[0][p], w[1][p], w[2][p], w[3][p]}
 			dst[4*i+p] = weigh(src[i], src[i+1], src[i+2], src[i+3], &taps)
 		}
 	}

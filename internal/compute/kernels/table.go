@@ -65,7 +65,7 @@ func findRuns(entries []byte, size int) *runs {
 // Wrap writes the entry at WrapLinear's gray for TableSteps levels.
 func (t *Table) Wrap(dst []byte, phase, static []float32, scale float32) {
 	dst, static = dst[:t.size*len(phase)], static[:len(phase)]
-	if !wrapTableVector(dst, t.size, phase, static, scale, t.runs) {
+	if !wrapTableVector(t, dst, phase, static, scale) {
 		t.wrapByLoads(dst, phase, static, scale)
 	}
 }

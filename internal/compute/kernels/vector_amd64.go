@@ -26,9 +26,6 @@ func dotAVX2(sums *[16]float32, a *float32, b *float32, blocks int)
 func sinCosAVX2(sin *float32, cos *float32, angles *uint32, n int)
 
 //go:noescape
-func normalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
-
-//go:noescape
 func butterflies2AVX2(strip *float32, twiddles *float32, span int, groups int)
 
 //go:noescape
@@ -71,9 +68,6 @@ func dotAVX512(sums *[16]float32, a *float32, b *float32, blocks int)
 func sinCosAVX512(sin *float32, cos *float32, angles *uint32, n int)
 
 //go:noescape
-func normalsAVX512(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
-
-//go:noescape
 func butterflies2AVX512(strip *float32, twiddles *float32, span int, groups int)
 
 //go:noescape
@@ -95,7 +89,19 @@ func wrapLinear8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevel
 func wrapLinear16AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, n int)
 
 //go:noescape
-func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
+func normalsAVX512(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
+
+//go:noescape
+func normalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
+
+//go:noescape
+func scaledNormalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int, gains *float32)
+
+//go:noescape
+func quinticShiftAVX2(dst *float32, x *float32, q *[6]float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
+func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 
 //go:noescape
 func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
@@ -105,6 +111,12 @@ func modulateAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint1
 
 //go:noescape
 func modulateBinaryAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)
+
+//go:noescape
+func lookUp8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
+
+//go:noescape
+func lookUp16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
 
 //go:noescape
 func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)

@@ -535,684 +535,6 @@ DATA splat3f800000<>+48(SB)/8, $0x3f8000003f800000
 DATA splat3f800000<>+56(SB)/8, $0x3f8000003f800000
 GLOBL splat3f800000<>(SB), RODATA|NOPTR, $64
 
-// func normalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
-// Requires: AVX, AVX2
-TEXT ·normalsAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), AX
-	MOVQ counters+8(FP), CX
-	MOVQ schedule+16(FP), DX
-	MOVQ pairs+24(FP), BX
-
-pair:
-	VBROADCASTSS (CX), Y0
-	VPADDD       lanes<>+0(SB), Y0, Y0
-	VBROADCASTSS 4(CX), Y1
-	VBROADCASTSS (CX), Y2
-	VPADDD       lanes<>+32(SB), Y2, Y2
-	VBROADCASTSS 4(CX), Y3
-	VBROADCASTSS 8(CX), Y4
-	VPADDD       lanes<>+0(SB), Y4, Y4
-	VBROADCASTSS 12(CX), Y5
-	VBROADCASTSS 8(CX), Y6
-	VPADDD       lanes<>+32(SB), Y6, Y6
-	VBROADCASTSS 12(CX), Y7
-	VBROADCASTSS (DX), Y8
-	VBROADCASTSS 4(DX), Y9
-	VPADDD       Y8, Y0, Y0
-	VPADDD       Y9, Y1, Y1
-	VPADDD       Y8, Y2, Y2
-	VPADDD       Y9, Y3, Y3
-	VPADDD       Y8, Y4, Y4
-	VPADDD       Y9, Y5, Y5
-	VPADDD       Y8, Y6, Y6
-	VPADDD       Y9, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x0d, Y1, Y8
-	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x0d, Y3, Y8
-	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x0d, Y5, Y8
-	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x0d, Y7, Y8
-	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x0f, Y1, Y8
-	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x0f, Y3, Y8
-	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x0f, Y5, Y8
-	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x0f, Y7, Y8
-	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x1a, Y1, Y8
-	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x1a, Y3, Y8
-	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x1a, Y5, Y8
-	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x1a, Y7, Y8
-	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x06, Y1, Y8
-	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x06, Y3, Y8
-	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x06, Y5, Y8
-	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x06, Y7, Y8
-	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VBROADCASTSS 8(DX), Y8
-	VBROADCASTSS 12(DX), Y9
-	VPADDD       Y8, Y0, Y0
-	VPADDD       Y9, Y1, Y1
-	VPADDD       Y8, Y2, Y2
-	VPADDD       Y9, Y3, Y3
-	VPADDD       Y8, Y4, Y4
-	VPADDD       Y9, Y5, Y5
-	VPADDD       Y8, Y6, Y6
-	VPADDD       Y9, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x11, Y1, Y8
-	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x11, Y3, Y8
-	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x11, Y5, Y8
-	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x11, Y7, Y8
-	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x1d, Y1, Y8
-	VPSRLD       $0x03, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x1d, Y3, Y8
-	VPSRLD       $0x03, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x1d, Y5, Y8
-	VPSRLD       $0x03, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x1d, Y7, Y8
-	VPSRLD       $0x03, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x10, Y1, Y8
-	VPSRLD       $0x10, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x10, Y3, Y8
-	VPSRLD       $0x10, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x10, Y5, Y8
-	VPSRLD       $0x10, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x10, Y7, Y8
-	VPSRLD       $0x10, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x18, Y1, Y8
-	VPSRLD       $0x08, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x18, Y3, Y8
-	VPSRLD       $0x08, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x18, Y5, Y8
-	VPSRLD       $0x08, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x18, Y7, Y8
-	VPSRLD       $0x08, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VBROADCASTSS 16(DX), Y8
-	VBROADCASTSS 20(DX), Y9
-	VPADDD       Y8, Y0, Y0
-	VPADDD       Y9, Y1, Y1
-	VPADDD       Y8, Y2, Y2
-	VPADDD       Y9, Y3, Y3
-	VPADDD       Y8, Y4, Y4
-	VPADDD       Y9, Y5, Y5
-	VPADDD       Y8, Y6, Y6
-	VPADDD       Y9, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x0d, Y1, Y8
-	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x0d, Y3, Y8
-	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x0d, Y5, Y8
-	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x0d, Y7, Y8
-	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x0f, Y1, Y8
-	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x0f, Y3, Y8
-	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x0f, Y5, Y8
-	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x0f, Y7, Y8
-	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x1a, Y1, Y8
-	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x1a, Y3, Y8
-	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x1a, Y5, Y8
-	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x1a, Y7, Y8
-	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x06, Y1, Y8
-	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x06, Y3, Y8
-	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x06, Y5, Y8
-	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x06, Y7, Y8
-	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VBROADCASTSS 24(DX), Y8
-	VBROADCASTSS 28(DX), Y9
-	VPADDD       Y8, Y0, Y0
-	VPADDD       Y9, Y1, Y1
-	VPADDD       Y8, Y2, Y2
-	VPADDD       Y9, Y3, Y3
-	VPADDD       Y8, Y4, Y4
-	VPADDD       Y9, Y5, Y5
-	VPADDD       Y8, Y6, Y6
-	VPADDD       Y9, Y7, Y7
-	VPADDD       Y1, Y0, Y0
-	VPSLLD       $0x11, Y1, Y8
-	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
-	VPADDD       Y3, Y2, Y2
-	VPSLLD       $0x11, Y3, Y8
-	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
-	VPADDD       Y5, Y4, Y4
-	VPSLLD       $0x11, Y5, Y8
-	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
-	VPADDD       Y7, Y6, Y6
-	VPSLLD       $0x11, Y7, Y8
-	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
-	VPSRLD       $0x01, Y0, Y0
-	VORPS        splat00000001<>+0(SB), Y0, Y0
-	VCVTDQ2PS    Y0, Y0
-	VPSUBD       splat3f3504f3<>+0(SB), Y0, Y8
-	VPSRAD       $0x17, Y8, Y8
-	VPSLLD       $0x17, Y8, Y9
-	VPSUBD       Y9, Y0, Y0
-	VSUBPS       splat3f800000<>+0(SB), Y0, Y9
-	VADDPS       splat3f800000<>+0(SB), Y0, Y0
-	VDIVPS       Y0, Y9, Y0
-	VMULPS       Y0, Y0, Y9
-	VMOVUPS      splat3f124925<>+0(SB), Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splat3f4ccccd<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splat3faaaaab<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y9
-	VADDPS       splat40800000<>+0(SB), Y9, Y9
-	VMULPS       Y0, Y9, Y0
-	VPSUBD       splat0000001f<>+0(SB), Y8, Y8
-	VCVTDQ2PS    Y8, Y8
-	VMULPS       splatbfb17218<>+0(SB), Y8, Y8
-	VSUBPS       Y0, Y8, Y0
-	VSQRTPS      Y0, Y0
-	VMOVUPS      splat40000000<>+0(SB), Y8
-	VPABSD       Y1, Y9
-	VPSUBD       Y9, Y8, Y8
-	VCVTDQ2PS    Y8, Y8
-	VMULPS       splat30c90fdb<>+0(SB), Y8, Y8
-	VMULPS       Y8, Y8, Y9
-	VMOVUPS      splatb2d7322b<>+0(SB), Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splat3638ef1d<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splatb9500d01<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splat3c088889<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       splatbe2aaaab<>+0(SB), Y10, Y10
-	VMULPS       Y9, Y10, Y9
-	VADDPS       splat3f800000<>+0(SB), Y9, Y9
-	VMULPS       Y8, Y9, Y8
-	VMULPS       Y0, Y8, Y8
-	VMOVUPS      Y8, (AX)
-	VPSUBD       splat40000000<>+0(SB), Y1, Y1
-	VMOVUPS      splat40000000<>+0(SB), Y8
-	VPABSD       Y1, Y1
-	VPSUBD       Y1, Y8, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y8
-	VMOVUPS      splatb2d7322b<>+0(SB), Y9
-	VMULPS       Y8, Y9, Y9
-	VADDPS       splat3638ef1d<>+0(SB), Y9, Y9
-	VMULPS       Y8, Y9, Y9
-	VADDPS       splatb9500d01<>+0(SB), Y9, Y9
-	VMULPS       Y8, Y9, Y9
-	VADDPS       splat3c088889<>+0(SB), Y9, Y9
-	VMULPS       Y8, Y9, Y9
-	VADDPS       splatbe2aaaab<>+0(SB), Y9, Y9
-	VMULPS       Y8, Y9, Y8
-	VADDPS       splat3f800000<>+0(SB), Y8, Y8
-	VMULPS       Y1, Y8, Y1
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 64(AX)
-	VPSRLD       $0x01, Y2, Y0
-	VORPS        splat00000001<>+0(SB), Y0, Y0
-	VCVTDQ2PS    Y0, Y0
-	VPSUBD       splat3f3504f3<>+0(SB), Y0, Y1
-	VPSRAD       $0x17, Y1, Y1
-	VPSLLD       $0x17, Y1, Y2
-	VPSUBD       Y2, Y0, Y0
-	VSUBPS       splat3f800000<>+0(SB), Y0, Y2
-	VADDPS       splat3f800000<>+0(SB), Y0, Y0
-	VDIVPS       Y0, Y2, Y0
-	VMULPS       Y0, Y0, Y2
-	VMOVUPS      splat3f124925<>+0(SB), Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splat3f4ccccd<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splat3faaaaab<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y2
-	VADDPS       splat40800000<>+0(SB), Y2, Y2
-	VMULPS       Y0, Y2, Y0
-	VPSUBD       splat0000001f<>+0(SB), Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splatbfb17218<>+0(SB), Y1, Y1
-	VSUBPS       Y0, Y1, Y0
-	VSQRTPS      Y0, Y0
-	VMOVUPS      splat40000000<>+0(SB), Y1
-	VPABSD       Y3, Y2
-	VPSUBD       Y2, Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splat3638ef1d<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splatb9500d01<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splat3c088889<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y8
-	VADDPS       splatbe2aaaab<>+0(SB), Y8, Y8
-	VMULPS       Y2, Y8, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y1
-	VMOVUPS      Y1, 32(AX)
-	VPSUBD       splat40000000<>+0(SB), Y3, Y1
-	VMOVUPS      splat40000000<>+0(SB), Y2
-	VPABSD       Y1, Y1
-	VPSUBD       Y1, Y2, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3638ef1d<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatb9500d01<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3c088889<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatbe2aaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 96(AX)
-	VPSRLD       $0x01, Y4, Y0
-	VORPS        splat00000001<>+0(SB), Y0, Y0
-	VCVTDQ2PS    Y0, Y0
-	VPSUBD       splat3f3504f3<>+0(SB), Y0, Y1
-	VPSRAD       $0x17, Y1, Y1
-	VPSLLD       $0x17, Y1, Y2
-	VPSUBD       Y2, Y0, Y0
-	VSUBPS       splat3f800000<>+0(SB), Y0, Y2
-	VADDPS       splat3f800000<>+0(SB), Y0, Y0
-	VDIVPS       Y0, Y2, Y0
-	VMULPS       Y0, Y0, Y2
-	VMOVUPS      splat3f124925<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3f4ccccd<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3faaaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat40800000<>+0(SB), Y2, Y2
-	VMULPS       Y0, Y2, Y0
-	VPSUBD       splat0000001f<>+0(SB), Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splatbfb17218<>+0(SB), Y1, Y1
-	VSUBPS       Y0, Y1, Y0
-	VSQRTPS      Y0, Y0
-	VMOVUPS      splat40000000<>+0(SB), Y1
-	VPABSD       Y5, Y2
-	VPSUBD       Y2, Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3638ef1d<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatb9500d01<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3c088889<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatbe2aaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y1
-	VMOVUPS      Y1, 128(AX)
-	VPSUBD       splat40000000<>+0(SB), Y5, Y1
-	VMOVUPS      splat40000000<>+0(SB), Y2
-	VPABSD       Y1, Y1
-	VPSUBD       Y1, Y2, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3638ef1d<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatb9500d01<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3c088889<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatbe2aaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 192(AX)
-	VPSRLD       $0x01, Y6, Y0
-	VORPS        splat00000001<>+0(SB), Y0, Y0
-	VCVTDQ2PS    Y0, Y0
-	VPSUBD       splat3f3504f3<>+0(SB), Y0, Y1
-	VPSRAD       $0x17, Y1, Y1
-	VPSLLD       $0x17, Y1, Y2
-	VPSUBD       Y2, Y0, Y0
-	VSUBPS       splat3f800000<>+0(SB), Y0, Y2
-	VADDPS       splat3f800000<>+0(SB), Y0, Y0
-	VDIVPS       Y0, Y2, Y0
-	VMULPS       Y0, Y0, Y2
-	VMOVUPS      splat3f124925<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3f4ccccd<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3faaaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat40800000<>+0(SB), Y2, Y2
-	VMULPS       Y0, Y2, Y0
-	VPSUBD       splat0000001f<>+0(SB), Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splatbfb17218<>+0(SB), Y1, Y1
-	VSUBPS       Y0, Y1, Y0
-	VSQRTPS      Y0, Y0
-	VMOVUPS      splat40000000<>+0(SB), Y1
-	VPABSD       Y7, Y2
-	VPSUBD       Y2, Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3638ef1d<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatb9500d01<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3c088889<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatbe2aaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y1
-	VMOVUPS      Y1, 160(AX)
-	VPSUBD       splat40000000<>+0(SB), Y7, Y1
-	VMOVUPS      splat40000000<>+0(SB), Y2
-	VPABSD       Y1, Y1
-	VPSUBD       Y1, Y2, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       splat30c90fdb<>+0(SB), Y1, Y1
-	VMULPS       Y1, Y1, Y2
-	VMOVUPS      splatb2d7322b<>+0(SB), Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3638ef1d<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatb9500d01<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splat3c088889<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y3
-	VADDPS       splatbe2aaaab<>+0(SB), Y3, Y3
-	VMULPS       Y2, Y3, Y2
-	VADDPS       splat3f800000<>+0(SB), Y2, Y2
-	VMULPS       Y1, Y2, Y1
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 224(AX)
-	ADDQ         $0x10, CX
-	ADDQ         $0x00000100, AX
-	DECQ         BX
-	JNZ          pair
-	VZEROUPPER
-	RET
-
-DATA lanes<>+0(SB)/8, $0x0000000100000000
-DATA lanes<>+8(SB)/8, $0x0000000300000002
-DATA lanes<>+16(SB)/8, $0x0000000500000004
-DATA lanes<>+24(SB)/8, $0x0000000700000006
-DATA lanes<>+32(SB)/8, $0x0000000900000008
-DATA lanes<>+40(SB)/8, $0x0000000b0000000a
-DATA lanes<>+48(SB)/8, $0x0000000d0000000c
-DATA lanes<>+56(SB)/8, $0x0000000f0000000e
-GLOBL lanes<>(SB), RODATA|NOPTR, $64
-
-DATA splat00000001<>+0(SB)/8, $0x0000000100000001
-DATA splat00000001<>+8(SB)/8, $0x0000000100000001
-DATA splat00000001<>+16(SB)/8, $0x0000000100000001
-DATA splat00000001<>+24(SB)/8, $0x0000000100000001
-DATA splat00000001<>+32(SB)/8, $0x0000000100000001
-DATA splat00000001<>+40(SB)/8, $0x0000000100000001
-DATA splat00000001<>+48(SB)/8, $0x0000000100000001
-DATA splat00000001<>+56(SB)/8, $0x0000000100000001
-GLOBL splat00000001<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
-DATA splat3f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
-GLOBL splat3f3504f3<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f124925<>+0(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+8(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+16(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+24(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+32(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+40(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+48(SB)/8, $0x3f1249253f124925
-DATA splat3f124925<>+56(SB)/8, $0x3f1249253f124925
-GLOBL splat3f124925<>(SB), RODATA|NOPTR, $64
-
-DATA splat3f4ccccd<>+0(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+8(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+16(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+24(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+32(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+40(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+48(SB)/8, $0x3f4ccccd3f4ccccd
-DATA splat3f4ccccd<>+56(SB)/8, $0x3f4ccccd3f4ccccd
-GLOBL splat3f4ccccd<>(SB), RODATA|NOPTR, $64
-
-DATA splat3faaaaab<>+0(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+8(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+16(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+24(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+32(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+40(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+48(SB)/8, $0x3faaaaab3faaaaab
-DATA splat3faaaaab<>+56(SB)/8, $0x3faaaaab3faaaaab
-GLOBL splat3faaaaab<>(SB), RODATA|NOPTR, $64
-
-DATA splat40800000<>+0(SB)/8, $0x4080000040800000
-DATA splat40800000<>+8(SB)/8, $0x4080000040800000
-DATA splat40800000<>+16(SB)/8, $0x4080000040800000
-DATA splat40800000<>+24(SB)/8, $0x4080000040800000
-DATA splat40800000<>+32(SB)/8, $0x4080000040800000
-DATA splat40800000<>+40(SB)/8, $0x4080000040800000
-DATA splat40800000<>+48(SB)/8, $0x4080000040800000
-DATA splat40800000<>+56(SB)/8, $0x4080000040800000
-GLOBL splat40800000<>(SB), RODATA|NOPTR, $64
-
-DATA splat0000001f<>+0(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+8(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+16(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+24(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+32(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+40(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+48(SB)/8, $0x0000001f0000001f
-DATA splat0000001f<>+56(SB)/8, $0x0000001f0000001f
-GLOBL splat0000001f<>(SB), RODATA|NOPTR, $64
-
-DATA splatbfb17218<>+0(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+8(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+16(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+24(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+32(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+40(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+48(SB)/8, $0xbfb17218bfb17218
-DATA splatbfb17218<>+56(SB)/8, $0xbfb17218bfb17218
-GLOBL splatbfb17218<>(SB), RODATA|NOPTR, $64
-
 // func butterflies2AVX2(strip *float32, twiddles *float32, span int, groups int)
 // Requires: AVX
 TEXT ·butterflies2AVX2(SB), NOSPLIT, $0-32
@@ -2334,260 +1656,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func normalsAVX512(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·normalsAVX512(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), AX
-	MOVQ counters+8(FP), CX
-	MOVQ schedule+16(FP), DX
-	MOVQ pairs+24(FP), BX
-
-pair:
-	VBROADCASTSS (CX), Z0
-	VPADDD       lanes<>+0(SB), Z0, Z0
-	VBROADCASTSS 4(CX), Z1
-	VBROADCASTSS 8(CX), Z2
-	VPADDD       lanes<>+0(SB), Z2, Z2
-	VBROADCASTSS 12(CX), Z3
-	VBROADCASTSS (DX), Z4
-	VBROADCASTSS 4(DX), Z5
-	VPADDD       Z4, Z0, Z0
-	VPADDD       Z5, Z1, Z1
-	VPADDD       Z4, Z2, Z2
-	VPADDD       Z5, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x0d, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x0d, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x0f, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x0f, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x1a, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x1a, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x06, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x06, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VBROADCASTSS 8(DX), Z4
-	VBROADCASTSS 12(DX), Z5
-	VPADDD       Z4, Z0, Z0
-	VPADDD       Z5, Z1, Z1
-	VPADDD       Z4, Z2, Z2
-	VPADDD       Z5, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x11, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x11, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x1d, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x1d, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x10, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x10, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x18, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x18, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VBROADCASTSS 16(DX), Z4
-	VBROADCASTSS 20(DX), Z5
-	VPADDD       Z4, Z0, Z0
-	VPADDD       Z5, Z1, Z1
-	VPADDD       Z4, Z2, Z2
-	VPADDD       Z5, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x0d, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x0d, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x0f, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x0f, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x1a, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x1a, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x06, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x06, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VBROADCASTSS 24(DX), Z4
-	VBROADCASTSS 28(DX), Z5
-	VPADDD       Z4, Z0, Z0
-	VPADDD       Z5, Z1, Z1
-	VPADDD       Z4, Z2, Z2
-	VPADDD       Z5, Z3, Z3
-	VPADDD       Z1, Z0, Z0
-	VPROLD       $0x11, Z1, Z1
-	VXORPS       Z0, Z1, Z1
-	VPADDD       Z3, Z2, Z2
-	VPROLD       $0x11, Z3, Z3
-	VXORPS       Z2, Z3, Z3
-	VPSRLD       $0x01, Z0, Z0
-	VORPS        splat00000001<>+0(SB), Z0, Z0
-	VCVTDQ2PS    Z0, Z0
-	VPSUBD       splat3f3504f3<>+0(SB), Z0, Z4
-	VPSRAD       $0x17, Z4, Z4
-	VPSLLD       $0x17, Z4, Z5
-	VPSUBD       Z5, Z0, Z0
-	VSUBPS       splat3f800000<>+0(SB), Z0, Z5
-	VADDPS       splat3f800000<>+0(SB), Z0, Z0
-	VDIVPS       Z0, Z5, Z0
-	VMULPS       Z0, Z0, Z5
-	VMOVUPS      splat3f124925<>+0(SB), Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splat3f4ccccd<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splat3faaaaab<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z5
-	VADDPS       splat40800000<>+0(SB), Z5, Z5
-	VMULPS       Z0, Z5, Z0
-	VPSUBD       splat0000001f<>+0(SB), Z4, Z4
-	VCVTDQ2PS    Z4, Z4
-	VMULPS       splatbfb17218<>+0(SB), Z4, Z4
-	VSUBPS       Z0, Z4, Z0
-	VSQRTPS      Z0, Z0
-	VMOVUPS      splat40000000<>+0(SB), Z4
-	VPABSD       Z1, Z5
-	VPSUBD       Z5, Z4, Z4
-	VCVTDQ2PS    Z4, Z4
-	VMULPS       splat30c90fdb<>+0(SB), Z4, Z4
-	VMULPS       Z4, Z4, Z5
-	VMOVUPS      splatb2d7322b<>+0(SB), Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splat3638ef1d<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splatb9500d01<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splat3c088889<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z6
-	VADDPS       splatbe2aaaab<>+0(SB), Z6, Z6
-	VMULPS       Z5, Z6, Z5
-	VADDPS       splat3f800000<>+0(SB), Z5, Z5
-	VMULPS       Z4, Z5, Z4
-	VMULPS       Z0, Z4, Z4
-	VMOVUPS      Z4, (AX)
-	VPSUBD       splat40000000<>+0(SB), Z1, Z1
-	VMOVUPS      splat40000000<>+0(SB), Z4
-	VPABSD       Z1, Z1
-	VPSUBD       Z1, Z4, Z1
-	VCVTDQ2PS    Z1, Z1
-	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
-	VMULPS       Z1, Z1, Z4
-	VMOVUPS      splatb2d7322b<>+0(SB), Z5
-	VMULPS       Z4, Z5, Z5
-	VADDPS       splat3638ef1d<>+0(SB), Z5, Z5
-	VMULPS       Z4, Z5, Z5
-	VADDPS       splatb9500d01<>+0(SB), Z5, Z5
-	VMULPS       Z4, Z5, Z5
-	VADDPS       splat3c088889<>+0(SB), Z5, Z5
-	VMULPS       Z4, Z5, Z5
-	VADDPS       splatbe2aaaab<>+0(SB), Z5, Z5
-	VMULPS       Z4, Z5, Z4
-	VADDPS       splat3f800000<>+0(SB), Z4, Z4
-	VMULPS       Z1, Z4, Z1
-	VMULPS       Z0, Z1, Z0
-	VMOVUPS      Z0, 64(AX)
-	VPSRLD       $0x01, Z2, Z0
-	VORPS        splat00000001<>+0(SB), Z0, Z0
-	VCVTDQ2PS    Z0, Z0
-	VPSUBD       splat3f3504f3<>+0(SB), Z0, Z1
-	VPSRAD       $0x17, Z1, Z1
-	VPSLLD       $0x17, Z1, Z2
-	VPSUBD       Z2, Z0, Z0
-	VSUBPS       splat3f800000<>+0(SB), Z0, Z2
-	VADDPS       splat3f800000<>+0(SB), Z0, Z0
-	VDIVPS       Z0, Z2, Z0
-	VMULPS       Z0, Z0, Z2
-	VMOVUPS      splat3f124925<>+0(SB), Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splat3f4ccccd<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splat3faaaaab<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z2
-	VADDPS       splat40800000<>+0(SB), Z2, Z2
-	VMULPS       Z0, Z2, Z0
-	VPSUBD       splat0000001f<>+0(SB), Z1, Z1
-	VCVTDQ2PS    Z1, Z1
-	VMULPS       splatbfb17218<>+0(SB), Z1, Z1
-	VSUBPS       Z0, Z1, Z0
-	VSQRTPS      Z0, Z0
-	VMOVUPS      splat40000000<>+0(SB), Z1
-	VPABSD       Z3, Z2
-	VPSUBD       Z2, Z1, Z1
-	VCVTDQ2PS    Z1, Z1
-	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
-	VMULPS       Z1, Z1, Z2
-	VMOVUPS      splatb2d7322b<>+0(SB), Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splat3638ef1d<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splatb9500d01<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splat3c088889<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z4
-	VADDPS       splatbe2aaaab<>+0(SB), Z4, Z4
-	VMULPS       Z2, Z4, Z2
-	VADDPS       splat3f800000<>+0(SB), Z2, Z2
-	VMULPS       Z1, Z2, Z1
-	VMULPS       Z0, Z1, Z1
-	VMOVUPS      Z1, 128(AX)
-	VPSUBD       splat40000000<>+0(SB), Z3, Z1
-	VMOVUPS      splat40000000<>+0(SB), Z2
-	VPABSD       Z1, Z1
-	VPSUBD       Z1, Z2, Z1
-	VCVTDQ2PS    Z1, Z1
-	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
-	VMULPS       Z1, Z1, Z2
-	VMOVUPS      splatb2d7322b<>+0(SB), Z3
-	VMULPS       Z2, Z3, Z3
-	VADDPS       splat3638ef1d<>+0(SB), Z3, Z3
-	VMULPS       Z2, Z3, Z3
-	VADDPS       splatb9500d01<>+0(SB), Z3, Z3
-	VMULPS       Z2, Z3, Z3
-	VADDPS       splat3c088889<>+0(SB), Z3, Z3
-	VMULPS       Z2, Z3, Z3
-	VADDPS       splatbe2aaaab<>+0(SB), Z3, Z3
-	VMULPS       Z2, Z3, Z2
-	VADDPS       splat3f800000<>+0(SB), Z2, Z2
-	VMULPS       Z1, Z2, Z1
-	VMULPS       Z0, Z1, Z0
-	VMOVUPS      Z0, 192(AX)
-	ADDQ         $0x10, CX
-	ADDQ         $0x00000100, AX
-	DECQ         BX
-	JNZ          pair
-	VZEROUPPER
-	RET
-
 // func butterflies2AVX512(strip *float32, twiddles *float32, span int, groups int)
 // Requires: AVX, AVX512F
 TEXT ·butterflies2AVX512(SB), NOSPLIT, $0-32
@@ -3001,31 +2069,1825 @@ done:
 	VZEROUPPER
 	RET
 
-// func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, n int)
+// func normalsAVX512(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·normalsAVX512(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ counters+8(FP), CX
+	MOVQ schedule+16(FP), DX
+	MOVQ pairs+24(FP), BX
+
+pair:
+	VBROADCASTSS (CX), Z0
+	VPADDD       lanes<>+0(SB), Z0, Z0
+	VBROADCASTSS 4(CX), Z1
+	VBROADCASTSS 8(CX), Z2
+	VPADDD       lanes<>+0(SB), Z2, Z2
+	VBROADCASTSS 12(CX), Z3
+	VBROADCASTSS (DX), Z4
+	VBROADCASTSS 4(DX), Z5
+	VPADDD       Z4, Z0, Z0
+	VPADDD       Z5, Z1, Z1
+	VPADDD       Z4, Z2, Z2
+	VPADDD       Z5, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x0d, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x0d, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x0f, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x0f, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x1a, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x1a, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x06, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x06, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VBROADCASTSS 8(DX), Z4
+	VBROADCASTSS 12(DX), Z5
+	VPADDD       Z4, Z0, Z0
+	VPADDD       Z5, Z1, Z1
+	VPADDD       Z4, Z2, Z2
+	VPADDD       Z5, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x11, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x11, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x1d, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x1d, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x10, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x10, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x18, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x18, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VBROADCASTSS 16(DX), Z4
+	VBROADCASTSS 20(DX), Z5
+	VPADDD       Z4, Z0, Z0
+	VPADDD       Z5, Z1, Z1
+	VPADDD       Z4, Z2, Z2
+	VPADDD       Z5, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x0d, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x0d, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x0f, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x0f, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x1a, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x1a, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x06, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x06, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VBROADCASTSS 24(DX), Z4
+	VBROADCASTSS 28(DX), Z5
+	VPADDD       Z4, Z0, Z0
+	VPADDD       Z5, Z1, Z1
+	VPADDD       Z4, Z2, Z2
+	VPADDD       Z5, Z3, Z3
+	VPADDD       Z1, Z0, Z0
+	VPROLD       $0x11, Z1, Z1
+	VXORPS       Z0, Z1, Z1
+	VPADDD       Z3, Z2, Z2
+	VPROLD       $0x11, Z3, Z3
+	VXORPS       Z2, Z3, Z3
+	VPSRLD       $0x01, Z0, Z0
+	VORPS        splat00000001<>+0(SB), Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VPSUBD       splat3f3504f3<>+0(SB), Z0, Z4
+	VPSRAD       $0x17, Z4, Z4
+	VPSLLD       $0x17, Z4, Z5
+	VPSUBD       Z5, Z0, Z0
+	VSUBPS       splat3f800000<>+0(SB), Z0, Z5
+	VADDPS       splat3f800000<>+0(SB), Z0, Z0
+	VDIVPS       Z0, Z5, Z0
+	VMULPS       Z0, Z0, Z5
+	VMOVUPS      splat3f124925<>+0(SB), Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splat3f4ccccd<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splat3faaaaab<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z5
+	VADDPS       splat40800000<>+0(SB), Z5, Z5
+	VMULPS       Z0, Z5, Z0
+	VPSUBD       splat0000001f<>+0(SB), Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       splatbfb17218<>+0(SB), Z4, Z4
+	VSUBPS       Z0, Z4, Z0
+	VSQRTPS      Z0, Z0
+	VMOVUPS      splat40000000<>+0(SB), Z4
+	VPABSD       Z1, Z5
+	VPSUBD       Z5, Z4, Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       splat30c90fdb<>+0(SB), Z4, Z4
+	VMULPS       Z4, Z4, Z5
+	VMOVUPS      splatb2d7322b<>+0(SB), Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splat3638ef1d<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splatb9500d01<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splat3c088889<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z6
+	VADDPS       splatbe2aaaab<>+0(SB), Z6, Z6
+	VMULPS       Z5, Z6, Z5
+	VADDPS       splat3f800000<>+0(SB), Z5, Z5
+	VMULPS       Z4, Z5, Z4
+	VMULPS       Z0, Z4, Z4
+	VMOVUPS      Z4, (AX)
+	VPSUBD       splat40000000<>+0(SB), Z1, Z1
+	VMOVUPS      splat40000000<>+0(SB), Z4
+	VPABSD       Z1, Z1
+	VPSUBD       Z1, Z4, Z1
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
+	VMULPS       Z1, Z1, Z4
+	VMOVUPS      splatb2d7322b<>+0(SB), Z5
+	VMULPS       Z4, Z5, Z5
+	VADDPS       splat3638ef1d<>+0(SB), Z5, Z5
+	VMULPS       Z4, Z5, Z5
+	VADDPS       splatb9500d01<>+0(SB), Z5, Z5
+	VMULPS       Z4, Z5, Z5
+	VADDPS       splat3c088889<>+0(SB), Z5, Z5
+	VMULPS       Z4, Z5, Z5
+	VADDPS       splatbe2aaaab<>+0(SB), Z5, Z5
+	VMULPS       Z4, Z5, Z4
+	VADDPS       splat3f800000<>+0(SB), Z4, Z4
+	VMULPS       Z1, Z4, Z1
+	VMULPS       Z0, Z1, Z0
+	VMOVUPS      Z0, 64(AX)
+	VPSRLD       $0x01, Z2, Z0
+	VORPS        splat00000001<>+0(SB), Z0, Z0
+	VCVTDQ2PS    Z0, Z0
+	VPSUBD       splat3f3504f3<>+0(SB), Z0, Z1
+	VPSRAD       $0x17, Z1, Z1
+	VPSLLD       $0x17, Z1, Z2
+	VPSUBD       Z2, Z0, Z0
+	VSUBPS       splat3f800000<>+0(SB), Z0, Z2
+	VADDPS       splat3f800000<>+0(SB), Z0, Z0
+	VDIVPS       Z0, Z2, Z0
+	VMULPS       Z0, Z0, Z2
+	VMOVUPS      splat3f124925<>+0(SB), Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splat3f4ccccd<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splat3faaaaab<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z2
+	VADDPS       splat40800000<>+0(SB), Z2, Z2
+	VMULPS       Z0, Z2, Z0
+	VPSUBD       splat0000001f<>+0(SB), Z1, Z1
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       splatbfb17218<>+0(SB), Z1, Z1
+	VSUBPS       Z0, Z1, Z0
+	VSQRTPS      Z0, Z0
+	VMOVUPS      splat40000000<>+0(SB), Z1
+	VPABSD       Z3, Z2
+	VPSUBD       Z2, Z1, Z1
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
+	VMULPS       Z1, Z1, Z2
+	VMOVUPS      splatb2d7322b<>+0(SB), Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splat3638ef1d<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splatb9500d01<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splat3c088889<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z4
+	VADDPS       splatbe2aaaab<>+0(SB), Z4, Z4
+	VMULPS       Z2, Z4, Z2
+	VADDPS       splat3f800000<>+0(SB), Z2, Z2
+	VMULPS       Z1, Z2, Z1
+	VMULPS       Z0, Z1, Z1
+	VMOVUPS      Z1, 128(AX)
+	VPSUBD       splat40000000<>+0(SB), Z3, Z1
+	VMOVUPS      splat40000000<>+0(SB), Z2
+	VPABSD       Z1, Z1
+	VPSUBD       Z1, Z2, Z1
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       splat30c90fdb<>+0(SB), Z1, Z1
+	VMULPS       Z1, Z1, Z2
+	VMOVUPS      splatb2d7322b<>+0(SB), Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       splat3638ef1d<>+0(SB), Z3, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       splatb9500d01<>+0(SB), Z3, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       splat3c088889<>+0(SB), Z3, Z3
+	VMULPS       Z2, Z3, Z3
+	VADDPS       splatbe2aaaab<>+0(SB), Z3, Z3
+	VMULPS       Z2, Z3, Z2
+	VADDPS       splat3f800000<>+0(SB), Z2, Z2
+	VMULPS       Z1, Z2, Z1
+	VMULPS       Z0, Z1, Z0
+	VMOVUPS      Z0, 192(AX)
+	ADDQ         $0x10, CX
+	ADDQ         $0x00000100, AX
+	DECQ         BX
+	JNZ          pair
+	VZEROUPPER
+	RET
+
+DATA lanes<>+0(SB)/8, $0x0000000100000000
+DATA lanes<>+8(SB)/8, $0x0000000300000002
+DATA lanes<>+16(SB)/8, $0x0000000500000004
+DATA lanes<>+24(SB)/8, $0x0000000700000006
+DATA lanes<>+32(SB)/8, $0x0000000900000008
+DATA lanes<>+40(SB)/8, $0x0000000b0000000a
+DATA lanes<>+48(SB)/8, $0x0000000d0000000c
+DATA lanes<>+56(SB)/8, $0x0000000f0000000e
+GLOBL lanes<>(SB), RODATA|NOPTR, $64
+
+DATA splat00000001<>+0(SB)/8, $0x0000000100000001
+DATA splat00000001<>+8(SB)/8, $0x0000000100000001
+DATA splat00000001<>+16(SB)/8, $0x0000000100000001
+DATA splat00000001<>+24(SB)/8, $0x0000000100000001
+DATA splat00000001<>+32(SB)/8, $0x0000000100000001
+DATA splat00000001<>+40(SB)/8, $0x0000000100000001
+DATA splat00000001<>+48(SB)/8, $0x0000000100000001
+DATA splat00000001<>+56(SB)/8, $0x0000000100000001
+GLOBL splat00000001<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA splat3f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
+GLOBL splat3f3504f3<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f124925<>+0(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+8(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+16(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+24(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+32(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+40(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+48(SB)/8, $0x3f1249253f124925
+DATA splat3f124925<>+56(SB)/8, $0x3f1249253f124925
+GLOBL splat3f124925<>(SB), RODATA|NOPTR, $64
+
+DATA splat3f4ccccd<>+0(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+8(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+16(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+24(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+32(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+40(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+48(SB)/8, $0x3f4ccccd3f4ccccd
+DATA splat3f4ccccd<>+56(SB)/8, $0x3f4ccccd3f4ccccd
+GLOBL splat3f4ccccd<>(SB), RODATA|NOPTR, $64
+
+DATA splat3faaaaab<>+0(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+8(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+16(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+24(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+32(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+40(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+48(SB)/8, $0x3faaaaab3faaaaab
+DATA splat3faaaaab<>+56(SB)/8, $0x3faaaaab3faaaaab
+GLOBL splat3faaaaab<>(SB), RODATA|NOPTR, $64
+
+DATA splat40800000<>+0(SB)/8, $0x4080000040800000
+DATA splat40800000<>+8(SB)/8, $0x4080000040800000
+DATA splat40800000<>+16(SB)/8, $0x4080000040800000
+DATA splat40800000<>+24(SB)/8, $0x4080000040800000
+DATA splat40800000<>+32(SB)/8, $0x4080000040800000
+DATA splat40800000<>+40(SB)/8, $0x4080000040800000
+DATA splat40800000<>+48(SB)/8, $0x4080000040800000
+DATA splat40800000<>+56(SB)/8, $0x4080000040800000
+GLOBL splat40800000<>(SB), RODATA|NOPTR, $64
+
+DATA splat0000001f<>+0(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+8(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+16(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+24(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+32(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+40(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+48(SB)/8, $0x0000001f0000001f
+DATA splat0000001f<>+56(SB)/8, $0x0000001f0000001f
+GLOBL splat0000001f<>(SB), RODATA|NOPTR, $64
+
+DATA splatbfb17218<>+0(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+8(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+16(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+24(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+32(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+40(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+48(SB)/8, $0xbfb17218bfb17218
+DATA splatbfb17218<>+56(SB)/8, $0xbfb17218bfb17218
+GLOBL splatbfb17218<>(SB), RODATA|NOPTR, $64
+
+// func normalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·normalsAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ counters+8(FP), CX
+	MOVQ schedule+16(FP), DX
+	MOVQ pairs+24(FP), BX
+
+batch:
+	MOVQ    $0x00000010, SI
+	CMPQ    BX, SI
+	CMOVQLT BX, SI
+	MOVQ    SI, R8
+	MOVQ    AX, DI
+
+cipher:
+	VBROADCASTSS (CX), Y0
+	VPADDD       lanes<>+0(SB), Y0, Y0
+	VBROADCASTSS 4(CX), Y1
+	VBROADCASTSS (CX), Y2
+	VPADDD       lanes<>+32(SB), Y2, Y2
+	VBROADCASTSS 4(CX), Y3
+	VBROADCASTSS 8(CX), Y4
+	VPADDD       lanes<>+0(SB), Y4, Y4
+	VBROADCASTSS 12(CX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VPADDD       lanes<>+32(SB), Y6, Y6
+	VBROADCASTSS 12(CX), Y7
+	VBROADCASTSS (DX), Y8
+	VBROADCASTSS 4(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0d, Y1, Y8
+	VPSRLD       $0x13, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0d, Y3, Y8
+	VPSRLD       $0x13, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0d, Y5, Y8
+	VPSRLD       $0x13, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0d, Y7, Y8
+	VPSRLD       $0x13, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0f, Y1, Y8
+	VPSRLD       $0x11, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0f, Y3, Y8
+	VPSRLD       $0x11, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0f, Y5, Y8
+	VPSRLD       $0x11, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0f, Y7, Y8
+	VPSRLD       $0x11, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1a, Y1, Y8
+	VPSRLD       $0x06, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1a, Y3, Y8
+	VPSRLD       $0x06, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1a, Y5, Y8
+	VPSRLD       $0x06, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1a, Y7, Y8
+	VPSRLD       $0x06, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x06, Y1, Y8
+	VPSRLD       $0x1a, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x06, Y3, Y8
+	VPSRLD       $0x1a, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x06, Y5, Y8
+	VPSRLD       $0x1a, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x06, Y7, Y8
+	VPSRLD       $0x1a, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 8(DX), Y8
+	VBROADCASTSS 12(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x11, Y1, Y8
+	VPSRLD       $0x0f, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x11, Y3, Y8
+	VPSRLD       $0x0f, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x11, Y5, Y8
+	VPSRLD       $0x0f, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x11, Y7, Y8
+	VPSRLD       $0x0f, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1d, Y1, Y8
+	VPSRLD       $0x03, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1d, Y3, Y8
+	VPSRLD       $0x03, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1d, Y5, Y8
+	VPSRLD       $0x03, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1d, Y7, Y8
+	VPSRLD       $0x03, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSHUFB      rotate16<>+0(SB), Y1, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSHUFB      rotate16<>+0(SB), Y3, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSHUFB      rotate16<>+0(SB), Y5, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSHUFB      rotate16<>+0(SB), Y7, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSHUFB      rotate24<>+0(SB), Y1, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSHUFB      rotate24<>+0(SB), Y3, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSHUFB      rotate24<>+0(SB), Y5, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSHUFB      rotate24<>+0(SB), Y7, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 16(DX), Y8
+	VBROADCASTSS 20(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0d, Y1, Y8
+	VPSRLD       $0x13, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0d, Y3, Y8
+	VPSRLD       $0x13, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0d, Y5, Y8
+	VPSRLD       $0x13, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0d, Y7, Y8
+	VPSRLD       $0x13, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0f, Y1, Y8
+	VPSRLD       $0x11, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0f, Y3, Y8
+	VPSRLD       $0x11, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0f, Y5, Y8
+	VPSRLD       $0x11, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0f, Y7, Y8
+	VPSRLD       $0x11, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1a, Y1, Y8
+	VPSRLD       $0x06, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1a, Y3, Y8
+	VPSRLD       $0x06, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1a, Y5, Y8
+	VPSRLD       $0x06, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1a, Y7, Y8
+	VPSRLD       $0x06, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x06, Y1, Y8
+	VPSRLD       $0x1a, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x06, Y3, Y8
+	VPSRLD       $0x1a, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x06, Y5, Y8
+	VPSRLD       $0x1a, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x06, Y7, Y8
+	VPSRLD       $0x1a, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 24(DX), Y8
+	VBROADCASTSS 28(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x11, Y1, Y8
+	VPSRLD       $0x0f, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x11, Y3, Y8
+	VPSRLD       $0x0f, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x11, Y5, Y8
+	VPSRLD       $0x0f, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x11, Y7, Y8
+	VPSRLD       $0x0f, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 64(DI)
+	VMOVUPS      Y2, 32(DI)
+	VMOVUPS      Y3, 96(DI)
+	VMOVUPS      Y4, 128(DI)
+	VMOVUPS      Y5, 192(DI)
+	VMOVUPS      Y6, 160(DI)
+	VMOVUPS      Y7, 224(DI)
+	ADDQ         $0x10, CX
+	ADDQ         $0x00000100, DI
+	DECQ         R8
+	JNZ          cipher
+	MOVQ         SI, R8
+	MOVQ         AX, DI
+
+radius:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    128(DI), Y2
+	VMOVUPS    160(DI), Y3
+	VPSRLD     $0x01, Y0, Y0
+	VPSRLD     $0x01, Y1, Y1
+	VPSRLD     $0x01, Y2, Y2
+	VPSRLD     $0x01, Y3, Y3
+	VMOVUPS    splat00000001<>+0(SB), Y4
+	VORPS      Y4, Y0, Y0
+	VORPS      Y4, Y1, Y1
+	VORPS      Y4, Y2, Y2
+	VORPS      Y4, Y3, Y3
+	VCVTDQ2PS  Y0, Y0
+	VCVTDQ2PS  Y1, Y1
+	VCVTDQ2PS  Y2, Y2
+	VCVTDQ2PS  Y3, Y3
+	VMOVUPS    splat3f3504f3<>+0(SB), Y4
+	VPSUBD     Y4, Y0, Y5
+	VPSUBD     Y4, Y1, Y6
+	VPSUBD     Y4, Y2, Y7
+	VPSUBD     Y4, Y3, Y4
+	VPSRAD     $0x17, Y5, Y5
+	VPSRAD     $0x17, Y6, Y6
+	VPSRAD     $0x17, Y7, Y7
+	VPSRAD     $0x17, Y4, Y4
+	VPSLLD     $0x17, Y5, Y8
+	VPSLLD     $0x17, Y6, Y9
+	VPSLLD     $0x17, Y7, Y10
+	VPSLLD     $0x17, Y4, Y11
+	VPSUBD     Y8, Y0, Y0
+	VPSUBD     Y9, Y1, Y1
+	VPSUBD     Y10, Y2, Y2
+	VPSUBD     Y11, Y3, Y3
+	VMOVUPS    splat0000001f<>+0(SB), Y8
+	VPSUBD     Y8, Y5, Y5
+	VPSUBD     Y8, Y6, Y6
+	VPSUBD     Y8, Y7, Y7
+	VPSUBD     Y8, Y4, Y4
+	VCVTDQ2PS  Y5, Y5
+	VCVTDQ2PS  Y6, Y6
+	VCVTDQ2PS  Y7, Y7
+	VCVTDQ2PS  Y4, Y4
+	VMOVUPS    splatbfb17218<>+0(SB), Y8
+	VMULPS     Y8, Y5, Y5
+	VMULPS     Y8, Y6, Y6
+	VMULPS     Y8, Y7, Y7
+	VMULPS     Y8, Y4, Y4
+	VMOVUPS    Y5, (DI)
+	VMOVUPS    Y6, 32(DI)
+	VMOVUPS    Y7, 128(DI)
+	VMOVUPS    Y4, 160(DI)
+	VMOVUPS    splat3f800000<>+0(SB), Y4
+	VSUBPS     Y4, Y0, Y5
+	VSUBPS     Y4, Y1, Y6
+	VSUBPS     Y4, Y2, Y7
+	VSUBPS     Y4, Y3, Y4
+	VMOVUPS    splat3f800000<>+0(SB), Y8
+	VADDPS     Y8, Y0, Y0
+	VADDPS     Y8, Y1, Y1
+	VADDPS     Y8, Y2, Y2
+	VADDPS     Y8, Y3, Y3
+	VDIVPS     Y0, Y5, Y0
+	VDIVPS     Y1, Y6, Y1
+	VDIVPS     Y2, Y7, Y2
+	VDIVPS     Y3, Y4, Y3
+	VMULPS     Y0, Y0, Y4
+	VMULPS     Y1, Y1, Y5
+	VMULPS     Y2, Y2, Y6
+	VMULPS     Y3, Y3, Y7
+	VMOVUPS    splat3f124925<>+0(SB), Y8
+	VMULPS     Y8, Y4, Y9
+	VMULPS     Y8, Y5, Y10
+	VMULPS     Y8, Y6, Y11
+	VMULPS     Y8, Y7, Y8
+	VMOVUPS    splat3f4ccccd<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splat3faaaaab<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y4
+	VMULPS     Y5, Y10, Y5
+	VMULPS     Y6, Y11, Y6
+	VMULPS     Y7, Y8, Y7
+	VMOVUPS    splat40800000<>+0(SB), Y8
+	VADDPS     Y8, Y4, Y4
+	VADDPS     Y8, Y5, Y5
+	VADDPS     Y8, Y6, Y6
+	VADDPS     Y8, Y7, Y7
+	VMULPS     Y0, Y4, Y0
+	VMULPS     Y1, Y5, Y1
+	VMULPS     Y2, Y6, Y2
+	VMULPS     Y3, Y7, Y3
+	VMOVUPS    (DI), Y4
+	VMOVUPS    32(DI), Y5
+	VMOVUPS    128(DI), Y6
+	VMOVUPS    160(DI), Y7
+	VSUBPS     Y0, Y4, Y0
+	VSUBPS     Y1, Y5, Y1
+	VSUBPS     Y2, Y6, Y2
+	VSUBPS     Y3, Y7, Y3
+	VSQRTPS    Y0, Y0
+	VSQRTPS    Y1, Y1
+	VSQRTPS    Y2, Y2
+	VSQRTPS    Y3, Y3
+	VMOVUPS    Y0, (DI)
+	VMOVUPS    Y1, 32(DI)
+	VMOVUPS    Y2, 128(DI)
+	VMOVUPS    Y3, 160(DI)
+	PREFETCHT0 4096(DI)
+	PREFETCHT0 4160(DI)
+	PREFETCHT0 4224(DI)
+	PREFETCHT0 4288(DI)
+	ADDQ       $0x00000100, DI
+	DECQ       R8
+	JNZ        radius
+	MOVQ       SI, R8
+	MOVQ       AX, DI
+
+angle:
+	VMOVUPS   64(DI), Y0
+	VMOVUPS   96(DI), Y1
+	VMOVUPS   splat40000000<>+0(SB), Y2
+	VPSUBD    Y2, Y0, Y3
+	VPSUBD    Y2, Y1, Y2
+	VMOVUPS   splat40000000<>+0(SB), Y4
+	VPABSD    Y0, Y0
+	VPABSD    Y1, Y1
+	VPABSD    Y3, Y3
+	VPABSD    Y2, Y2
+	VPSUBD    Y0, Y4, Y0
+	VPSUBD    Y1, Y4, Y1
+	VPSUBD    Y3, Y4, Y3
+	VPSUBD    Y2, Y4, Y2
+	VCVTDQ2PS Y0, Y0
+	VCVTDQ2PS Y1, Y1
+	VCVTDQ2PS Y3, Y3
+	VCVTDQ2PS Y2, Y2
+	VMOVUPS   splat30c90fdb<>+0(SB), Y4
+	VMULPS    Y4, Y0, Y0
+	VMULPS    Y4, Y1, Y1
+	VMULPS    Y4, Y3, Y3
+	VMULPS    Y4, Y2, Y2
+	VMULPS    Y0, Y0, Y4
+	VMULPS    Y1, Y1, Y5
+	VMULPS    Y3, Y3, Y6
+	VMULPS    Y2, Y2, Y7
+	VMOVUPS   splatb2d7322b<>+0(SB), Y8
+	VMULPS    Y8, Y4, Y9
+	VMULPS    Y8, Y5, Y10
+	VMULPS    Y8, Y6, Y11
+	VMULPS    Y8, Y7, Y8
+	VMOVUPS   splat3638ef1d<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splatb9500d01<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splat3c088889<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splatbe2aaaab<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y4
+	VMULPS    Y5, Y10, Y5
+	VMULPS    Y6, Y11, Y6
+	VMULPS    Y7, Y8, Y7
+	VMOVUPS   splat3f800000<>+0(SB), Y8
+	VADDPS    Y8, Y4, Y4
+	VADDPS    Y8, Y5, Y5
+	VADDPS    Y8, Y6, Y6
+	VADDPS    Y8, Y7, Y7
+	VMULPS    Y0, Y4, Y0
+	VMULPS    Y1, Y5, Y1
+	VMULPS    Y3, Y6, Y3
+	VMULPS    Y2, Y7, Y2
+	VMULPS    (DI), Y0, Y0
+	VMULPS    32(DI), Y1, Y1
+	VMULPS    (DI), Y3, Y3
+	VMULPS    32(DI), Y2, Y2
+	VMOVUPS   Y0, (DI)
+	VMOVUPS   Y1, 32(DI)
+	VMOVUPS   Y3, 64(DI)
+	VMOVUPS   Y2, 96(DI)
+	VMOVUPS   192(DI), Y0
+	VMOVUPS   224(DI), Y1
+	VMOVUPS   splat40000000<>+0(SB), Y2
+	VPSUBD    Y2, Y0, Y3
+	VPSUBD    Y2, Y1, Y2
+	VMOVUPS   splat40000000<>+0(SB), Y4
+	VPABSD    Y0, Y0
+	VPABSD    Y1, Y1
+	VPABSD    Y3, Y3
+	VPABSD    Y2, Y2
+	VPSUBD    Y0, Y4, Y0
+	VPSUBD    Y1, Y4, Y1
+	VPSUBD    Y3, Y4, Y3
+	VPSUBD    Y2, Y4, Y2
+	VCVTDQ2PS Y0, Y0
+	VCVTDQ2PS Y1, Y1
+	VCVTDQ2PS Y3, Y3
+	VCVTDQ2PS Y2, Y2
+	VMOVUPS   splat30c90fdb<>+0(SB), Y4
+	VMULPS    Y4, Y0, Y0
+	VMULPS    Y4, Y1, Y1
+	VMULPS    Y4, Y3, Y3
+	VMULPS    Y4, Y2, Y2
+	VMULPS    Y0, Y0, Y4
+	VMULPS    Y1, Y1, Y5
+	VMULPS    Y3, Y3, Y6
+	VMULPS    Y2, Y2, Y7
+	VMOVUPS   splatb2d7322b<>+0(SB), Y8
+	VMULPS    Y8, Y4, Y9
+	VMULPS    Y8, Y5, Y10
+	VMULPS    Y8, Y6, Y11
+	VMULPS    Y8, Y7, Y8
+	VMOVUPS   splat3638ef1d<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splatb9500d01<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splat3c088889<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y9
+	VMULPS    Y5, Y10, Y10
+	VMULPS    Y6, Y11, Y11
+	VMULPS    Y7, Y8, Y8
+	VMOVUPS   splatbe2aaaab<>+0(SB), Y12
+	VADDPS    Y12, Y9, Y9
+	VADDPS    Y12, Y10, Y10
+	VADDPS    Y12, Y11, Y11
+	VADDPS    Y12, Y8, Y8
+	VMULPS    Y4, Y9, Y4
+	VMULPS    Y5, Y10, Y5
+	VMULPS    Y6, Y11, Y6
+	VMULPS    Y7, Y8, Y7
+	VMOVUPS   splat3f800000<>+0(SB), Y8
+	VADDPS    Y8, Y4, Y4
+	VADDPS    Y8, Y5, Y5
+	VADDPS    Y8, Y6, Y6
+	VADDPS    Y8, Y7, Y7
+	VMULPS    Y0, Y4, Y0
+	VMULPS    Y1, Y5, Y1
+	VMULPS    Y3, Y6, Y3
+	VMULPS    Y2, Y7, Y2
+	VMULPS    128(DI), Y0, Y0
+	VMULPS    160(DI), Y1, Y1
+	VMULPS    128(DI), Y3, Y3
+	VMULPS    160(DI), Y2, Y2
+	VMOVUPS   Y0, 128(DI)
+	VMOVUPS   Y1, 160(DI)
+	VMOVUPS   Y3, 192(DI)
+	VMOVUPS   Y2, 224(DI)
+	ADDQ      $0x00000100, DI
+	DECQ      R8
+	JNZ       angle
+	MOVQ      DI, AX
+	SUBQ      SI, BX
+	JNZ       batch
+	VZEROUPPER
+	RET
+
+DATA rotate16<>+0(SB)/8, $0x0504070601000302
+DATA rotate16<>+8(SB)/8, $0x0d0c0f0e09080b0a
+DATA rotate16<>+16(SB)/8, $0x0504070601000302
+DATA rotate16<>+24(SB)/8, $0x0d0c0f0e09080b0a
+DATA rotate16<>+32(SB)/8, $0x0504070601000302
+DATA rotate16<>+40(SB)/8, $0x0d0c0f0e09080b0a
+DATA rotate16<>+48(SB)/8, $0x0504070601000302
+DATA rotate16<>+56(SB)/8, $0x0d0c0f0e09080b0a
+GLOBL rotate16<>(SB), RODATA|NOPTR, $64
+
+DATA rotate24<>+0(SB)/8, $0x0407060500030201
+DATA rotate24<>+8(SB)/8, $0x0c0f0e0d080b0a09
+DATA rotate24<>+16(SB)/8, $0x0407060500030201
+DATA rotate24<>+24(SB)/8, $0x0c0f0e0d080b0a09
+DATA rotate24<>+32(SB)/8, $0x0407060500030201
+DATA rotate24<>+40(SB)/8, $0x0c0f0e0d080b0a09
+DATA rotate24<>+48(SB)/8, $0x0407060500030201
+DATA rotate24<>+56(SB)/8, $0x0c0f0e0d080b0a09
+GLOBL rotate24<>(SB), RODATA|NOPTR, $64
+
+// func scaledNormalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int, gains *float32)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·scaledNormalsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ counters+8(FP), CX
+	MOVQ schedule+16(FP), DX
+	MOVQ pairs+24(FP), BX
+	MOVQ gains+32(FP), SI
+
+batch:
+	MOVQ    $0x00000010, DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	MOVQ    DI, R9
+	MOVQ    AX, R8
+
+cipher:
+	VBROADCASTSS (CX), Y0
+	VPADDD       lanes<>+0(SB), Y0, Y0
+	VBROADCASTSS 4(CX), Y1
+	VBROADCASTSS (CX), Y2
+	VPADDD       lanes<>+32(SB), Y2, Y2
+	VBROADCASTSS 4(CX), Y3
+	VBROADCASTSS 8(CX), Y4
+	VPADDD       lanes<>+0(SB), Y4, Y4
+	VBROADCASTSS 12(CX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VPADDD       lanes<>+32(SB), Y6, Y6
+	VBROADCASTSS 12(CX), Y7
+	VBROADCASTSS (DX), Y8
+	VBROADCASTSS 4(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0d, Y1, Y8
+	VPSRLD       $0x13, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0d, Y3, Y8
+	VPSRLD       $0x13, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0d, Y5, Y8
+	VPSRLD       $0x13, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0d, Y7, Y8
+	VPSRLD       $0x13, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0f, Y1, Y8
+	VPSRLD       $0x11, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0f, Y3, Y8
+	VPSRLD       $0x11, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0f, Y5, Y8
+	VPSRLD       $0x11, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0f, Y7, Y8
+	VPSRLD       $0x11, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1a, Y1, Y8
+	VPSRLD       $0x06, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1a, Y3, Y8
+	VPSRLD       $0x06, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1a, Y5, Y8
+	VPSRLD       $0x06, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1a, Y7, Y8
+	VPSRLD       $0x06, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x06, Y1, Y8
+	VPSRLD       $0x1a, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x06, Y3, Y8
+	VPSRLD       $0x1a, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x06, Y5, Y8
+	VPSRLD       $0x1a, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x06, Y7, Y8
+	VPSRLD       $0x1a, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 8(DX), Y8
+	VBROADCASTSS 12(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x11, Y1, Y8
+	VPSRLD       $0x0f, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x11, Y3, Y8
+	VPSRLD       $0x0f, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x11, Y5, Y8
+	VPSRLD       $0x0f, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x11, Y7, Y8
+	VPSRLD       $0x0f, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1d, Y1, Y8
+	VPSRLD       $0x03, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1d, Y3, Y8
+	VPSRLD       $0x03, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1d, Y5, Y8
+	VPSRLD       $0x03, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1d, Y7, Y8
+	VPSRLD       $0x03, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSHUFB      rotate16<>+0(SB), Y1, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSHUFB      rotate16<>+0(SB), Y3, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSHUFB      rotate16<>+0(SB), Y5, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSHUFB      rotate16<>+0(SB), Y7, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSHUFB      rotate24<>+0(SB), Y1, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSHUFB      rotate24<>+0(SB), Y3, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSHUFB      rotate24<>+0(SB), Y5, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSHUFB      rotate24<>+0(SB), Y7, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 16(DX), Y8
+	VBROADCASTSS 20(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0d, Y1, Y8
+	VPSRLD       $0x13, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0d, Y3, Y8
+	VPSRLD       $0x13, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0d, Y5, Y8
+	VPSRLD       $0x13, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0d, Y7, Y8
+	VPSRLD       $0x13, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x0f, Y1, Y8
+	VPSRLD       $0x11, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x0f, Y3, Y8
+	VPSRLD       $0x11, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x0f, Y5, Y8
+	VPSRLD       $0x11, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x0f, Y7, Y8
+	VPSRLD       $0x11, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x1a, Y1, Y8
+	VPSRLD       $0x06, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x1a, Y3, Y8
+	VPSRLD       $0x06, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x1a, Y5, Y8
+	VPSRLD       $0x06, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x1a, Y7, Y8
+	VPSRLD       $0x06, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x06, Y1, Y8
+	VPSRLD       $0x1a, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x06, Y3, Y8
+	VPSRLD       $0x1a, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x06, Y5, Y8
+	VPSRLD       $0x1a, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x06, Y7, Y8
+	VPSRLD       $0x1a, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VBROADCASTSS 24(DX), Y8
+	VBROADCASTSS 28(DX), Y9
+	VPADDD       Y8, Y0, Y0
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y8, Y2, Y2
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y8, Y4, Y4
+	VPADDD       Y9, Y5, Y5
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	VPADDD       Y1, Y0, Y0
+	VPSLLD       $0x11, Y1, Y8
+	VPSRLD       $0x0f, Y1, Y1
+	VORPS        Y1, Y8, Y1
+	VXORPS       Y0, Y1, Y1
+	VPADDD       Y3, Y2, Y2
+	VPSLLD       $0x11, Y3, Y8
+	VPSRLD       $0x0f, Y3, Y3
+	VORPS        Y3, Y8, Y3
+	VXORPS       Y2, Y3, Y3
+	VPADDD       Y5, Y4, Y4
+	VPSLLD       $0x11, Y5, Y8
+	VPSRLD       $0x0f, Y5, Y5
+	VORPS        Y5, Y8, Y5
+	VXORPS       Y4, Y5, Y5
+	VPADDD       Y7, Y6, Y6
+	VPSLLD       $0x11, Y7, Y8
+	VPSRLD       $0x0f, Y7, Y7
+	VORPS        Y7, Y8, Y7
+	VXORPS       Y6, Y7, Y7
+	VMOVUPS      Y0, (R8)
+	VMOVUPS      Y1, 64(R8)
+	VMOVUPS      Y2, 32(R8)
+	VMOVUPS      Y3, 96(R8)
+	VMOVUPS      Y4, 128(R8)
+	VMOVUPS      Y5, 192(R8)
+	VMOVUPS      Y6, 160(R8)
+	VMOVUPS      Y7, 224(R8)
+	ADDQ         $0x10, CX
+	ADDQ         $0x00000100, R8
+	DECQ         R9
+	JNZ          cipher
+	MOVQ         DI, R9
+	MOVQ         AX, R8
+
+radius:
+	VMOVUPS    (R8), Y0
+	VMOVUPS    32(R8), Y1
+	VMOVUPS    128(R8), Y2
+	VMOVUPS    160(R8), Y3
+	VPSRLD     $0x01, Y0, Y0
+	VPSRLD     $0x01, Y1, Y1
+	VPSRLD     $0x01, Y2, Y2
+	VPSRLD     $0x01, Y3, Y3
+	VMOVUPS    splat00000001<>+0(SB), Y4
+	VORPS      Y4, Y0, Y0
+	VORPS      Y4, Y1, Y1
+	VORPS      Y4, Y2, Y2
+	VORPS      Y4, Y3, Y3
+	VCVTDQ2PS  Y0, Y0
+	VCVTDQ2PS  Y1, Y1
+	VCVTDQ2PS  Y2, Y2
+	VCVTDQ2PS  Y3, Y3
+	VMOVUPS    splat3f3504f3<>+0(SB), Y4
+	VPSUBD     Y4, Y0, Y5
+	VPSUBD     Y4, Y1, Y6
+	VPSUBD     Y4, Y2, Y7
+	VPSUBD     Y4, Y3, Y4
+	VPSRAD     $0x17, Y5, Y5
+	VPSRAD     $0x17, Y6, Y6
+	VPSRAD     $0x17, Y7, Y7
+	VPSRAD     $0x17, Y4, Y4
+	VPSLLD     $0x17, Y5, Y8
+	VPSLLD     $0x17, Y6, Y9
+	VPSLLD     $0x17, Y7, Y10
+	VPSLLD     $0x17, Y4, Y11
+	VPSUBD     Y8, Y0, Y0
+	VPSUBD     Y9, Y1, Y1
+	VPSUBD     Y10, Y2, Y2
+	VPSUBD     Y11, Y3, Y3
+	VMOVUPS    splat0000001f<>+0(SB), Y8
+	VPSUBD     Y8, Y5, Y5
+	VPSUBD     Y8, Y6, Y6
+	VPSUBD     Y8, Y7, Y7
+	VPSUBD     Y8, Y4, Y4
+	VCVTDQ2PS  Y5, Y5
+	VCVTDQ2PS  Y6, Y6
+	VCVTDQ2PS  Y7, Y7
+	VCVTDQ2PS  Y4, Y4
+	VMOVUPS    splatbfb17218<>+0(SB), Y8
+	VMULPS     Y8, Y5, Y5
+	VMULPS     Y8, Y6, Y6
+	VMULPS     Y8, Y7, Y7
+	VMULPS     Y8, Y4, Y4
+	VMOVUPS    Y5, (R8)
+	VMOVUPS    Y6, 32(R8)
+	VMOVUPS    Y7, 128(R8)
+	VMOVUPS    Y4, 160(R8)
+	VMOVUPS    splat3f800000<>+0(SB), Y4
+	VSUBPS     Y4, Y0, Y5
+	VSUBPS     Y4, Y1, Y6
+	VSUBPS     Y4, Y2, Y7
+	VSUBPS     Y4, Y3, Y4
+	VMOVUPS    splat3f800000<>+0(SB), Y8
+	VADDPS     Y8, Y0, Y0
+	VADDPS     Y8, Y1, Y1
+	VADDPS     Y8, Y2, Y2
+	VADDPS     Y8, Y3, Y3
+	VDIVPS     Y0, Y5, Y0
+	VDIVPS     Y1, Y6, Y1
+	VDIVPS     Y2, Y7, Y2
+	VDIVPS     Y3, Y4, Y3
+	VMULPS     Y0, Y0, Y4
+	VMULPS     Y1, Y1, Y5
+	VMULPS     Y2, Y2, Y6
+	VMULPS     Y3, Y3, Y7
+	VMOVUPS    splat3f124925<>+0(SB), Y8
+	VMULPS     Y8, Y4, Y9
+	VMULPS     Y8, Y5, Y10
+	VMULPS     Y8, Y6, Y11
+	VMULPS     Y8, Y7, Y8
+	VMOVUPS    splat3f4ccccd<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splat3faaaaab<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y4
+	VMULPS     Y5, Y10, Y5
+	VMULPS     Y6, Y11, Y6
+	VMULPS     Y7, Y8, Y7
+	VMOVUPS    splat40800000<>+0(SB), Y8
+	VADDPS     Y8, Y4, Y4
+	VADDPS     Y8, Y5, Y5
+	VADDPS     Y8, Y6, Y6
+	VADDPS     Y8, Y7, Y7
+	VMULPS     Y0, Y4, Y0
+	VMULPS     Y1, Y5, Y1
+	VMULPS     Y2, Y6, Y2
+	VMULPS     Y3, Y7, Y3
+	VMOVUPS    (R8), Y4
+	VMOVUPS    32(R8), Y5
+	VMOVUPS    128(R8), Y6
+	VMOVUPS    160(R8), Y7
+	VSUBPS     Y0, Y4, Y0
+	VSUBPS     Y1, Y5, Y1
+	VSUBPS     Y2, Y6, Y2
+	VSUBPS     Y3, Y7, Y3
+	VSQRTPS    Y0, Y0
+	VSQRTPS    Y1, Y1
+	VSQRTPS    Y2, Y2
+	VSQRTPS    Y3, Y3
+	VMOVUPS    Y0, (R8)
+	VMOVUPS    Y1, 32(R8)
+	VMOVUPS    Y2, 128(R8)
+	VMOVUPS    Y3, 160(R8)
+	PREFETCHT0 4096(R8)
+	PREFETCHT0 4160(R8)
+	PREFETCHT0 4224(R8)
+	PREFETCHT0 4288(R8)
+	ADDQ       $0x00000100, R8
+	DECQ       R9
+	JNZ        radius
+	MOVQ       DI, R9
+	MOVQ       AX, R8
+
+angle:
+	VMOVUPS    64(R8), Y0
+	VMOVUPS    96(R8), Y1
+	VMOVUPS    splat40000000<>+0(SB), Y2
+	VPSUBD     Y2, Y0, Y3
+	VPSUBD     Y2, Y1, Y2
+	VMOVUPS    splat40000000<>+0(SB), Y4
+	VPABSD     Y0, Y0
+	VPABSD     Y1, Y1
+	VPABSD     Y3, Y3
+	VPABSD     Y2, Y2
+	VPSUBD     Y0, Y4, Y0
+	VPSUBD     Y1, Y4, Y1
+	VPSUBD     Y3, Y4, Y3
+	VPSUBD     Y2, Y4, Y2
+	VCVTDQ2PS  Y0, Y0
+	VCVTDQ2PS  Y1, Y1
+	VCVTDQ2PS  Y3, Y3
+	VCVTDQ2PS  Y2, Y2
+	VMOVUPS    splat30c90fdb<>+0(SB), Y4
+	VMULPS     Y4, Y0, Y0
+	VMULPS     Y4, Y1, Y1
+	VMULPS     Y4, Y3, Y3
+	VMULPS     Y4, Y2, Y2
+	VMULPS     Y0, Y0, Y4
+	VMULPS     Y1, Y1, Y5
+	VMULPS     Y3, Y3, Y6
+	VMULPS     Y2, Y2, Y7
+	VMOVUPS    splatb2d7322b<>+0(SB), Y8
+	VMULPS     Y8, Y4, Y9
+	VMULPS     Y8, Y5, Y10
+	VMULPS     Y8, Y6, Y11
+	VMULPS     Y8, Y7, Y8
+	VMOVUPS    splat3638ef1d<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splatb9500d01<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splat3c088889<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splatbe2aaaab<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y4
+	VMULPS     Y5, Y10, Y5
+	VMULPS     Y6, Y11, Y6
+	VMULPS     Y7, Y8, Y7
+	VMOVUPS    splat3f800000<>+0(SB), Y8
+	VADDPS     Y8, Y4, Y4
+	VADDPS     Y8, Y5, Y5
+	VADDPS     Y8, Y6, Y6
+	VADDPS     Y8, Y7, Y7
+	VMULPS     Y0, Y4, Y0
+	VMULPS     Y1, Y5, Y1
+	VMULPS     Y3, Y6, Y3
+	VMULPS     Y2, Y7, Y2
+	VMULPS     (R8), Y0, Y0
+	VMULPS     (SI), Y0, Y0
+	VMULPS     32(R8), Y1, Y1
+	VMULPS     32(SI), Y1, Y1
+	VMULPS     (R8), Y3, Y3
+	VMULPS     (SI), Y3, Y3
+	VMULPS     32(R8), Y2, Y2
+	VMULPS     32(SI), Y2, Y2
+	VMOVUPS    Y0, (R8)
+	VMOVUPS    Y1, 32(R8)
+	VMOVUPS    Y3, 64(R8)
+	VMOVUPS    Y2, 96(R8)
+	PREFETCHT0 2048(SI)
+	VMOVUPS    192(R8), Y0
+	VMOVUPS    224(R8), Y1
+	VMOVUPS    splat40000000<>+0(SB), Y2
+	VPSUBD     Y2, Y0, Y3
+	VPSUBD     Y2, Y1, Y2
+	VMOVUPS    splat40000000<>+0(SB), Y4
+	VPABSD     Y0, Y0
+	VPABSD     Y1, Y1
+	VPABSD     Y3, Y3
+	VPABSD     Y2, Y2
+	VPSUBD     Y0, Y4, Y0
+	VPSUBD     Y1, Y4, Y1
+	VPSUBD     Y3, Y4, Y3
+	VPSUBD     Y2, Y4, Y2
+	VCVTDQ2PS  Y0, Y0
+	VCVTDQ2PS  Y1, Y1
+	VCVTDQ2PS  Y3, Y3
+	VCVTDQ2PS  Y2, Y2
+	VMOVUPS    splat30c90fdb<>+0(SB), Y4
+	VMULPS     Y4, Y0, Y0
+	VMULPS     Y4, Y1, Y1
+	VMULPS     Y4, Y3, Y3
+	VMULPS     Y4, Y2, Y2
+	VMULPS     Y0, Y0, Y4
+	VMULPS     Y1, Y1, Y5
+	VMULPS     Y3, Y3, Y6
+	VMULPS     Y2, Y2, Y7
+	VMOVUPS    splatb2d7322b<>+0(SB), Y8
+	VMULPS     Y8, Y4, Y9
+	VMULPS     Y8, Y5, Y10
+	VMULPS     Y8, Y6, Y11
+	VMULPS     Y8, Y7, Y8
+	VMOVUPS    splat3638ef1d<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splatb9500d01<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splat3c088889<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y9
+	VMULPS     Y5, Y10, Y10
+	VMULPS     Y6, Y11, Y11
+	VMULPS     Y7, Y8, Y8
+	VMOVUPS    splatbe2aaaab<>+0(SB), Y12
+	VADDPS     Y12, Y9, Y9
+	VADDPS     Y12, Y10, Y10
+	VADDPS     Y12, Y11, Y11
+	VADDPS     Y12, Y8, Y8
+	VMULPS     Y4, Y9, Y4
+	VMULPS     Y5, Y10, Y5
+	VMULPS     Y6, Y11, Y6
+	VMULPS     Y7, Y8, Y7
+	VMOVUPS    splat3f800000<>+0(SB), Y8
+	VADDPS     Y8, Y4, Y4
+	VADDPS     Y8, Y5, Y5
+	VADDPS     Y8, Y6, Y6
+	VADDPS     Y8, Y7, Y7
+	VMULPS     Y0, Y4, Y0
+	VMULPS     Y1, Y5, Y1
+	VMULPS     Y3, Y6, Y3
+	VMULPS     Y2, Y7, Y2
+	VMULPS     128(R8), Y0, Y0
+	VMULPS     64(SI), Y0, Y0
+	VMULPS     160(R8), Y1, Y1
+	VMULPS     96(SI), Y1, Y1
+	VMULPS     128(R8), Y3, Y3
+	VMULPS     64(SI), Y3, Y3
+	VMULPS     160(R8), Y2, Y2
+	VMULPS     96(SI), Y2, Y2
+	VMOVUPS    Y0, 128(R8)
+	VMOVUPS    Y1, 160(R8)
+	VMOVUPS    Y3, 192(R8)
+	VMOVUPS    Y2, 224(R8)
+	PREFETCHT0 2112(SI)
+	ADDQ       $0x00000080, SI
+	ADDQ       $0x00000100, R8
+	DECQ       R9
+	JNZ        angle
+	MOVQ       R8, AX
+	SUBQ       DI, BX
+	JNZ        batch
+	VZEROUPPER
+	RET
+
+// func quinticShiftAVX2(dst *float32, x *float32, q *[6]float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·quinticShiftAVX2(SB), NOSPLIT, $224-80
+	MOVQ         x+8(FP), AX
+	LEAQ         31(SP), CX
+	ANDQ         $-32, CX
+	MOVQ         q+16(FP), DX
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VBROADCASTSS 8(DX), Y2
+	VBROADCASTSS 12(DX), Y3
+	VBROADCASTSS 16(DX), Y4
+	VBROADCASTSS 20(DX), Y5
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	VMOVUPS      Y2, 64(CX)
+	VMOVUPS      Y3, 96(CX)
+	VMOVUPS      Y4, 128(CX)
+	VMOVUPS      Y5, 160(CX)
+	MOVQ         dst+0(FP), DX
+	MOVQ         a+24(FP), BX
+	MOVQ         b+32(FP), SI
+	MOVQ         c+40(FP), DI
+	MOVQ         d+48(FP), R8
+	MOVQ         down+56(FP), R9
+	VBROADCASTSS (R9), Y0
+	VBROADCASTSS 4(R9), Y1
+	VBROADCASTSS 8(R9), Y2
+	VBROADCASTSS 12(R9), Y3
+	MOVQ         across+64(FP), R9
+	VBROADCASTSS (R9), Y4
+	VBROADCASTSS 4(R9), Y5
+	VBROADCASTSS 8(R9), Y6
+	VBROADCASTSS 12(R9), Y7
+	VMULPS       (BX), Y0, Y8
+	VMULPS       (SI), Y1, Y9
+	VADDPS       Y9, Y8, Y8
+	VMULPS       (DI), Y2, Y9
+	VMULPS       (R8), Y3, Y10
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	LEAQ         (R8)(R8*1), R9
+	SUBQ         DI, R9
+	MOVQ         n+72(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail
+
+whole:
+	PREFETCHT1 32(R9)(R11*4)
+	VMULPS     32(BX)(R11*4), Y0, Y9
+	VMULPS     32(SI)(R11*4), Y1, Y10
+	VADDPS     Y10, Y9, Y9
+	VMULPS     32(DI)(R11*4), Y2, Y10
+	VMULPS     32(R8)(R11*4), Y3, Y11
+	VADDPS     Y11, Y10, Y10
+	VADDPS     Y10, Y9, Y9
+	VPERM2F128 $0x21, Y9, Y8, Y10
+	VMULPS     Y8, Y4, Y11
+	VPALIGNR   $0x04, Y8, Y10, Y12
+	VMULPS     Y12, Y5, Y12
+	VADDPS     Y12, Y11, Y11
+	VPALIGNR   $0x08, Y8, Y10, Y12
+	VMULPS     Y12, Y6, Y12
+	VPALIGNR   $0x0c, Y8, Y10, Y8
+	VMULPS     Y8, Y7, Y8
+	VADDPS     Y8, Y12, Y8
+	VADDPS     Y8, Y11, Y8
+	VMOVUPS    (AX)(R11*4), Y10
+	VMULPS     Y10, Y10, Y11
+	VMULPS     160(CX), Y10, Y12
+	VADDPS     128(CX), Y12, Y12
+	VMULPS     Y11, Y12, Y12
+	VMULPS     96(CX), Y10, Y13
+	VADDPS     64(CX), Y13, Y13
+	VADDPS     Y13, Y12, Y12
+	VMULPS     32(CX), Y10, Y10
+	VADDPS     (CX), Y10, Y10
+	VMULPS     Y11, Y12, Y11
+	VADDPS     Y11, Y10, Y10
+	VADDPS     Y10, Y8, Y8
+	VMOVUPS    Y8, (DX)(R11*4)
+	VMOVAPS    Y9, Y8
+	ADDQ       $0x08, R11
+	SUBQ       $0x08, R10
+	JGE        whole
+
+tail:
+	ADDQ       $0x08, R10
+	JZ         done
+	LEAQ       masks<>+0(SB), R12
+	NEGQ       R10
+	VMOVUPS    64(R12)(R10*4), Y9
+	PREFETCHT1 32(R9)(R11*4)
+	VMULPS     32(BX)(R11*4), Y0, Y0
+	VMULPS     32(SI)(R11*4), Y1, Y1
+	VADDPS     Y1, Y0, Y0
+	VMULPS     32(DI)(R11*4), Y2, Y1
+	VMULPS     32(R8)(R11*4), Y3, Y2
+	VADDPS     Y2, Y1, Y1
+	VADDPS     Y1, Y0, Y0
+	VPERM2F128 $0x21, Y0, Y8, Y1
+	VMULPS     Y8, Y4, Y2
+	VPALIGNR   $0x04, Y8, Y1, Y3
+	VMULPS     Y3, Y5, Y3
+	VADDPS     Y3, Y2, Y2
+	VPALIGNR   $0x08, Y8, Y1, Y3
+	VMULPS     Y3, Y6, Y3
+	VPALIGNR   $0x0c, Y8, Y1, Y1
+	VMULPS     Y1, Y7, Y1
+	VADDPS     Y1, Y3, Y1
+	VADDPS     Y1, Y2, Y1
+	VMASKMOVPS (AX)(R11*4), Y9, Y2
+	VMULPS     Y2, Y2, Y3
+	VMULPS     160(CX), Y2, Y4
+	VADDPS     128(CX), Y4, Y4
+	VMULPS     Y3, Y4, Y4
+	VMULPS     96(CX), Y2, Y5
+	VADDPS     64(CX), Y5, Y5
+	VADDPS     Y5, Y4, Y4
+	VMULPS     32(CX), Y2, Y2
+	VADDPS     (CX), Y2, Y2
+	VMULPS     Y3, Y4, Y3
+	VADDPS     Y3, Y2, Y2
+	VADDPS     Y2, Y1, Y1
+	VMASKMOVPS Y1, Y9, (DX)(R11*4)
+	VMOVAPS    Y0, Y8
+
+done:
+	VZEROUPPER
+	RET
+
+// func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 // Requires: AVX
 TEXT ·upsampleAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ w+16(FP), DX
-	MOVQ n+24(FP), BX
+	MOVQ           dst+0(FP), AX
+	MOVQ           src+8(FP), CX
+	MOVQ           w+16(FP), DX
+	VBROADCASTF128 (DX), Y0
+	VBROADCASTF128 16(DX), Y1
+	VBROADCASTF128 32(DX), Y2
+	VBROADCASTF128 48(DX), Y3
+	VBROADCASTSS   (CX), Y4
+	VBROADCASTSS   4(CX), Y5
+	VBLENDPS       $0xf0, Y5, Y4, Y4
+	VBROADCASTSS   4(CX), Y5
+	VBROADCASTSS   8(CX), Y6
+	VBLENDPS       $0xf0, Y6, Y5, Y5
+	MOVQ           pairs+24(FP), DX
 
-sample:
-	VBROADCASTSS (CX), X0
-	VMULPS       (DX), X0, X0
-	VBROADCASTSS 4(CX), X1
-	VMULPS       16(DX), X1, X1
-	VBROADCASTSS 8(CX), X2
-	VMULPS       32(DX), X2, X2
-	VBROADCASTSS 12(CX), X3
-	VMULPS       48(DX), X3, X3
-	VADDPS       X1, X0, X0
-	VADDPS       X3, X2, X2
-	VADDPS       X2, X0, X0
-	VMOVUPS      X0, (AX)
-	ADDQ         $0x04, CX
-	ADDQ         $0x10, AX
-	DECQ         BX
-	JNZ          sample
+pair:
+	VBROADCASTSS 8(CX), Y6
+	VBROADCASTSS 12(CX), Y7
+	VBLENDPS     $0xf0, Y7, Y6, Y6
+	VBROADCASTSS 12(CX), Y7
+	VBROADCASTSS 16(CX), Y8
+	VBLENDPS     $0xf0, Y8, Y7, Y7
+	VMULPS       Y4, Y0, Y4
+	VMULPS       Y5, Y1, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y6, Y2, Y5
+	VMULPS       Y7, Y3, Y8
+	VADDPS       Y8, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVAPS      Y6, Y4
+	VMOVAPS      Y7, Y5
+	ADDQ         $0x08, CX
+	ADDQ         $0x20, AX
+	DECQ         DX
+	JNZ          pair
 	VZEROUPPER
 	RET
 
@@ -3396,6 +4258,378 @@ DATA splat7fffffff<>+40(SB)/8, $0x7fffffff7fffffff
 DATA splat7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
 DATA splat7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
 GLOBL splat7fffffff<>(SB), RODATA|NOPTR, $64
+
+// func lookUp8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·lookUp8AVX2(SB), NOSPLIT, $96-48
+	MOVQ         scaleAndLevels+24(FP), AX
+	VBROADCASTSS (AX), Y0
+	VBROADCASTSS 4(AX), Y1
+	MOVQ         entries+32(FP), AX
+	MOVQ         dst+0(FP), CX
+	MOVQ         phase+8(FP), DX
+	MOVQ         static+16(FP), BX
+	MOVQ         n+40(FP), SI
+	VMOVUPS      splat3fff3fff<>+0(SB), Y2
+	LEAQ         31(SP), DI
+	ANDQ         $-32, DI
+	SUBQ         $0x20, SI
+	XORQ         R9, R9
+	PREFETCHT0   1024(BX)(R9*4)
+	PREFETCHT0   1024(DX)(R9*4)
+	VMULPS       (DX)(R9*4), Y0, Y3
+	VADDPS       (BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       32(DX)(R9*4), Y0, Y4
+	VADDPS       32(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, (DI)
+	PREFETCHT0   1088(BX)(R9*4)
+	PREFETCHT0   1088(DX)(R9*4)
+	VMULPS       64(DX)(R9*4), Y0, Y3
+	VADDPS       64(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       96(DX)(R9*4), Y0, Y4
+	VADDPS       96(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 32(DI)
+
+block:
+	MOVQ       R9, R8
+	ADDQ       $0x20, R9
+	CMPQ       R9, SI
+	CMOVQGT    SI, R9
+	PREFETCHT0 1024(BX)(R9*4)
+	PREFETCHT0 1024(DX)(R9*4)
+	VMULPS     (DX)(R9*4), Y0, Y3
+	VADDPS     (BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     32(DX)(R9*4), Y0, Y4
+	VADDPS     32(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	MOVL       (DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x00, (AX)(R10*1), X4, X4
+	VPINSRB    $0x01, (AX)(R11*1), X4, X4
+	MOVL       4(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x02, (AX)(R10*1), X4, X4
+	VPINSRB    $0x03, (AX)(R11*1), X4, X4
+	MOVL       16(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x04, (AX)(R10*1), X4, X4
+	VPINSRB    $0x05, (AX)(R11*1), X4, X4
+	MOVL       20(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x06, (AX)(R10*1), X4, X4
+	VPINSRB    $0x07, (AX)(R11*1), X4, X4
+	MOVL       8(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x08, (AX)(R10*1), X4, X4
+	VPINSRB    $0x09, (AX)(R11*1), X4, X4
+	MOVL       12(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0a, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0b, (AX)(R11*1), X4, X4
+	MOVL       24(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0c, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0d, (AX)(R11*1), X4, X4
+	MOVL       28(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0e, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0f, (AX)(R11*1), X4, X4
+	VMOVDQU    X4, (CX)(R8*1)
+	VMOVDQU    Y3, (DI)
+	PREFETCHT0 1088(BX)(R9*4)
+	PREFETCHT0 1088(DX)(R9*4)
+	VMULPS     64(DX)(R9*4), Y0, Y3
+	VADDPS     64(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     96(DX)(R9*4), Y0, Y4
+	VADDPS     96(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	MOVL       32(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x00, (AX)(R10*1), X4, X4
+	VPINSRB    $0x01, (AX)(R11*1), X4, X4
+	MOVL       36(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x02, (AX)(R10*1), X4, X4
+	VPINSRB    $0x03, (AX)(R11*1), X4, X4
+	MOVL       48(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x04, (AX)(R10*1), X4, X4
+	VPINSRB    $0x05, (AX)(R11*1), X4, X4
+	MOVL       52(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x06, (AX)(R10*1), X4, X4
+	VPINSRB    $0x07, (AX)(R11*1), X4, X4
+	MOVL       40(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x08, (AX)(R10*1), X4, X4
+	VPINSRB    $0x09, (AX)(R11*1), X4, X4
+	MOVL       44(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0a, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0b, (AX)(R11*1), X4, X4
+	MOVL       56(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0c, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0d, (AX)(R11*1), X4, X4
+	MOVL       60(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0e, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0f, (AX)(R11*1), X4, X4
+	VMOVDQU    X4, 16(CX)(R8*1)
+	VMOVDQU    Y3, 32(DI)
+	CMPQ       R8, SI
+	JNE        block
+	VZEROUPPER
+	RET
+
+DATA splat3fff3fff<>+0(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+8(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+16(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+24(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+32(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+40(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+48(SB)/8, $0x3fff3fff3fff3fff
+DATA splat3fff3fff<>+56(SB)/8, $0x3fff3fff3fff3fff
+GLOBL splat3fff3fff<>(SB), RODATA|NOPTR, $64
+
+// func lookUp16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·lookUp16AVX2(SB), NOSPLIT, $96-48
+	MOVQ         scaleAndLevels+24(FP), AX
+	VBROADCASTSS (AX), Y0
+	VBROADCASTSS 4(AX), Y1
+	MOVQ         entries+32(FP), AX
+	MOVQ         dst+0(FP), CX
+	MOVQ         phase+8(FP), DX
+	MOVQ         static+16(FP), BX
+	MOVQ         n+40(FP), SI
+	VMOVUPS      splat3fff3fff<>+0(SB), Y2
+	LEAQ         31(SP), DI
+	ANDQ         $-32, DI
+	SUBQ         $0x20, SI
+	XORQ         R9, R9
+	PREFETCHT0   1024(BX)(R9*4)
+	PREFETCHT0   1024(DX)(R9*4)
+	VMULPS       (DX)(R9*4), Y0, Y3
+	VADDPS       (BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       32(DX)(R9*4), Y0, Y4
+	VADDPS       32(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, (DI)
+	PREFETCHT0   1088(BX)(R9*4)
+	PREFETCHT0   1088(DX)(R9*4)
+	VMULPS       64(DX)(R9*4), Y0, Y3
+	VADDPS       64(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       96(DX)(R9*4), Y0, Y4
+	VADDPS       96(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 32(DI)
+
+block:
+	MOVQ       R9, R8
+	ADDQ       $0x20, R9
+	CMPQ       R9, SI
+	CMOVQGT    SI, R9
+	PREFETCHT0 1024(BX)(R9*4)
+	PREFETCHT0 1024(DX)(R9*4)
+	VMULPS     (DX)(R9*4), Y0, Y3
+	VADDPS     (BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     32(DX)(R9*4), Y0, Y4
+	VADDPS     32(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	VPXOR      X5, X5, X5
+	MOVL       (DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X4, X4
+	VPINSRW    $0x01, (AX)(R11*2), X4, X4
+	MOVL       4(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X4, X4
+	VPINSRW    $0x03, (AX)(R11*2), X4, X4
+	MOVL       16(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X4, X4
+	VPINSRW    $0x05, (AX)(R11*2), X4, X4
+	MOVL       20(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X4, X4
+	VPINSRW    $0x07, (AX)(R11*2), X4, X4
+	MOVL       8(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X5, X5
+	VPINSRW    $0x01, (AX)(R11*2), X5, X5
+	MOVL       12(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X5, X5
+	VPINSRW    $0x03, (AX)(R11*2), X5, X5
+	MOVL       24(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X5, X5
+	VPINSRW    $0x05, (AX)(R11*2), X5, X5
+	MOVL       28(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X5, X5
+	VPINSRW    $0x07, (AX)(R11*2), X5, X5
+	VMOVDQU    X4, (CX)(R8*2)
+	VMOVDQU    X5, 16(CX)(R8*2)
+	VMOVDQU    Y3, (DI)
+	PREFETCHT0 1088(BX)(R9*4)
+	PREFETCHT0 1088(DX)(R9*4)
+	VMULPS     64(DX)(R9*4), Y0, Y3
+	VADDPS     64(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     96(DX)(R9*4), Y0, Y4
+	VADDPS     96(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	VPXOR      X5, X5, X5
+	MOVL       32(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X4, X4
+	VPINSRW    $0x01, (AX)(R11*2), X4, X4
+	MOVL       36(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X4, X4
+	VPINSRW    $0x03, (AX)(R11*2), X4, X4
+	MOVL       48(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X4, X4
+	VPINSRW    $0x05, (AX)(R11*2), X4, X4
+	MOVL       52(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X4, X4
+	VPINSRW    $0x07, (AX)(R11*2), X4, X4
+	MOVL       40(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X5, X5
+	VPINSRW    $0x01, (AX)(R11*2), X5, X5
+	MOVL       44(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X5, X5
+	VPINSRW    $0x03, (AX)(R11*2), X5, X5
+	MOVL       56(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X5, X5
+	VPINSRW    $0x05, (AX)(R11*2), X5, X5
+	MOVL       60(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X5, X5
+	VPINSRW    $0x07, (AX)(R11*2), X5, X5
+	VMOVDQU    X4, 32(CX)(R8*2)
+	VMOVDQU    X5, 48(CX)(R8*2)
+	VMOVDQU    Y3, 32(DI)
+	CMPQ       R8, SI
+	JNE        block
+	VZEROUPPER
+	RET
 
 // func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)
 // Requires: AVX, AVX512BITALG, AVX512BW, AVX512F, AVX512VBMI

@@ -57,7 +57,12 @@ func (q *Quintic) SetModes(coefficients []float64, gain float64) {
 
 // Row sets dst to the polynomial at each x, for one y.
 func (q *Quintic) Row(dst, x []float32, y float64) {
-	var along [6]float32
+	along := q.Along(y)
+	kernels.Quintic(dst, x, &along)
+}
+
+// Along returns the coefficients of the powers of x, for one y.
+func (q *Quintic) Along(y float64) (along [6]float32) {
 	for k := range q {
 		sum := 0.0
 		for l := 5 - k; l >= 0; l-- {
@@ -65,7 +70,7 @@ func (q *Quintic) Row(dst, x []float32, y float64) {
 		}
 		along[k] = float32(sum)
 	}
-	kernels.Quintic(dst, x, &along)
+	return along
 }
 
 // Coordinates returns the centres of d pixels across the unit disc.

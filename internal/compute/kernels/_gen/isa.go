@@ -135,3 +135,14 @@ func repeat(label string, count reg.Register, body func()) {
 	DECQ(count)
 	JNZ(LabelRef(label))
 }
+
+// readAhead is how many bytes ahead a stream is prefetched. A prefetch cannot fault.
+const readAhead = 1024
+
+// alignedLocal returns scratch space on the stack that starts on a vector's boundary.
+func alignedLocal(bytes int) Mem {
+	base := GP64()
+	LEAQ(AllocLocal(bytes+32).Offset(31), base)
+	ANDQ(I8(-32), base)
+	return Mem{Base: base}
+}

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 func (v isa) horner(x vec, coefficients ...float32) vec {
@@ -45,43 +47,52 @@ func (v isa) rayleigh(word vec) vec {
 }
 
 func (v isa) rotate(x vec, bits int) vec {
-	if v.wide() {
+	switch {
+	case v.wide():
 		return v.op(VPROLD, x, U8(bits))
+	case bits%8 == 0:
+		return v.op(VPSHUFB, x, byteTable(fmt.Sprint("rotate", bits), func(i int) byte { return byte(i&12 + (i-bits/8)&3) }))
 	}
 	return v.op(VORPS, v.op(VPSLLD, x, U8(bits)), v.op(VPSRLD, x, U8(32-bits)))
 }
 
-// normals works on two counters at a time, because each round of the cipher
+// cipherState is Threefry's two words, and where in the output their normals go.
+type cipherState struct {
+	x0, x1 vec
+	offset int
+}
+
+// threefry works on two counters at a time, because each round of the cipher
 // waits for the one before.
-func (v isa) normals() {
-	v.begin("normals", "func(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)")
-	dst, counters, schedule := param("dst"), param("counters"), param("schedule")
+func (v isa) threefry(counters, schedule reg.Register) (states []*cipherState) {
 	lanes := table("lanes", 16, func(i int) uint32 { return uint32(i) })
-	repeat("pair", param("pairs"), func() {
-		type state struct {
-			x0, x1 vec
-			offset int
+	for c := range 2 {
+		for lane := 0; lane < 16; lane += v.lanes {
+			x0 := v.op(VPADDD, v.broadcast(at(counters, 8*c)), lanes.Offset(4*lane))
+			states = append(states, &cipherState{x0, v.broadcast(at(counters, 8*c+4)), 128*c + 4*lane})
 		}
-		var states []*state
-		for c := range 2 {
-			for lane := 0; lane < 16; lane += v.lanes {
-				x0 := v.op(VPADDD, v.broadcast(at(counters, 8*c)), lanes.Offset(4*lane))
-				states = append(states, &state{x0, v.broadcast(at(counters, 8*c+4)), 128*c + 4*lane})
-			}
-		}
-		for round := range 13 {
-			if round%4 == 0 {
-				k0, k1 := v.broadcast(at(schedule, 2*round)), v.broadcast(at(schedule, 2*round+4))
-				for _, s := range states {
-					s.x0, s.x1 = v.op(VPADDD, s.x0, k0), v.op(VPADDD, s.x1, k1)
-				}
-			}
+	}
+	for round := range 13 {
+		if round%4 == 0 {
+			k0, k1 := v.broadcast(at(schedule, 2*round)), v.broadcast(at(schedule, 2*round+4))
 			for _, s := range states {
-				s.x0 = v.op(VPADDD, s.x0, s.x1)
-				s.x1 = v.op(VXORPS, v.rotate(s.x1, []int{13, 15, 26, 6, 17, 29, 16, 24}[round%8]), s.x0)
+				s.x0, s.x1 = v.op(VPADDD, s.x0, k0), v.op(VPADDD, s.x1, k1)
 			}
 		}
 		for _, s := range states {
+			s.x0 = v.op(VPADDD, s.x0, s.x1)
+			s.x1 = v.op(VXORPS, v.rotate(s.x1, []int{13, 15, 26, 6, 17, 29, 16, 24}[round%8]), s.x0)
+		}
+	}
+	return states
+}
+
+func normalsAVX512() {
+	v := isa{"AVX512", 16}
+	v.begin("normals", "func(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)")
+	dst, counters, schedule := param("dst"), param("counters"), param("schedule")
+	repeat("pair", param("pairs"), func() {
+		for _, s := range v.threefry(counters, schedule) {
 			radius := v.rayleigh(s.x0)
 			VMOVUPS(v.mul(v.cos(s.x1), radius), at(dst, s.offset))
 			VMOVUPS(v.mul(v.sin(s.x1), radius), at(dst, s.offset+64))

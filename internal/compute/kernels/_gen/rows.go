@@ -32,12 +32,30 @@ func (v isa) blendAdd() {
 	end()
 }
 
-// shiftAdd blends the rows one vector ahead, and slides the pair in registers.
-// It also asks for the row after d, which the next call will need: a field is
-// far larger than a core's cache, and a prefetch cannot fault.
 func (v isa) shiftAdd() {
 	v.begin("shiftAdd", "func(dst, a, b, c, d *float32, down, across *[4]float32, n int)")
-	dst, rows := param("dst"), fourRows()
+	dst := param("dst")
+	v.shift(dst, func(i cursor) vec { return i.load(dst) })
+}
+
+// quinticShift has more constants than AVX2 has registers, so the polynomial's stay in memory.
+func quinticShift() {
+	v := isa{"AVX2", 8}
+	v.begin("quinticShift", "func(dst, x *float32, q *[6]float32, a, b, c, d *float32, down, across *[4]float32, n int)")
+	xs, spread := param("x"), alignedLocal(6*32)
+	var q []Op
+	for k, coefficient := range v.coefficients("q", 6) {
+		q = append(q, spread.Offset(32*k))
+		VMOVUPS(coefficient, q[k])
+	}
+	v.shift(param("dst"), func(i cursor) vec { return v.polynomial(i.load(xs), q) })
+}
+
+// shift writes the interpolation plus another term. It blends the rows one vector
+// ahead, and slides the pair in registers. It also asks for the row after d, which
+// the next call will need: a field is far larger than a core's cache.
+func (v isa) shift(dst reg.Register, other func(cursor) vec) {
+	rows := fourRows()
 	down, across := v.coefficients("down", 4), v.coefficients("across", 4)
 	here := v.weigh(down, func(t int) Op { return at(rows[t], 0) })
 	following := GP64()
@@ -62,7 +80,7 @@ func (v isa) shiftAdd() {
 			}
 			return slid
 		})
-		i.store(v.add(sum, i.load(dst)), dst)
+		i.store(v.add(sum, other(i)), dst)
 		VMOVAPS(next, here)
 	})
 	end()
@@ -75,17 +93,21 @@ func (v isa) addScaled() {
 	end()
 }
 
+func (v isa) polynomial(x vec, c []Op) vec {
+	square := v.mul(x, x)
+	pair := func(k int) vec { return v.add(v.mul(x, c[k+1]), c[k]) }
+	high := v.add(v.mul(pair(4), square), pair(2))
+	return v.add(pair(0), v.mul(high, square))
+}
+
 func (v isa) quintic() {
 	v.begin("quintic", "func(dst, x *float32, c *[6]float32, n int)")
 	dst, xs := param("dst"), param("x")
-	c := v.coefficients("c", 6)
-	v.each(param("n"), func(i cursor) {
-		x := i.load(xs)
-		square := v.mul(x, x)
-		pair := func(k int) vec { return v.add(v.mul(x, c[k+1]), c[k]) }
-		high := v.add(v.mul(pair(4), square), pair(2))
-		i.store(v.add(pair(0), v.mul(high, square)), dst)
-	})
+	var c []Op
+	for _, coefficient := range v.coefficients("c", 6) {
+		c = append(c, coefficient)
+	}
+	v.each(param("n"), func(i cursor) { i.store(v.polynomial(i.load(xs), c), dst) })
 	end()
 }
 
@@ -119,22 +141,29 @@ func (v isa) dot() {
 	end()
 }
 
+// upsample takes two samples at a time, one in each half of a register.
 func upsample() {
-	isa{name: "AVX2"}.begin("upsample", "func(dst, src *float32, w *[4][4]float32, n int)")
-	dst, src, w := param("dst"), param("src"), param("w")
-	repeat("sample", param("n"), func() {
-		var term [4]vec
-		for t := range term {
-			term[t] = XMM()
-			VBROADCASTSS(at(src, 4*t), term[t])
-			VMULPS(at(w, 16*t), term[t], term[t])
-		}
-		VADDPS(term[1], term[0], term[0])
-		VADDPS(term[3], term[2], term[2])
-		VADDPS(term[2], term[0], term[0])
-		VMOVUPS(term[0], at(dst, 0))
-		ADDQ(U8(4), src)
-		ADDQ(U8(16), dst)
+	v := isa{"AVX2", 8}
+	v.begin("upsample", "func(dst, src *float32, w *[4][4]float32, pairs int)")
+	dst, src, weights := param("dst"), param("src"), param("w")
+	var w []vec
+	for t := range 4 {
+		w = append(w, YMM())
+		VBROADCASTF128(at(weights, 16*t), w[t])
+	}
+	neighbours := func(t int) vec {
+		both := v.broadcast(at(src, 4*t))
+		VBLENDPS(U8(0xf0), v.broadcast(at(src, 4*t+4)), both, both)
+		return both
+	}
+	first, second := neighbours(0), neighbours(1)
+	repeat("pair", param("pairs"), func() {
+		terms := []vec{first, second, neighbours(2), neighbours(3)}
+		VMOVUPS(v.weigh(w, func(t int) Op { return terms[t] }), at(dst, 0))
+		VMOVAPS(terms[2], first)
+		VMOVAPS(terms[3], second)
+		ADDQ(U8(8), src)
+		ADDQ(U8(32), dst)
 	})
 	end()
 }

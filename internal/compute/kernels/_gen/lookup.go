@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// lookUp wraps phases and loads each one's entry of a kernels.Table. A block's
+// steps are worked out while the block before is looked up, so that the vector
+// units and the load units are busy together. The last block overlaps the one before it.
+func lookUp(size int) {
+	const block, steps = 32, 1 << 14
+	v := isa{"AVX2", 8}
+	v.begin(fmt.Sprint("lookUp", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)")
+	c, entries := v.coefficients("scaleAndLevels", 2), param("entries")
+	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
+	mask := v.load(splatBits((steps - 1) * 0x10001))
+	buffer, here, next := alignedLocal(2*block), GP64(), GP64()
+	findSteps := func(half int) vec {
+		var levels [2]vec
+		for k := range levels {
+			element := func(array reg.Register) Mem { return Mem{Base: array, Index: next, Scale: 4, Disp: 64*half + 32*k} }
+			if k == 0 {
+				PREFETCHT0(element(static).Offset(readAhead))
+				PREFETCHT0(element(phase).Offset(readAhead))
+			}
+			levels[k] = v.level(v.add(v.mul(c[0], element(phase)), element(static)), c[1])
+		}
+		return v.op(VANDPS, v.op(VPACKUSDW, levels[0], levels[1]), mask)
+	}
+	findGrays := func(half int) {
+		grays := []vec{XMM(), XMM()}[:size]
+		for _, g := range grays {
+			VPXOR(g, g, g)
+		}
+		for pixel := 0; pixel < 16; pixel += 2 {
+			// Packing has exchanged the second and third group of four.
+			pair := buffer.Offset(32*half + 2*(pixel&3+pixel&4*2+pixel&8/2))
+			first, second := GP64(), GP64()
+			MOVL(pair, second.As32())
+			MOVWLZX(second.As16(), first.As32())
+			SHRL(U8(16), second.As32())
+			for k, step := range []reg.Register{first, second} {
+				entry, g := Mem{Base: entries, Index: step, Scale: uint8(size)}, grays[pixel*size/16]
+				[]func(lane, from, x, out Op){VPINSRB, VPINSRW}[size-1](U8((pixel+k)%(16/size)), entry, g, g)
+			}
+		}
+		for k, g := range grays {
+			VMOVDQU(g, Mem{Base: dst, Index: here, Scale: uint8(size), Disp: 16 * (half*size + k)})
+		}
+	}
+	SUBQ(U8(block), last)
+	XORQ(next, next)
+	for half := range 2 {
+		VMOVDQU(findSteps(half), buffer.Offset(32*half))
+	}
+	Label("block")
+	MOVQ(next, here)
+	ADDQ(U8(block), next)
+	CMPQ(next, last)
+	CMOVQGT(last, next)
+	for half := range 2 {
+		coming := findSteps(half)
+		findGrays(half)
+		VMOVDQU(coming, buffer.Offset(32*half))
+	}
+	CMPQ(here, last)
+	JNE(LabelRef("block"))
+	end()
+}
