@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/cmplx"
 	"os"
@@ -266,5 +267,15 @@ func TestFieldFromAFileBesideItsProfile(t *testing.T) {
 	}
 	if _, err := try(t, Options{}, "", "carrier.period_px=6", "transmit.modes="+field); err == nil || !strings.Contains(err.Error(), "is 240×240 px") {
 		t.Errorf("a field of the wrong size gives %v", err)
+	}
+}
+
+// The same numbers must hold under the build tag noasm, and on arm64.
+func TestFramesWithModesAreTheSameOnEveryProcessor(t *testing.T) {
+	const sets = "transmit.modes=LG(l=3,p=1)+i*HG(m=2) receive.modes=BG(l=1,k=4) slm.beam_radius_px=150 turbulence.enabled=false transmit.encoding="
+	for encoding, want := range map[string]uint32{"arrizon": 0x517c7e05, "bolduc": 0x5f65c24b, "lee": 0x1bd58703, "phase_only": 0xd22862e3} {
+		if got := crc32.ChecksumIEEE(render(t, beamScene(t, "", sets+encoding), 0)[0].Pix); got != want {
+			t.Errorf("%s: the checksum is %#08x, want %#08x", encoding, got, want)
+		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 type shaper struct {
 	sum     *wrap.Hologram
 	phase   *wrap.Frame // the aperture's square, unflipped, in 65,536ths of a turn
-	encoder *modes.Encoder
+	encoder modes.Encoder
 	pair    modes.Pair
 }
 

@@ -1,8 +1,9 @@
 package modes
 
 import (
-	"encoding/binary"
 	"math"
+
+	"github.com/slmrun/slmrun/internal/compute/kernels"
 )
 
 // An Encoding writes the field A·exp(iΦ), with A from 0 to 1, into the first
@@ -22,66 +23,30 @@ const (
 	Lee Encoding = "lee"
 )
 
-// The tables resolve amplitude and phase eight times more finely than an 8-bit
-// panel does, and fit the first-level cache together.
-const (
-	tableBits = 11
-	tableSize = 1 << tableBits
-)
-
-// An Encoder turns a Pair and a phase into what the panel shows. Every encoding
-// is a function of A times, or compared with, a function of Φ, so it needs two
-// tables. It is safe for concurrent use.
-type Encoder struct {
-	depth, wave [tableSize]float32
-	mirrors     bool
-	on          float32
+// modulations holds least-squares fits to f, M and asin(A)/π, and to sin πt. The
+// amplitude that they give is within 0.0003 of A, a seventieth of what one gray
+// level of an 8-bit panel gives.
+var modulations = map[Encoding]kernels.Modulation{
+	Arrizon: {
+		Top: 1.8411838, Depth: [6]float32{1.8411838, -0.2430139, 0.1056714, -0.03965568, -0.003358898, 0.01752699},
+		Wave: [4]float32{3.139276, -5.136385, 2.434657, -0.4377927},
+	},
+	Bolduc:    {Top: 1, Depth: [6]float32{1, -0.4965166, 0.7696774, -1.162149, 1.071906, -0.4085106}, Wave: [4]float32{math.Pi}},
+	PhaseOnly: {Top: 1, Wave: [4]float32{math.Pi}},
+	Lee:       {Top: 0.5, Depth: [6]float32{0.5, -0.06830545, 0.02822376, -0.01520237, 0.007412995, -0.001984894}},
 }
+
+// An Encoder turns a Pair and a phase into what the panel shows.
+type Encoder struct{ modulation kernels.Modulation }
 
 // NewEncoder returns an encoder whose rows are phases in rad, centred on 0. Those
-// of Lee are on for a mirror that is on, and else 0.
-func NewEncoder(encoding Encoding, on float32) *Encoder {
-	depth, wave := func(float64) float64 { return 1 }, func(phase float64) float64 { return phase }
-	switch encoding {
-	case Arrizon:
-		const peakOfJ1 = 1.8411837813406593
-		depth, wave = inverse(math.J1, peakOfJ1), math.Sin
-	case Bolduc:
-		depth = inverse(func(m float64) float64 { return sinc(math.Pi * (1 - m)) }, 1)
-	case Lee:
-		depth, wave = math.Asin, math.Abs
-	case PhaseOnly:
+// of Lee are on, which is not 0, for a mirror that is on, and else 0.
+func NewEncoder(encoding Encoding, on float32) Encoder {
+	m := modulations[encoding]
+	if encoding == Lee {
+		m.On = on
 	}
-	e := &Encoder{mirrors: encoding == Lee, on: on}
-	for i := range tableSize {
-		e.depth[i] = float32(depth(float64(i) / (tableSize - 1)))
-		const step = turn / tableSize
-		e.wave[i] = float32(wave(radians(uint16(i*step + step/2))))
-	}
-	return e
-}
-
-func sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(x) / x
-}
-
-// inverse returns the function that finds, by bisection, where a curve that rises
-// from 0 to its top at end has reached a share of that top.
-func inverse(curve func(float64) float64, end float64) func(share float64) float64 {
-	return func(share float64) float64 {
-		low, high, want := 0.0, end, share*curve(end)
-		for range 20 { // few enough that rounding decides no step
-			if middle := (low + high) / 2; curve(middle) < want {
-				low = middle
-			} else {
-				high = middle
-			}
-		}
-		return low
-	}
+	return Encoder{m}
 }
 
 // A Pair is transmit·conj(receive), scaled so that its greatest amplitude is 1.
@@ -105,27 +70,8 @@ func (p Pair) Peak() float64 { return float64(p.peak) * p.transmit.unit * p.rece
 
 // Row encodes the pair times exp(i·phase), from column x of row y on. phase has
 // two bytes for each value of dst, little-endian, in 65,536ths of a turn.
-func (e *Encoder) Row(dst []float32, pair Pair, phase []byte, x, y int) {
-	const point, mask = 48, tableSize - 1 // scale is a fixed-point number
-	scale := (mask << point) / uint64(max(pair.peak, 1))
-	first, n := y*pair.transmit.pixels+x, len(dst)
-	a, alpha := pair.transmit.amplitude[first:][:n], pair.transmit.phase[first:][:n]
-	b, beta := pair.receive.amplitude[first:][:n], pair.receive.phase[first:][:n]
-	lookUp := func(i int) (depth, wave float32) {
-		amplitude := (uint64(a[i])*uint64(b[i])*scale + 1<<(point-1)) >> point
-		total := binary.LittleEndian.Uint16(phase[2*i:]) + alpha[i] - beta[i]
-		return e.depth[amplitude&mask], e.wave[total>>(16-tableBits)]
-	}
-	if e.mirrors {
-		levels := [2]float32{0, e.on}
-		for i := range dst {
-			depth, wave := lookUp(i)
-			dst[i] = levels[math.Float32bits(wave-depth)>>31] // by the sign bit, as a branch would be mispredicted
-		}
-		return
-	}
-	for i := range dst {
-		depth, wave := lookUp(i)
-		dst[i] = depth * wave
-	}
+func (e Encoder) Row(dst []float32, pair Pair, phase []byte, x, y int) {
+	e.modulation.Scale = 1 / float32(max(pair.peak, 1))
+	t, r, first := pair.transmit, pair.receive, y*pair.transmit.pixels+x
+	kernels.Modulate(dst, t.amplitude[first:], r.amplitude[first:], t.phase[first:], r.phase[first:], phase, &e.modulation)
 }

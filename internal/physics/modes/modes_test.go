@@ -183,9 +183,9 @@ func TestFirstOrderIsThePair(t *testing.T) {
 			if encoding == PhaseOnly {
 				want = cmplx.Rect(1, cmplx.Phase(want))
 			}
-			// A step of the phase table is 0.003 rad.
+			// The sum's own step is 0.0015 rad, and it misplaces a jump by up to half of that.
 			got /= complex(efficiency, 0)
-			if cmplx.Abs(got-want) > 0.003 {
+			if cmplx.Abs(got-want) > 0.002 {
 				t.Errorf("%s, column %d: %v, want %v", encoding, x, got, want)
 			}
 		}
