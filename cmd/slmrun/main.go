@@ -30,7 +30,8 @@ var root = &cobra.Command{
 With flags but no command it does "run".
 
 Exit status: 0 done, 1 failed while running, 2 bad input, 130 interrupted.`,
-	Example: `  slmrun --profile kolmogorov_r0_5cm
+	Example: `  slmrun run von_karman
+  slmrun --d-over-r0 10 --wind 2m/s --seed 3 --duration 10s
   slmrun export --profile kolmogorov_r0_5cm --frames 100 --data phase --out phase.npy`,
 	SilenceErrors: true,
 	SilenceUsage:  true,

@@ -60,10 +60,37 @@ func (b *Bench) MeterFirstOrder(ctx context.Context, carrier bool, count int, dr
 // focuses the light better than no turbulence does, so it meters the flat holograms.
 func (b *Bench) MeterFlats(ctx context.Context, first int64) (Metering, error) {
 	references, gray := b.scene.ReferenceFrames(first), b.scene.NewFrames()
-	carrier := b.scene.SettingsAt(first, len(b.scene.Planes)).Carrier.PeriodPx != 0
-	return b.MeterFirstOrder(ctx, carrier, len(references), func(i int) ([]*wrap.Frame, error) {
+	return b.MeterFirstOrder(ctx, b.HasCarrier(first), len(references), func(i int) ([]*wrap.Frame, error) {
 		return gray, b.scene.RenderFlat(gray, references[i])
 	})
+}
+
+// FindFirstOrder is MeterFlats at an exposure that is given, to learn where the light falls.
+func (b *Bench) FindFirstOrder(ctx context.Context, first int64, exposure time.Duration) (Metering, error) {
+	m := &meter{bench: b, carrier: b.HasCarrier(first), blank: b.scene.NewFrames(), Metering: Metering{Exposure: exposure}}
+	flat := b.scene.NewFrames()
+	if err := b.scene.RenderFlat(flat, first); err != nil {
+		return m.Metering, err
+	}
+	spot, err := m.look(ctx, flat)
+	if err != nil {
+		return m.Metering, err
+	}
+	if !spot.found {
+		return m.Metering, m.giveUp(spot)
+	}
+	m.Peak = spot.at
+	return m.Metering, b.Put(m.blank...)
+}
+
+// HasCarrier reports a frame whose light leaves the zero order.
+func (b *Bench) HasCarrier(frame int64) bool {
+	for plane := range b.scene.Planes {
+		if b.scene.SettingsAt(frame, plane+1).Carrier.PeriodPx != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 type meter struct {

@@ -61,5 +61,8 @@ func FullScale(bits int) int {
 	return 1<<bits - 1
 }
 
-// SeesLight reports an image with a spot that stands out from its noise.
-func SeesLight(img *wrap.Frame) bool { return findSpot(img, nil).found }
+// Brightest returns an image's brightest pixel, and whether that stands out from the noise.
+func Brightest(img *wrap.Frame) (at image.Point, lit bool) {
+	spot := findSpot(img, nil)
+	return spot.at, spot.found
+}

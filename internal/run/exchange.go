@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/trigger"
 )
 
@@ -98,8 +99,8 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 	if err := l.log.Announce(row); err != nil {
 		return err
 	}
-	frame := row.Frame
-	l.startExchange(func() (trigger.Shot, error) { return l.capture(frame, repeated) })
+	frame, place := row.Frame, l.current.place
+	l.startExchange(func() (trigger.Shot, error) { return l.capture(frame, place, repeated) })
 	l.shared.setActivity(Exposing)
 	if err := l.awaitDone(); err != nil {
 		l.endExchange()
@@ -115,14 +116,14 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 }
 
 // capture runs on the exchange's goroutine.
-func (l *loop) capture(frame int64, repeated bool) (trigger.Shot, error) {
+func (l *loop) capture(frame int64, place scene.Slot, repeated bool) (trigger.Shot, error) {
 	if l.images == nil {
 		capture, err := l.bench.Capture(l.ctx, frame, 0)
 		return capture.Shot, err
 	}
 	capture, err := l.bench.Capture(l.ctx, frame, l.images.exposure)
 	if err == nil {
-		err = l.images.store(frame, capture.Image, repeated)
+		err = l.images.store(frame, place, capture.Image, repeated)
 	}
 	return capture.Shot, err
 }

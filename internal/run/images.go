@@ -3,12 +3,13 @@ package run
 import (
 	"bytes"
 	"fmt"
-	"image"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -22,18 +23,22 @@ type imageStore struct {
 	warn     device.Warn
 	shared   *shared
 
-	exposure   time.Duration
-	firstOrder *image.Point // nil where it is not known
-	saturation saturationWatch
+	exposure time.Duration
+	beam     beam
+	shaped   bool // by [transmit] or [receive], of which the running figures make no sense
+	running  analysis.Running
+	// runningSince is the point of the sweep, and the count of live changes, of those figures.
+	runningSince [2]int
 
 	writer   record.ImageWriter
+	figures  *record.Figures // takes the writer's place, unless it is nil
 	previous *wrap.Frame
 	// varied is set once two images have differed, and warnedOfCopies once they should have.
 	varied, warnedOfCopies bool
 }
 
 // store returns once the image is on the disk.
-func (st *imageStore) store(frame int64, img *wrap.Frame, repeatedPattern bool) error {
+func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repeatedPattern bool) error {
 	if st.previous == nil && (st.camera.Width == 0 || st.camera.Bits == 0) {
 		if err := st.checkSpace(frame, img.Width, img.Height, img.Bits); err != nil {
 			return err
@@ -42,15 +47,48 @@ func (st *imageStore) store(frame int64, img *wrap.Frame, repeatedPattern bool) 
 	if err := st.checkFresh(frame, img, repeatedPattern); err != nil {
 		return err
 	}
-	if warning := st.saturation.check(frame, img); warning != "" {
-		st.warn(warning)
+	// The pixels are looked at while the disk is waited for.
+	looked := make(chan analysis.Figures, 1)
+	go func() {
+		if warning := st.beam.checkSaturation(frame, img); warning != "" {
+			st.warn(warning)
+		}
+		looked <- st.measure(place, img)
+	}()
+	var err error
+	if st.figures != nil {
+		err = st.figures.Append(frame, (<-looked).AppendCSV(nil))
+	} else {
+		err = st.writer.Write(st.dir, frame, img)
+		<-looked
 	}
-	if err := st.writer.Write(st.dir, frame, img); err != nil {
+	if err != nil {
 		return fmt.Errorf("%w; if the disk is full, make room", err)
 	}
 	st.previous = img
-	st.shared.update(func(*Status) { st.shared.image = CameraImage{frame, img, st.exposure, st.firstOrder} })
+	latest := CameraImage{Frame: frame, Image: img, Exposure: st.exposure, Beam: st.beam.meter, Running: st.running.Summary()}
+	st.shared.update(func(*Status) { st.shared.image = latest })
 	return nil
+}
+
+// measure adds an image to the running figures, once the beam's axis is known. They
+// begin again where the turbulence changes.
+func (st *imageStore) measure(place scene.Slot, img *wrap.Frame) analysis.Figures {
+	if place.Flat && !st.shaped {
+		st.beam.findAxis(img)
+	}
+	if st.beam.meter == nil || st.shaped {
+		return analysis.Figures{}
+	}
+	since := [2]int{place.Point, 0}
+	st.shared.update(func(status *Status) { since[1] = status.Changes })
+	if since != st.runningSince {
+		st.running.Restart()
+		st.runningSince = since
+	}
+	figures := st.beam.meter.Figures(img)
+	st.running.Add(figures, place.Flat)
+	return figures
 }
 
 // checkFresh notices a camera that hands out one buffer again: a sensor's noise never

@@ -15,7 +15,7 @@ import (
 // A slot is one frame on its way from the producer to the panels.
 type slot struct {
 	device.Picture
-	point   int          // of the sweep
+	place   scene.Slot
 	row     record.Row   // the producer fills in Time, CRC and Extra
 	err     error        // why it could not
 	viewers atomic.Int32 // while there are any, the slot is not reused
@@ -23,7 +23,7 @@ type slot struct {
 
 // samePattern reports whether showing s after other would change nothing.
 func (s *slot) samePattern(other *slot) bool {
-	return s.point == other.point && slices.EqualFunc(s.Gray, other.Gray, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) })
+	return s.place.Point == other.place.Point && slices.EqualFunc(s.Gray, other.Gray, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) })
 }
 
 // A ring keeps frames made ahead of need. The presenter alone calls its

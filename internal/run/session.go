@@ -13,6 +13,7 @@ import (
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sys/priority"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -121,6 +122,8 @@ func (s *Session) Run(ctx context.Context) (Summary, error) {
 		// The producer's workers never yield during a frame. Spare processors let
 		// the presenter and the trigger wake at once all the same.
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), parallel.Workers()+2)))
+		// And the system should give the presenter a core before it gives the workers one.
+		defer priority.Raise()()
 	}
 	return l.run(ctx)
 }
@@ -154,8 +157,8 @@ func (s *Session) produce(sl *slot) {
 		sl.row.CRC = s.sums.sum(sl.Gray)
 	}
 	s.Bench.Pack(&sl.Picture)
-	place := s.scene.Schedule.Slot(sl.Frame)
-	sl.point, sl.row.Time = place.Point, place.Time
+	sl.place = s.scene.Schedule.Slot(sl.Frame)
+	sl.row.Time = sl.place.Time
 	sl.row.Extra = s.scene.Schedule.AppendColumns(sl.row.Extra[:0], sl.Frame)
 }
 
@@ -168,6 +171,10 @@ func (s *Session) Close() (err error) {
 	}
 	if s.log != nil {
 		err = s.log.Close()
+	}
+	if s.images != nil && s.images.figures != nil {
+		err = errors.Join(err, s.images.figures.Close())
+		s.images.figures = nil
 	}
 	if s.Bench != nil {
 		err = errors.Join(err, s.Bench.Close())

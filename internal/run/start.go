@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -25,6 +26,13 @@ func (s *Session) Start(ctx context.Context) error {
 	}
 	if err := s.begin(); err != nil {
 		return err
+	}
+	if s.images != nil && s.images.settings.Keep == "figures" {
+		figures, err := s.folder.OpenFigures(analysis.FigureColumns, s.First)
+		if err != nil {
+			return err
+		}
+		s.images.figures = figures
 	}
 	settings, modes := s.resolved(), s.Bench.Panel.Info().Modes
 	s.phaseCopy.settings, s.phaseCopy.options = settings, scene.Options{Monitors: modes, NoHolograms: true}
@@ -93,16 +101,28 @@ func (s *Session) prepareImages(ctx context.Context) error {
 			return device.Refusef("%v", err)
 		}
 	}
-	periodPx := s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx
-	s.images.saturation = newSaturationWatch(settings.Camera, periodPx)
-	if s.images.exposure != 0 || !info.Adjustable {
+	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
+	s.images.shaped = len(settings.Transmit.Modes)+len(settings.Receive.Modes) > 0
+	figuresOnly := settings.Camera.Keep == "figures"
+	var metering device.Metering
+	var err error
+	switch {
+	case figuresOnly && !info.Adjustable:
+		return settings.Errorf("camera.keep", `= "figures" needs a camera that slmrun can expose by itself, to find the beam, and %s is not one`, info.Name)
+	case figuresOnly && s.images.shaped:
+		return settings.Errorf("camera.keep", `= "figures" cannot give the crosstalk of modes; keep the images, with a small camera.region_px`)
+	case info.Adjustable && s.images.exposure == 0:
+		metering, err = s.Bench.MeterFlats(ctx, s.First)
+	case figuresOnly:
+		metering, err = s.Bench.FindFirstOrder(ctx, s.First, s.images.exposure)
+	default:
 		return nil
 	}
-	metering, err := s.Bench.MeterFlats(ctx, s.First)
 	if errors.Is(err, device.ErrNoLight) {
 		return device.Refusef("%v", err)
 	}
-	s.images.exposure, s.images.firstOrder, s.images.saturation.blank = metering.Exposure, &metering.Peak, metering.ZeroOrder
+	s.images.exposure = metering.Exposure
+	s.images.beam.learn(metering)
 	return err
 }
 

@@ -3,9 +3,9 @@ package run
 import (
 	"context"
 	"errors"
-	"image"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -82,8 +82,10 @@ type CameraImage struct {
 	// Image is nil until there is one. It must not be altered.
 	Image    *wrap.Frame
 	Exposure time.Duration
-	// FirstOrder is where to look, or nil if that is not known.
-	FirstOrder *image.Point
+	// Beam is the square round the first order, or nil if that is not known.
+	Beam *analysis.Meter
+	// Running sums up the images since the turbulence last changed.
+	Running analysis.Summary
 }
 
 // CameraImage never waits for the presenter.

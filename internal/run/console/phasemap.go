@@ -69,7 +69,8 @@ func encodeMap(body []byte, d int) ([]byte, error) {
 	}
 	phase := make([]float32, len(values))
 	for i, value := range values {
-		if phase[i] = float32(value); !(math.Abs(value) <= math.MaxFloat32) {
+		phase[i] = float32(value)
+		if !(math.Abs(value) <= math.MaxFloat32) {
 			return nil, refusef("the phase map has no finite number at row %d, column %d (counted from 0); put 0 outside the circle", i/d, i%d)
 		}
 	}

@@ -161,5 +161,5 @@ func (f *Folder) Store(wanted string, data []byte) (string, error) {
 // reserved ignores case, as the file systems of Windows do.
 func reserved(name string) bool {
 	name = strings.ToLower(name)
-	return name == SettingsName || name == LogName || name == lockName
+	return name == SettingsName || name == LogName || name == lockName || name == FiguresName || name == ImageFolder
 }

@@ -39,7 +39,7 @@ func (s Suite) testCamera(ctx context.Context, bench *device.Bench, sc *scene.Sc
 	if info.Adjustable {
 		result.Found += fmt.Sprintf(" at %v", exposure)
 	}
-	if !device.SeesLight(img) {
+	if _, lit := device.Brightest(img); !lit {
 		doubts = append(doubts, "they show no spot; check the laser, the iris and the exposure")
 	}
 	if doubts != nil {

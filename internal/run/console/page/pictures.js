@@ -1,10 +1,10 @@
-// The three pictures, which are always of one frame.
+// The pictures of one frame, and the camera's latest image.
 
 import { request } from "./api.js";
 import { byId, figure, setText } from "./dom.js";
 import { run, shownPlane } from "./run.js";
 
-const PICTURES = ["hologram", "detail", "phase", "far_field"];
+const PICTURES = ["hologram", "detail", "phase", "far_field", "camera"];
 
 function showBar(id, colours, labels) {
   const bar = byId(id);
@@ -12,7 +12,26 @@ function showBar(id, colours, labels) {
   labels.forEach((label, i) => (bar.children[i].textContent = colours ? label : ""));
 }
 
-function showScales({ frame, phase, far_field: far }) {
+function showCamera(camera, colours) {
+  byId("measured").hidden = !camera;
+  document.body.classList.toggle("measured", Boolean(camera));
+  if (!camera) return;
+  const exposure = camera.exposure_ms > 0 ? ` · ${figure(camera.exposure_ms)} ms` : "";
+  setText("camera-figures", `frame ${camera.frame} · peak ${Math.round((100 * camera.peak) / camera.full_scale)} %${exposure}`);
+  setText("camera-ruler", `${Math.round(camera.side_px / 4)} px`);
+  showBar("camera-bar", colours, [camera.peak, "¼", "0"]);
+  const { screens, strehl, wander_px: wander, scintillation, saturated } = camera.running;
+  const parts = [
+    strehl !== null && `Strehl ${strehl.toPrecision(2)}`,
+    wander !== null && `wander ${wander.toFixed(1)} px`,
+    scintillation !== null && `scintillation ${scintillation.toFixed(2)}`,
+    saturated > 0 && `${saturated} saturated`,
+  ].filter(Boolean);
+  setText("running", parts.length ? `${screens} screens: ${parts.join(" · ")}` : "");
+}
+
+function showScales({ frame, phase, far_field: far, camera }) {
+  showCamera(camera, far.colours);
   const [width, height] = run.alignment.panel_px;
   setText("panel", `${width}×${height} px · frame ${frame}`);
   setText("phase-figures", `rms ${phase.rms_rad.toFixed(1)} · p-v ${phase.peak_to_valley_rad.toFixed(1)} rad`);

@@ -19,19 +19,22 @@ type View struct {
 	Frame    int64         `json:"frame"`
 	Phase    PhaseScale    `json:"phase"`
 	FarField FarFieldScale `json:"far_field"`
+	// Camera is nil until a camera has given an image.
+	Camera *Measured `json:"camera"`
 	// Images are PNG files: "hologram", "detail" (the pixels at the aperture's
-	// centre), "phase" and, unless FarField has an Error, "far_field".
+	// centre), "phase", "far_field" unless FarField has an Error, and "camera".
 	Images map[string][]byte `json:"-"`
 }
 
 // A painter keeps its large buffers from one view to the next.
 type painter struct {
-	controller *run.Controller
-	frames     []*wrap.Frame
-	phase      []float32
-	limits     map[int]float64 // of each plane's phase scale
-	camera     camera
-	encoding   encoderBuffer
+	controller    *run.Controller
+	frames        []*wrap.Frame
+	phase         []float32
+	limits        map[int]float64 // of each plane's phase scale
+	camera        camera
+	encoding      encoderBuffer
+	measuredReach float64 // of the last picture of the camera's image, in its pixels
 }
 
 func (p *painter) paint(ctx context.Context, plane int) (*View, error) {
@@ -59,6 +62,10 @@ func (p *painter) paint(ctx context.Context, plane int) (*View, error) {
 		view.FarField.Error = "no far field can be predicted: " + err.Error()
 	} else {
 		pictures["far_field"], view.FarField = p.camera.paint(exposure)
+	}
+
+	if latest := p.controller.CameraImage(); latest.Image != nil {
+		pictures["camera"], view.Camera = p.paintMeasured(latest)
 	}
 
 	// Compressing would take longer than all the rest.

@@ -1,0 +1,117 @@
+package run
+
+import (
+	"bytes"
+	"errors"
+	"image"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/slmrun/slmrun/internal/analysis"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/wrap"
+)
+
+// sensor is a virtual camera that has the zero order beside the first.
+var sensor = []string{"run.display=virtual", "slm.refresh_rate=5000", "camera.kind=virtual", "carrier.period_px=4", "turbulence.r0=25cm"}
+
+// runToEnd returns the warnings.
+func runToEnd(t *testing.T, open func(Options) (*Session, error), dir string) (s *Session, warnings string) {
+	t.Helper()
+	options := quietly(dir)
+	options.Paused, options.Warn = false, func(given ...string) { warnings += strings.Join(given, "\n") }
+	s, err := open(options)
+	must(t, err)
+	must(t, s.Start(t.Context()))
+	_, err = s.Run(t.Context())
+	must(t, errors.Join(err, s.Close()))
+	return s, warnings
+}
+
+func newWith(t *testing.T, sets ...string) func(Options) (*Session, error) {
+	return func(o Options) (*Session, error) { return New(smallSettings(t, slices.Concat(sensor, sets)...), o) }
+}
+
+func TestAutomaticExposureMetersTheFirstOrderAndIsRecorded(t *testing.T) {
+	for _, flaw := range []string{"virtual.loss=0", "virtual.loss=0.99", "virtual.unmodulated=0.8"} {
+		dir := filepath.Join(t.TempDir(), "run")
+		s, warnings := runToEnd(t, newWith(t, flaw, "turbulence.enabled=false", "run.frames=1"), dir)
+		latest := s.Controller().CameraImage()
+		level := float64(latest.Image.At(latest.Beam.Center.X, latest.Beam.Center.Y)) / float64(device.FullScale(latest.Image.Bits))
+		if level < 0.5 || level > 0.85 || strings.Contains(warnings, "saturated") {
+			t.Errorf("%s: the first order is at %.2f of the range; %s", flaw, level, warnings)
+		}
+		brightest, _ := device.Brightest(latest.Image)
+		if zeroOrderSaturates := int(latest.Image.At(brightest.X, brightest.Y)) >= device.FullScale(latest.Image.Bits); zeroOrderSaturates != (flaw == "virtual.unmodulated=0.8") {
+			t.Errorf("%s: the zero order saturates: %v", flaw, zeroOrderSaturates)
+		}
+		if recorded := load(t, dir).Camera; time.Duration(recorded.Exposure) != latest.Exposure || recorded.Bits != latest.Image.Bits {
+			t.Errorf("%s: %+v is recorded of an exposure of %v", flaw, recorded, latest.Exposure)
+		}
+	}
+}
+
+func TestSaturationInTheBeamDrawsOneWarning(t *testing.T) {
+	_, warnings := runToEnd(t, newWith(t, "camera.exposure=50ms", "run.frames=3"), t.TempDir())
+	if strings.Count(warnings, "saturated pixels") != 1 {
+		t.Errorf("%q", warnings)
+	}
+}
+
+func TestADarkCameraIsRefused(t *testing.T) {
+	s, err := newWith(t, "virtual.loss=1")(quietly(t.TempDir()))
+	must(t, err)
+	defer s.Close()
+	if err := s.Start(t.Context()); !isRefusal(err) || !strings.Contains(err.Error(), "no light") {
+		t.Errorf("%v", err)
+	}
+}
+
+func TestFiguresTakeTheImagesPlaceThroughAResume(t *testing.T) {
+	whole, resumed := t.TempDir(), t.TempDir()
+	runToEnd(t, newWith(t, "camera.keep=figures", "run.frames=6"), whole)
+	runToEnd(t, newWith(t, "camera.keep=figures", "run.frames=3"), resumed)
+	// A kill may leave a row whose frame was never confirmed, and a torn one.
+	path := filepath.Join(resumed, record.FiguresName)
+	before, err := os.ReadFile(path)
+	must(t, err)
+	must(t, os.WriteFile(path, append(before, "3,1,2,3,4,5,6,7,0\n4,1"...), 0o666))
+	runToEnd(t, func(o Options) (*Session, error) { return Resume(resumed, load(t, resumed, "run.frames=6"), o) }, "")
+
+	want, err := os.ReadFile(filepath.Join(whole, record.FiguresName))
+	must(t, err)
+	got, err := os.ReadFile(path)
+	must(t, err)
+	if !bytes.Equal(got, want) || bytes.Count(got, []byte("\n")) != 7 {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	if _, err := os.Stat(filepath.Join(resumed, record.ImageFolder)); err == nil {
+		t.Error("images were kept")
+	}
+}
+
+// BenchmarkStoreImage measures all that a run does with a 1024×1024 image of 12 bits,
+// whose noise is that of a half-filled sensor: the checks, the figures, the PNG and the disk.
+func BenchmarkStoreImage(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var images [2]*wrap.Frame
+	for i := range images {
+		images[i] = wrap.NewFrame(1024, 1024, 12)
+		for k := range 1024 * 1024 {
+			images[i].Set(k, 0, uint16(2000+30*random.NormFloat64()))
+		}
+	}
+	store := &imageStore{dir: b.TempDir(), end: endless, shared: newShared()}
+	store.beam.meter = &analysis.Meter{Center: image.Pt(512, 512), Reach: 256}
+	b.ReportAllocs()
+	for frame := int64(0); b.Loop(); frame++ {
+		must(b, store.store(frame, scene.Slot{}, images[frame%2], false))
+	}
+}
