@@ -81,6 +81,9 @@ func (sc *Scene) admit(change profiles.Change, count int) error {
 }
 
 func (sc *Scene) checkScalable(key string) error {
+	if err := sc.checkFileChange(key); err != nil {
+		return err
+	}
 	switch t := sc.overall.base.Turbulence; {
 	case key != r0Key:
 	case t.Spectrum == "table":

@@ -180,6 +180,10 @@ func TestGraysOfEachEncoding(t *testing.T) {
 func TestScaledPowerIsTheOverlap(t *testing.T) {
 	charges := []int{0, 1, -2}
 	sc := beamScene(t, "", "transmit.modes=LG(l=0),LG(l=1) receive.modes=LG(l=0),LG(l=1),LG(l=-2) slm.beam_radius_px=90 acquisition.flat_every=1 turbulence.r0=50mm")
+	projector, err := sc.NewProjector()
+	if err != nil {
+		t.Fatal(err)
+	}
 	for frame := range int64(12) {
 		slot, phase := sc.Schedule.Slot(frame), phaseOf(t, sc, 0, frame)
 		transmit, receive := modes.LaguerreGauss(charges[slot.Transmit], 0), modes.LaguerreGauss(charges[slot.Receive], 0)
@@ -188,6 +192,9 @@ func TestScaledPowerIsTheOverlap(t *testing.T) {
 			x, y := (float64(i%240)-119.5)/36, (float64(i/240)-119.5)/36
 			onAxis += u / 0.58187
 			overlap += transmit(x, y) * cmplx.Conj(receive(x, y)) * cmplx.Rect(1/(math.Pi/2*36*36), float64(phase[i]))
+		}
+		if got, err := projector.Overlap(frame); err != nil || math.Abs(math.Sqrt(got)-cmplx.Abs(overlap)) > 1e-4 {
+			t.Errorf("%+v: the projector gives %.5f (%v), the integral %.5f", slot, math.Sqrt(got), err, cmplx.Abs(overlap))
 		}
 		scale, err := sc.PowerScale(frame)
 		if got := cmplx.Abs(onAxis) * math.Sqrt(scale); err != nil || math.Abs(got-cmplx.Abs(overlap)) > 0.005 {

@@ -49,7 +49,9 @@ func (t *timeline) apply(seg *segment, base *profiles.Settings) *profiles.Settin
 	if seg.r0 != t.base.Turbulence.R0 {
 		s.Turbulence.R0 = seg.r0
 	}
-	s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = seg.flow.Speed, seg.flow.DirectionDeg, seg.flow.Layers
+	if seg.flow != &t.base.Flow { // else a point of a sweep keeps its own winds
+		s.Flow.Speed, s.Flow.DirectionDeg, s.Flow.Layers = seg.flow.Speed, seg.flow.DirectionDeg, seg.flow.Layers
+	}
 	s.Turbulence.Enabled, s.Aperture, s.Carrier = seg.enabled, seg.static.Aperture, seg.static.Carrier
 	return &s
 }
