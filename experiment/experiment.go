@@ -11,7 +11,7 @@
 // [Panel] or a [Camera] of the program's own. To show frames on a monitor, call
 // [runtime.LockOSThread] in an init function, and Run on the main goroutine.
 //
-// An error that is a [*profiles.Error] is bad input: no frame was shown or logged.
+// An error that is a [*profiles.Error] is bad input; any other is a fault of the run.
 package experiment
 
 import (

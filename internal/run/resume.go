@@ -56,7 +56,7 @@ func checkSameFrames(recorded, wanted *profiles.Settings) error {
 			delete(plane.Overrides, "slm.monitor")
 		}
 		// A file given anew is judged by its contents, not by where it lies.
-		_ = s.MapFiles(func(_, path string) (string, error) { return fingerprint(path), nil })
+		fingerprintInputs(s)
 		return bytes.Split(s.TOML(), []byte("\n"))
 	}
 	before, now := essentials(recorded), essentials(wanted)

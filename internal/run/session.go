@@ -79,6 +79,9 @@ func (s *Session) prepare(settings *profiles.Settings) (err error) {
 	if s.Dir == "" && s.exposes() {
 		s.Dir = safefile.UnusedName(filepath.Join("runs", time.Now().Format("2006-01-02_150405")), "")
 	}
+	if s.Dir != "" {
+		s.warnings.now(hashingNotice(settings)...)
+	}
 	if err := s.makeScene(); err != nil {
 		return err
 	}
