@@ -16,6 +16,8 @@ const (
 	// A residual above poorResidual is warned of, and one above worstResidual,
 	// outliers aside, refused.
 	poorResidual, worstResidual = 0.03, 0.12
+	// poorUncertainty, in rad, is a hundredth of a wave.
+	poorUncertainty = 2 * math.Pi / 100
 )
 
 // ErrNoModulation is in the error of a sweep that shows only noise or drift.
@@ -103,6 +105,9 @@ func fitValid(sweep *Sweep) (*Result, error) {
 	}
 	if r.Residual > poorResidual {
 		r.warn("the fit misses the readings by %.1f %% of their range; look at the plot, and sweep again if the light was unsteady", 100*r.Residual)
+	}
+	if r.Uncertainty > poorUncertainty {
+		r.warn("the phase is uncertain by %.2f rad rms; sweep again with more readings, or by another method", r.Uncertainty)
 	}
 	r.warnOfRange(sweep)
 	return r, nil

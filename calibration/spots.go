@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -17,9 +18,9 @@ const blocksAcross = 64
 func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 	blocks := make([][]float64, blocksAcross*blocksAcross) // each one's light in every image
 	for b := range blocks {
-		blocks[b] = make([]float64, s.count)
+		blocks[b] = make([]float64, s.Frames)
 	}
-	clipped, i := make([]int, len(blocks)), 0
+	top, i := newTopCounter(s.Frames), 0
 	err := s.each(o, func(r *raster.Raster) error {
 		region := o.Region
 		if region.Empty() {
@@ -29,9 +30,7 @@ func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 			for x, v := range r.Row(region, y) {
 				b := y*blocksAcross/region.Dy()*blocksAcross + x*blocksAcross/region.Dx()
 				blocks[b][i] += float64(v)
-				if r.Levels > 0 && float64(v) >= r.Levels-1 {
-					clipped[b]++
-				}
+				top.add(v, b, i)
 			}
 		}
 		i++
@@ -41,18 +40,65 @@ func (s *stack) readSpots(sweep *Sweep, o SweepOptions) error {
 		return err
 	}
 	spot := blocks[mostVarying(blocks, sweep.Method)]
-	least, saturated := 0.05*stat.Variance(spot, nil), 0
-	sweep.Reading = make([]float64, s.count)
+	least, saturated := 0.05*stat.Variance(spot, nil), make([]float64, s.Frames)
+	sweep.Reading = make([]float64, s.Frames)
 	for b, light := range blocks {
 		if !o.Region.Empty() || !(least > 0) || stat.Covariance(light, spot, nil) > least && stat.Correlation(light, spot, nil) > 0.7 {
 			floats.Add(sweep.Reading, light)
-			saturated += clipped[b]
+			top.addSaturated(saturated, b)
 		}
 	}
-	if saturated > s.count/16 {
-		sweep.Warnings = append(sweep.Warnings, fmt.Sprintf("%d pixels of the spot are saturated in all, which flattens the peaks; shorten the exposure", saturated))
-	}
+	sweep.noteSaturation(saturated)
 	return nil
+}
+
+// noteSaturation takes the count of saturated pixels in each image. The readings
+// from the least of those that have any are only bounds. Pixels that are saturated
+// in every image are hot, and add a constant.
+func (s *Sweep) noteSaturation(pixels []float64) {
+	hot, images, limit := floats.Min(pixels), 0, math.Inf(1)
+	for i, count := range pixels {
+		if count > hot {
+			images, limit = images+1, min(limit, s.Reading[i])
+		}
+	}
+	if images > len(pixels)/64 {
+		s.saturation = &limit
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the spot has saturated pixels in %d of %d images; shorten the exposure", images, len(pixels)))
+	}
+}
+
+// A topCounter counts the pixels that have the highest value so far.
+type topCounter struct {
+	value  float32
+	images int
+	counts map[int][]float64 // for each block, in each image
+}
+
+func newTopCounter(images int) *topCounter {
+	return &topCounter{value: 255, images: images, counts: map[int][]float64{}}
+}
+
+func (t *topCounter) add(value float32, block, image int) {
+	if value < t.value {
+		return
+	}
+	if value > t.value {
+		t.value = value
+		clear(t.counts)
+	}
+	if t.counts[block] == nil {
+		t.counts[block] = make([]float64, t.images)
+	}
+	t.counts[block][image]++
+}
+
+// addSaturated adds a block's counts to dst, if the highest value is a camera's
+// full scale. A file of 16 bits does not tell that of a camera of 12.
+func (t *topCounter) addSaturated(dst []float64, block int) {
+	if counts := t.counts[block]; counts != nil && raster.IsFullScale(t.value) {
+		floats.Add(dst, counts)
+	}
 }
 
 // mostVarying returns the block that varies most. A camera may see several orders

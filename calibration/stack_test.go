@@ -101,7 +101,7 @@ func TestImagesThatACameraNumbered(t *testing.T) {
 
 	check(t, os.WriteFile(filepath.Join(folder, "shot_7.bmp"), []byte("BM"), 0o666))
 	_, err = ReadSweep(folder, o)
-	wantError(t, err, "shot_7.bmp: not a readable")
+	wantError(t, err, "shot_7.bmp: the file is cut short")
 	check(t, os.Remove(filepath.Join(folder, "shot_7.bmp")))
 	_, err = ReadSweep(folder, o)
 	wantError(t, err, "holds 51 images, but")

@@ -106,6 +106,10 @@ func (r *Result) rangeFromSteps() VideoRange {
 	var sawtooth, residual []float64
 	for i := 1; i+1 < len(r.Grays); i++ {
 		g := int(r.Grays[i])
+		if r.Clipped[i] {
+			sawtooth, residual = append(sawtooth, 0), append(residual, 0)
+			continue
+		}
 		slope := (r.Fitted[i+1] - r.Fitted[i-1]) / (r.Grays[i+1] - r.Grays[i-1])
 		sawtooth = append(sawtooth, slope*(float64(limited(g, r.Bits)-limited(0, r.Bits))*255/219-float64(g)))
 		residual = append(residual, r.Readings[i]-r.Fitted[i])

@@ -30,7 +30,7 @@ func init() {
 		Example: `  slmrun calibrate sweep --method grating1 --out sweep.csv
   slmrun calibrate fit sweep.csv --out lut.csv
   slmrun calibrate verify lut.csv --method grating1`,
-		Args: cobra.NoArgs,
+		Args: onlyCommands,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newSweepCommand(), newFitCommand(), newVerifyCommand())

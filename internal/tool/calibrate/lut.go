@@ -61,7 +61,7 @@ func (f *Fit) Report() []string {
 	lines := []string{
 		fmt.Sprintf("stroke: %.2fπ (%.2f rad) over grays %d to %d", f.Stroke()/math.Pi, f.Stroke(), f.Gray[0], f.Gray[len(f.Gray)-1]),
 		fmt.Sprintf("residual: %.2f %% rms of the modulation", 100*f.Residual),
-		fmt.Sprintf("uncertainty: %.3f rad rms", max(f.Uncertainty, 0.001)),
+		fmt.Sprintf("uncertainty: %.3f rad rms", math.Ceil(1000*f.Uncertainty)/1000),
 	}
 	for i, name := range []string{"π", "2π"} {
 		if gray, ok := f.GrayAt(float64(i+1) * math.Pi); ok {
