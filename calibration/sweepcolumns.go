@@ -13,8 +13,8 @@ import (
 
 var (
 	readingWords = []string{"reading", "power", "intensity", "signal", "mean", "phase", "counts"}
-	// asideWords mark a column that is neither gray nor reading, such as power_err.
-	asideWords = []string{"err", "error", "errors", "std", "stdev", "stddev", "sd", "sem", "sigma", "σ", "dev", "deviation", "unc", "uncertainty", "var", "variance", "noise", "ref", "reference", "dark", "background", "time", "timestamp"}
+	// asideWords mark a column that is neither gray nor reading, such as ref_power.
+	asideWords = []string{"ref", "reference", "dark", "background", "time", "timestamp"}
 )
 
 // chooseColumns returns the columns of the grays, −1 if there is none, and of the
@@ -24,7 +24,7 @@ func (s *Sweep) chooseColumns(t *table.Table, chosen int) (gray, reading int, er
 		return 0, 0, fmt.Errorf("%s has %d columns, and no column %d", t.Name, t.Width(), chosen)
 	}
 	isAside := func(i int) bool {
-		return slices.ContainsFunc(table.Words(t.Heading(i)), func(word string) bool { return slices.Contains(asideWords, word) })
+		return t.HoldsErrors(i) || slices.ContainsFunc(table.Words(t.Heading(i)), func(word string) bool { return slices.Contains(asideWords, word) })
 	}
 	gray, reading = t.Find(grayWords...), chosen-1
 	if chosen == 0 {
@@ -56,16 +56,11 @@ func (s *Sweep) chooseColumns(t *table.Table, chosen int) (gray, reading int, er
 // a second has the same word.
 func (s *Sweep) findReadings(t *table.Table, isAside func(column int) bool) int {
 	for _, word := range readingWords {
-		var found []int
-		for i := range t.Header {
-			if slices.Contains(table.Words(t.Header[i]), word) && !isAside(i) {
-				found = append(found, i)
-			}
-		}
+		found := slices.DeleteFunc(t.FindAll(word), isAside)
 		if len(found) > 1 {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("the readings are taken from the column %q, and not %q; --column chooses", t.Header[found[0]], t.Header[found[1]]))
 		}
-		if found != nil {
+		if len(found) > 0 {
 			return found[0]
 		}
 	}
@@ -98,7 +93,7 @@ func (s *Sweep) setGrays(values []float64, descending bool, place func(row int) 
 	top := float64(int(1)<<s.Bits - 1)
 	scale, first, fractional := 1.0, 0.0, false
 	switch {
-	case low >= 0 && high > 0.5 && high <= 1 && !allWhole(values):
+	case isDrive(values):
 		scale, fractional = top, true
 	case low == 1 && high == top+1:
 		first = 1

@@ -19,15 +19,18 @@ import (
 func init() {
 	cmd := &cobra.Command{
 		Use:   "calibrate",
-		Short: "Measure, fit and verify a panel's phase response",
-		Long: `Calibrate finds the phase that each gray level gives, by one of five methods:
+		Short: "Calibrate the table, or measure, fit and verify a panel's phase response",
+		Long: `With a camera in the focus of a lens, "calibrate all" measures everything that a bench file needs.
+
+Sweep, fit and verify find the phase that each gray level gives, by one of five methods:
 
   grating1   the power in order 1 of a binary grating (the default)
   grating0   the power in its order 0
   crossed    the power through crossed polarisers at 45° to the panel
   parallel   the same through parallel ones
   fringes    the shift of an interferometer's fringes on half of the beam`,
-		Example: `  slmrun calibrate sweep --method grating1 --out sweep.csv
+		Example: `  slmrun calibrate all --out table
+  slmrun calibrate sweep --method grating1 --out sweep.csv
   slmrun calibrate fit sweep.csv --out lut.csv
   slmrun calibrate verify lut.csv --method grating1`,
 		Args: onlyCommands,

@@ -28,7 +28,7 @@ func addSweepFlags(cmd *cobra.Command) *sweepFlags {
 	flags.StringVar((*string)(&s.Method), "method", "", "the `method`: "+methodUsage+" (default grating1)")
 	flags.IntVar(&s.Step, "step", 0, "measure every `N`th gray (default: 1, or 4 at 10 bits)")
 	flags.IntVar(&s.Repeats, "average", 0, "take `N` readings of each gray (default 1)")
-	flags.IntVar(&s.Period, "period", 0, "of the grating, in `pixels` (default 16; the carrier's if the camera may see only that)")
+	flags.IntVar(&s.Period, "period", 0, "of the grating, in `pixels` (default 16; a live camera gets one whose order it sees)")
 	flags.IntVar(&s.Plane, "plane", 0, "calibrate plane `N` of several, from 1 (default 1)")
 	flags.StringVar(&s.Detector.Query, "query", "", "the `line` that asks the serial detector for a reading (default A)")
 	flags.StringVar(&s.Detector.Port, "port", "", "the `port` of a power meter, serial or USBTMC (default: the trigger's)")

@@ -38,9 +38,9 @@ type DetectorOptions struct {
 
 func (o DetectorOptions) isSerial() bool { return o.Query != "" || o.Port != "" }
 
-// openDetector opens the panel too, but only once the detector is known to
+// OpenDetector opens the panel too, but only once the detector is known to
 // be there. The function that it returns closes what the bench does not hold.
-func (s *Sweeper) openDetector(ctx context.Context) (detector Detector, release func(), err error) {
+func (s *Sweeper) OpenDetector(ctx context.Context) (detector Detector, release func(), err error) {
 	b, o := s.bench, s.options.Detector
 	rehearsal, isVirtual := b.Panel.(*virtual.Panel)
 	release = func() {}

@@ -70,6 +70,9 @@ func (s *Sweeper) liveDetector(ctx context.Context) (Detector, error) {
 		_, _ = fmt.Sscanf(s.earlier.notes["camera"], layout, &s.Stripes[0], &s.Stripes[1], &micros, &c.spot.Min.X, &c.spot.Max.X, &c.spot.Min.Y, &c.spot.Max.Y)
 		c.exposure = time.Duration(micros) * time.Microsecond
 	} else {
+		if s.options.Period == 0 && s.Beam.Dx() >= 48*defaultPeriod {
+			s.Period = 2 * defaultPeriod // half the error from blur, and still 24 λ/D from order 0
+		}
 		s.Stripes = s.stripesInView()
 		if err := c.probe(ctx, &s.Procedure); err != nil {
 			return Detector{}, err
@@ -100,7 +103,7 @@ func (s *Sweeper) stripesInView() (stripes [2]float64) {
 		if r := camera.RegionPx; r != nil {
 			view = view.Add(image.Pt(r[0], r[1]))
 		}
-		for _, u := range []float64{1.0 / defaultPeriod, -1.0 / defaultPeriod} {
+		for _, u := range []float64{1 / float64(s.Period), -1 / float64(s.Period)} {
 			x, y := camera.OriginPx[0]+u*camera.AxesPx[0][0], camera.OriginPx[1]+u*camera.AxesPx[0][1]
 			if image.Pt(int(math.Round(x)), int(math.Round(y))).In(view) {
 				return stripes

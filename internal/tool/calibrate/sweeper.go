@@ -109,7 +109,7 @@ func (s *Sweeper) Finished() bool {
 // Run opens the panel and the detector that the options ask for, and sweeps.
 // The caller closes the bench.
 func (s *Sweeper) Run(ctx context.Context) error {
-	detector, release, err := s.openDetector(ctx)
+	detector, release, err := s.OpenDetector(ctx)
 	if err != nil {
 		return err
 	}
