@@ -19,6 +19,8 @@ const (
 	columnsAdvice = "slm.lut_columns = [gray, phase] chooses the columns, counted from 1"
 	// leastGraySpan is fewer gray levels than any panel needs for its stroke.
 	leastGraySpan = 16
+	// leastStroke, in rad, is less than any panel has.
+	leastStroke = 0.5
 )
 
 // A lutTable is a LUT's file while it is being read.
@@ -132,7 +134,7 @@ func (l *lutTable) liesPhaseFirst(g, p int) bool {
 	makesSense := func(gray, phase []float64) bool {
 		stroke := span(phase) * radiansPer[unitIn(string(l.Unit))]
 		areLevels := span(gray) >= leastGraySpan && slices.Max(gray) <= l.top()+1
-		return slices.Min(gray) >= 0 && (areLevels || isDrive(gray)) && stroke <= maxStroke
+		return slices.Min(gray) >= 0 && (areLevels || isDrive(gray)) && (l.Unit == "" || stroke > leastStroke && stroke <= maxStroke)
 	}
 	asItLies, turned := makesSense(l.gray, l.phase), makesSense(l.phase, l.gray)
 	isEveryGray := allWhole(l.gray) && span(l.gray) > 0.9*l.top()

@@ -185,8 +185,8 @@ func (t *Table) fill(rows []line, sep separator, width int) error {
 			return fmt.Errorf("%s: %d cells where other rows have %d; if commas mark both decimals and columns, save the file with semicolons or decimal points",
 				t.Place(row), len(cells), width)
 		}
-		if len(rows) <= maxLyingRows && len(cells) > 0 {
-			t.labels = append(t.labels, cells[0])
+		if first := slices.IndexFunc(cells, func(cell string) bool { return cell != "" }); first >= 0 && len(rows) <= maxLyingRows {
+			t.labels = append(t.labels, cells[first])
 		}
 		for i := range t.columns {
 			c, cell := &t.columns[i], ""

@@ -108,6 +108,34 @@ func TestArraysOfEitherOrientation(t *testing.T) {
 	}
 }
 
+func TestTablesThatLieInRows(t *testing.T) {
+	for file, want := range map[string]string{
+		"height,50,400,900\ncn2,3,2,1\n":             "[height cn2] [50 400 900] t, column 3",
+		"0 1 2 3 4\n7 5 7 5 7\n1 1 1 1 1\n":          "[] [0 1 2 3 4] t, column 2",
+		"50 1e-13 5 0\n400 5e-14 6 20\n":             "[] [50 400] t:2",
+		"50 1e-13 5 0 25\n400 5e-14 6 20 25\n":       "[] [50 400] t:2",
+		"# h cn2 v\n\n1 2 3\n4 5 6\n":                "[h cn2 v] [1 4] t:4",
+		"# phase table\n\n1 2\n4 5\n":                "[] [1 4] t:4",
+		"a,b,c,d,e\n1,2,3,4,5\n2,3,4,5,6\n3,4,5,6,7": "[a b c d e] [1 2 3] t:3",
+	} {
+		table, err := Parse("t", []byte(file))
+		if err != nil {
+			t.Fatal(err)
+		}
+		table = table.Upright().Upright()
+		if first, err := table.Column(0); err != nil || fmt.Sprint(table.Header, first, " ", table.Place(1)) != want {
+			t.Errorf("%q gives %+v, %v", file, table, err)
+		}
+	}
+}
+
+func TestAColumnOfErrorsIsFoundOnlyAsSuch(t *testing.T) {
+	table := &Table{Header: []string{"gray", "PhaseStd", "phase ± (rad)", "σ_phase", "phase", "power_err"}}
+	if got := []int{table.Find("phase"), table.Find("power"), table.Find("std")}; !slices.Equal(got, []int{4, -1, 1}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{"gray,phase\n0,0.5\n1,1e3\n", "title\n\"a\";b\n1;2,5\n", "# a b\n1 2\n", ",1\n2,3\n", "1 2 3 4 5 6 7 8\n"} {
 		f.Add([]byte(seed))

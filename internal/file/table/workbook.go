@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -71,7 +69,7 @@ func parseSheet(book *excelize.File, name, sheet string) (*Table, error) {
 	}
 	defer func() { _ = rows.Close() }()
 	var lines []string
-	size, margin := 0, math.MaxInt // margin counts the empty columns on the left
+	size := 0
 	for rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -80,19 +78,30 @@ func parseSheet(book *excelize.File, name, sheet string) (*Table, error) {
 		for i, cell := range cells {
 			cells[i] = plainCell(cell)
 		}
-		if first := slices.IndexFunc(cells, func(cell string) bool { return cell != "" }); first >= 0 {
-			margin = min(margin, first)
-		}
 		lines = append(lines, strings.Join(cells, "\t"))
 		size += len(lines[len(lines)-1])
 		if size > MaxBytes || len(lines) > excelize.TotalRows {
 			return nil, fmt.Errorf("%s holds more than the limit of %d MiB of text, or of %d rows", name, MaxBytes>>20, excelize.TotalRows)
 		}
 	}
-	for i, l := range lines {
-		lines[i] = l[min(margin, len(l)):]
+	t, err := parseText(name, strings.Join(lines, "\n"), func([]line) separator { return '\t' })
+	if err != nil {
+		return nil, err
 	}
-	return parseText(name, strings.Join(lines, "\n"), func([]line) separator { return '\t' })
+	t.dropEmptyColumns()
+	return t, nil
+}
+
+// dropEmptyColumns removes the margins and gaps of a sheet's layout.
+func (t *Table) dropEmptyColumns() {
+	filled := t.Filled()
+	for to, from := range filled {
+		t.columns[to] = t.columns[from]
+		if t.Header != nil {
+			t.Header[to] = t.Header[from]
+		}
+	}
+	t.columns, t.Header = t.columns[:len(filled)], t.Header[:min(len(t.Header), len(filled))]
 }
 
 var cellBreaks = strings.NewReplacer("\t", " ", "\n", " ", "\r", " ", `"`, "")

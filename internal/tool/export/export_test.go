@@ -67,7 +67,7 @@ func TestImagesHoldTheRenderedFrames(t *testing.T) {
 }
 
 func TestInterruptedExportLeavesNothing(t *testing.T) {
-	for _, name := range []string{"a.npy", "a.fits", "a"} {
+	for _, name := range []string{"a.npy", "a.fits", "a.mat", "a.tif", "a"} {
 		dir := t.TempDir()
 		path := filepath.Join(dir, name)
 		e, _ := start(t, Request{Path: path, Frames: 10})
@@ -88,7 +88,7 @@ func TestInterruptedExportLeavesNothing(t *testing.T) {
 }
 
 func TestArraysAllocateNothingAFrame(t *testing.T) {
-	for _, r := range []Request{{Format: NPY, Data: Phase}, {Format: FITS, Data: Phase}, {Format: NPY, Data: RGB}} {
+	for _, r := range []Request{{Format: NPY, Data: Phase}, {Format: FITS, Data: Phase}, {Format: NPY, Data: RGB}, {Format: MAT, Data: Phase}, {Format: TIFF, Data: RGB}} {
 		r.Path, r.Frames = filepath.Join(t.TempDir(), "a"), 220
 		e, _ := start(t, r)
 		var early, late runtime.MemStats
