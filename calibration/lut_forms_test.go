@@ -102,7 +102,7 @@ func TestLUTsThatNeedASetting(t *testing.T) {
 	for file, want := range map[string]string{
 		eachGray("%d %[3]f %[2]f\n"):                    "slm.lut_columns = [gray, phase]",
 		"gray,phase_err_rad\n" + eachGray("%d,%[3]f\n"): "slm.lut_columns = [gray, phase]",
-		eachPhase(trueCurveGray):                         "the column spans 6.28",
+		eachPhase(trueCurveGray):                        "the column spans 6.28",
 		eachGray("%[1]d 3000\n"):                        "a constant controller's table",
 	} {
 		_, err := LUTOptions{Bits: 8}.parse("lut", []byte(file))

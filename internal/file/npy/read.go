@@ -129,7 +129,7 @@ func recordFields(list string) (fields []field) {
 // element, which are 0 if the format does not tell.
 func describe(format string, part array.Part) (a *array.Array, width int) {
 	m := formatPattern.FindStringSubmatch(format)
-	if m == nil {
+	if m == nil || m[2] == "O" {
 		return nil, 0
 	}
 	width, _ = strconv.Atoi(m[3])

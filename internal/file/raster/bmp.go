@@ -34,7 +34,7 @@ func isBMP(head []byte) bool {
 
 // plainBMP rewrites a BMP file in the one form that golang.org/x/image/bmp takes:
 // no reserved bytes set, no gap before the pixels, and no run-length coding.
-// Alpha is dropped, since writers leave anything in it.
+// A fourth byte in a pixel is alpha only if the header has a mask for it.
 func plainBMP(data []byte) ([]byte, error) {
 	var h bmpHeader
 	if _, err := binary.Decode(data, binary.LittleEndian, &h); err != nil || int64(h.PixelsAt) > int64(len(data)) {
@@ -77,10 +77,15 @@ func plainBMP(data []byte) ([]byte, error) {
 	if len(pixels) < rowBytes*height {
 		return nil, fmt.Errorf("%w: its pixels need %d bytes, and %d follow", ErrCutShort, rowBytes*height, len(pixels))
 	}
-	h.Reserved, h.InfoBytes, h.Planes, h.Compression = 0, bmpHeaderBytes-bmpFileHeaderBytes, 1, 0
-	h.Colours, h.PixelsAt = uint32(len(palette)/4), uint32(bmpHeaderBytes+len(palette))
+	const alphaMaskAt, version4Bytes = 66, 108
+	var extension []byte
+	if h.Depth == 32 && h.InfoBytes >= version4Bytes && binary.LittleEndian.Uint32(data[alphaMaskAt:]) != 0 {
+		extension = data[bmpHeaderBytes : bmpFileHeaderBytes+version4Bytes]
+	}
+	h.Reserved, h.InfoBytes, h.Planes, h.Compression = 0, uint32(bmpHeaderBytes-bmpFileHeaderBytes+len(extension)), 1, 0
+	h.Colours, h.PixelsAt = uint32(len(palette)/4), uint32(bmpHeaderBytes+len(extension)+len(palette))
 	header, err := binary.Append(nil, binary.LittleEndian, h)
-	return slices.Concat(header, palette, pixels[:rowBytes*height]), err
+	return slices.Concat(header, extension, palette, pixels[:rowBytes*height]), err
 }
 
 // expandRuns undoes RLE8, which is pairs of a count and a value. After a count of
