@@ -21,21 +21,39 @@ type shaper struct {
 	pair    modes.Pair
 }
 
+// Two fixed patterns of white noise turn errors that would fall on the mode into a
+// faint haze over the whole focal plane. Each is given from end to end.
+const (
+	// fringeJitter, in pixels, moves the point at which each pixel samples a fringe
+	// with a sharp edge. Its high harmonics would else alias into the first order:
+	// on an 8 px diagonal carrier that lowers Lee's fidelity from 0.97 to 0.90.
+	fringeJitter = 0.8
+	// grayDither, in gray levels, keeps a swing of under half a level from rounding
+	// to nothing, which costs a mode 1 % of its overlap with itself. Being under
+	// one level, it alters no dark pixel.
+	grayDither = 0.97
+
+	ditherStream, jitterStream = 0, 1
+)
+
 // newShapedHologram divides a configuration between the two passes.
 func newShapedHologram(c wrap.Config, encoding modes.Encoding) (*shaper, *wrap.Hologram, error) {
 	d, bits := c.Aperture.Dx(), c.LUT.Bits()
 	first := wrap.Config{Width: d, Height: d, LUT: wholeTurn(16), Aperture: image.Rect(0, 0, d, d), Carrier: c.Carrier, Added: c.Added}
 	second := c
 	second.Carrier, second.Added = wrap.Carrier{}, nil
+	if encoding == modes.Bolduc || encoding == modes.Lee {
+		first.Added = withNoise(c.Added, d, jitterStream, fringeJitter*2*math.Pi/c.Carrier.PeriodPx)
+	}
 	switch encoding {
 	case modes.Lee:
 		// Mirrors have no phase to give, so their flatness moves the fringes instead.
-		first.Added = withFlatness(c)
+		addFlatness(first.Added, c)
 		second.LUT, second.Sign, second.Flatness, second.Outside = wholeTurn(bits), 1, nil, wrap.OutsideFlat
 	case modes.Arrizon, modes.Bolduc:
 		middle := middleGray(c.LUT)
 		second.Flatness = withBias(c, c.LUT.Phase(middle))
-		second.Added = dither(d, (c.LUT.Phase(middle+1)-c.LUT.Phase(middle-1))/2)
+		second.Added = withNoise(nil, d, ditherStream, grayDither*(c.LUT.Phase(middle+1)-c.LUT.Phase(middle-1))/2)
 	case modes.PhaseOnly:
 	}
 	topGray := float32(-2 * math.Pi / math.Ldexp(1, bits)) // one level below 0 wraps to it
@@ -76,28 +94,24 @@ func withBias(c wrap.Config, bias float64) []float32 {
 	return biased
 }
 
-// dither returns a fixed pattern of white noise, one gray level from end to end.
-// Without it a swing of under half a level rounds to nothing, and the tails that
-// a mode loses so are 1 % of its overlap with itself. It alters no dark pixel.
-func dither(d int, level float64) []float32 {
-	noise := make([]float32, d*d)
-	for i := range noise {
-		const span = 0.97 // keeps clear of the LUT's rounding
-		noise[i] = float32(float64(int32(kernels.Mix(0, uint64(i)))) * (span / (1 << 32)) * level)
+// withNoise returns a d×d phase, which may be nil, plus uniform noise of a width in rad.
+func withNoise(phase []float32, d int, stream uint64, width float64) []float32 {
+	noisy := make([]float32, d*d)
+	copy(noisy, phase)
+	for i := range noisy {
+		noisy[i] += float32(float64(int32(kernels.Mix(stream, uint64(i)))) * (width / (1 << 32)))
 	}
-	return noise
+	return noisy
 }
 
-// withFlatness returns the added phase plus the part of the flatness map that
-// lies under the aperture, in the added phase's orientation and sign.
-func withFlatness(c wrap.Config) []float32 {
+// addFlatness adds the part of the flatness map that lies under the aperture to a
+// phase that is laid out as the turbulence is.
+func addFlatness(phase []float32, c wrap.Config) {
 	if c.Flatness == nil {
-		return c.Added
+		return
 	}
 	d := c.Aperture.Dx()
-	added := make([]float32, d*d)
-	copy(added, c.Added)
-	for i := range added {
+	for i := range phase {
 		x, y := i%d, i/d
 		if c.FlipX {
 			x = d - 1 - x
@@ -105,9 +119,8 @@ func withFlatness(c wrap.Config) []float32 {
 		if c.FlipY {
 			y = d - 1 - y
 		}
-		added[i] += float32(float32(c.Sign) * c.Flatness[(c.Aperture.Min.Y+y)*c.Width+c.Aperture.Min.X+x])
+		phase[i] += float32(c.Sign) * c.Flatness[(c.Aperture.Min.Y+y)*c.Width+c.Aperture.Min.X+x]
 	}
-	return added
 }
 
 // shape returns the encoded phase of a pair of modes and a screen, which may be nil.
