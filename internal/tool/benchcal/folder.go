@@ -1,0 +1,194 @@
+package benchcal
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/file/text"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+// The files in a calibration's folder, beside a plot for each step.
+const (
+	BenchName    = "bench.toml"
+	recordName   = "calibration.json"
+	sweepName    = "sweep.csv"
+	lutName      = "lut.csv"
+	flatnessName = "flatness.npy"
+)
+
+const recordVersion = 1
+
+// A folder holds a calibration's results. Its exported fields are the record from which
+// an interrupted one goes on.
+type folder struct {
+	Version int `json:"version"`
+	// Table is a checksum of the settings that the findings depend on.
+	Table    string     `json:"table"`
+	Findings []*finding `json:"steps"`
+
+	path string
+}
+
+// openFolder writes nothing. The folder is absent, empty or an unfinished calibration's.
+func openFolder(path string, s *profiles.Settings, benchFile string) (*folder, error) {
+	whole, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	table, err := json.Marshal([]any{s.SLM, s.Aperture, s.Carrier, s.Camera.Kind, s.Camera.RegionPx, s.Virtual, benchFile != ""})
+	if err != nil {
+		return nil, err
+	}
+	checksum := fmt.Sprintf("%x", sha256.Sum256(table))
+	f := &folder{Version: recordVersion, Table: checksum, path: whole}
+	entries, err := os.ReadDir(path)
+	has := func(name string) bool {
+		return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == name })
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || err == nil && len(entries) == 0:
+		return f, nil
+	case err != nil:
+		return nil, fmt.Errorf("--out must be a folder: %w", err)
+	case !has(recordName):
+		return nil, fmt.Errorf("%s is not empty, and holds no unfinished calibration; give --out a new folder", path)
+	case has(BenchName):
+		return nil, fmt.Errorf("%s holds a finished calibration; give --out a new folder, and --bench %s to build on this one", path, filepath.Join(path, BenchName))
+	}
+	data, err := text.ReadFile(f.join(recordName), 1<<20)
+	if err == nil {
+		f.Version = 0
+		err = json.Unmarshal(data, f)
+	}
+	switch {
+	case err != nil || slices.Contains(f.Findings, nil):
+		return nil, fmt.Errorf("%s is damaged, so the calibration cannot go on; give --out a new folder", filepath.Join(path, recordName))
+	case f.Version != recordVersion:
+		return nil, fmt.Errorf("%s has version %d, and this slmrun resumes version %d; give --out a new folder", filepath.Join(path, recordName), f.Version, recordVersion)
+	case f.Table != checksum:
+		return nil, fmt.Errorf("%s was begun with other settings of the panel, aperture, carrier or camera; repeat those to go on, or give --out a new folder", path)
+	}
+	return f, nil
+}
+
+func (f *folder) join(name string) string { return filepath.Join(f.path, name) }
+
+// finding returns that of a step that is done, or nil.
+func (f *folder) finding(step Step) *finding {
+	if i := slices.IndexFunc(f.Findings, func(found *finding) bool { return found.Step == step }); i >= 0 {
+		return f.Findings[i]
+	}
+	return nil
+}
+
+func (f *folder) record(found *finding) error {
+	f.Findings = append(f.Findings, found)
+	return f.save()
+}
+
+func (f *folder) save() error {
+	data, err := json.MarshalIndent(f, "", "  ")
+	if err != nil {
+		return err
+	}
+	return safefile.Replace(f.join(recordName), append(data, '\n'))
+}
+
+// write makes a step's file, in the place of any from an earlier try. The record goes
+// first, since it marks the folder as ours.
+func (f *folder) write(name string, fill func(w io.Writer) error) error {
+	var contents bytes.Buffer
+	if err := fill(&contents); err != nil {
+		return err
+	}
+	if err := f.save(); err != nil {
+		return err
+	}
+	return safefile.Replace(f.join(name), contents.Bytes())
+}
+
+// withPaths returns the values with the whole path of each of the folder's files.
+func (f *folder) withPaths(values profiles.Overrides) profiles.Overrides {
+	values = maps.Clone(values)
+	for key, value := range values {
+		if value == lutName || value == flatnessName {
+			values[key] = f.join(value.(string))
+		}
+	}
+	return values
+}
+
+// finish writes the bench file: the one in force, with the findings and with copies of
+// the files that it still names. It returns the findings' values.
+func (f *folder) finish(s *profiles.Settings, benchFile string) (profiles.Overrides, error) {
+	measured := profiles.Overrides{}
+	for _, found := range f.Findings {
+		maps.Copy(measured, found.Values)
+	}
+	var document []byte
+	values := profiles.Overrides{}
+	if benchFile != "" {
+		var err error
+		if document, err = os.ReadFile(benchFile); err != nil {
+			return nil, err
+		}
+		if values, err = f.adoptFiles(s, document); err != nil {
+			return nil, err
+		}
+	}
+	maps.Copy(values, measured)
+	document, err := profiles.Edit(document, values)
+	if err != nil {
+		return nil, fmt.Errorf("cannot add the results to a copy of %s: %w; they are in %s", benchFile, err, f.join(recordName))
+	}
+	return f.withPaths(measured), safefile.WriteFile(f.join(BenchName), document)
+}
+
+// adoptFiles copies in the files that a bench document names, since its paths count
+// from its own folder, and returns their new names.
+func (f *folder) adoptFiles(s *profiles.Settings, document []byte) (profiles.Overrides, error) {
+	// Only the keys matter, and a Windows path need not be a valid TOML string.
+	decoded, _ := text.Decode(document)
+	var tables map[string]any
+	_ = toml.Unmarshal([]byte(strings.ReplaceAll(decoded, `\`, "/")), &tables)
+	names := func(key string) bool {
+		table, name, _ := strings.Cut(key, ".")
+		keys, _ := tables[table].(map[string]any)
+		_, single := keys[name].(string)
+		return single
+	}
+	values := profiles.Overrides{}
+	if names("camera.folder") && s.Camera.Folder != "" {
+		values["camera.folder"] = s.Camera.Folder
+	}
+	return values, s.Clone().MapFiles(func(key, path string) (string, error) {
+		if !names(key) || filepath.Dir(path) == f.path {
+			return path, nil
+		}
+		file, part, hasPart := strings.Cut(path, "::")
+		data, err := os.ReadFile(file)
+		if err != nil {
+			return path, err
+		}
+		name := key + "-" + filepath.Base(file)
+		values[key] = name
+		if hasPart {
+			values[key] = name + "::" + part
+		}
+		return path, safefile.Replace(f.join(name), data)
+	})
+}
