@@ -16,7 +16,7 @@ import (
 // there is none.
 func (s *session) findCamera(ctx context.Context, found *finding) error {
 	s.begin("camera", 30)
-	s.exposure = shortestExposure
+	s.exposure = s.within(0)
 	dark, err := s.look(ctx, grating{everywhere: true}, wholeSensor, 1)
 	if err != nil {
 		return err

@@ -67,7 +67,7 @@ func (s *session) measureFocus(ctx context.Context, field *wavefront.Field) (f f
 		return f, err
 	}
 	const longer = 16
-	if short := s.exposure; !s.bench.CameraInfo().Adjustable || longer*short > longestExposure {
+	if short := s.exposure; !s.bench.CameraInfo().Adjustable || s.within(longer*short) != longer*short {
 		f.img, err = s.firstOrder(ctx, g, window, 8, 8)
 	} else if f.img, err = s.firstOrder(ctx, g, window, 4, 2); err == nil {
 		s.exposure = longer * short

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/slmrun/slmrun/calibration"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
@@ -34,24 +33,19 @@ func (s *session) sweepLUT(ctx context.Context, found *finding) error {
 	}
 	s.bench.Warn(fit.Warnings...)
 	found.Report = fit.Report()
-	s.replaceFile(found, "slm.lut", lutName, "slm.two_pi_gray", "slm.stroke", "slm.calibration_wavelength")
+	found.Values["slm.lut"] = lutName
+	s.takeBack(found, profiles.Overrides{"slm.two_pi_gray": "none", "slm.stroke": "none", "slm.calibration_wavelength": "none", "slm.lut_unit": "auto", "slm.lut_columns": "none"})
 	return errors.Join(
 		s.folder.write(lutName, func(w io.Writer) error { return fit.WriteLUT(w, s.Version) }),
 		s.folder.write("lut.png", func(w io.Writer) error { return fit.Plot(w, "lut.png") }))
 }
 
-// replaceFile gives a key one of the folder's files. It takes back the key's rivals, and
-// the settings that told how to read its old file, whose names begin with its own.
-func (s *session) replaceFile(found *finding, key, name string, rivals ...string) {
-	found.Values[key] = name
-	for _, other := range profiles.Keys() {
-		if strings.HasPrefix(other.Name, key+"_") {
-			rivals = append(rivals, other.Name)
-		}
-	}
-	for _, other := range rivals {
-		if s.bench.Settings.IsSet(other) {
-			found.Values[other] = "none"
+// takeBack gives each of the keys that is set the value that undoes it. They told of
+// what a finding replaces.
+func (s *session) takeBack(found *finding, undone profiles.Overrides) {
+	for key, value := range undone {
+		if s.bench.Settings.IsSet(key) {
+			found.Values[key] = value
 		}
 	}
 }

@@ -121,7 +121,7 @@ var wholeSensor = image.Rect(0, 0, 1<<20, 1<<20)
 
 // expose returns a window of the next image.
 func (s *session) expose(ctx context.Context, window image.Rectangle) (*spot.Image, error) {
-	s.exposure = cmp.Or(s.exposure, time.Millisecond)
+	s.exposure = s.within(cmp.Or(s.exposure, time.Millisecond))
 	frame, err := s.bench.Expose(ctx, s.number, s.exposure)
 	if err != nil {
 		return nil, err
@@ -160,8 +160,14 @@ func (s *session) look(ctx context.Context, g grating, window image.Rectangle, i
 	return mean, nil
 }
 
-// The exposures that may be chosen.
-const shortestExposure, longestExposure = 10 * time.Microsecond, 2 * time.Second
+// within returns the nearest exposure, in whole microseconds, that the camera can take
+// and a calibration can wait for.
+func (s *session) within(exposure time.Duration) time.Duration {
+	info := s.bench.CameraInfo()
+	shortest := (max(info.MinExposure, 10*time.Microsecond) + time.Microsecond - 1).Truncate(time.Microsecond)
+	longest := min(cmp.Or(info.MaxExposure, time.Second), time.Second).Truncate(time.Microsecond)
+	return max(min(exposure.Round(time.Microsecond), longest), shortest)
+}
 
 // meter shows a grating, and sets the exposure that brings the peak in a window near a
 // share of full scale, if the camera lets it. It returns the image at that exposure.
@@ -173,7 +179,7 @@ func (s *session) meter(ctx context.Context, g grating, window image.Rectangle, 
 		if saturated {
 			factor = 1.0 / 8
 		}
-		next := min(max(time.Duration(factor*float64(s.exposure)), shortestExposure), longestExposure).Round(time.Microsecond)
+		next := s.within(time.Duration(factor * float64(s.exposure)))
 		if next == s.exposure || factor > 0.85 && factor < 1.4 {
 			break
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/slmrun/slmrun/internal/analysis/wavefront"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/physics/zernike"
+	"github.com/slmrun/slmrun/profiles"
 )
 
 const (
@@ -43,7 +44,7 @@ func (s *session) flattenWavefront(ctx context.Context, found *finding) error {
 			return err
 		}
 	}
-	if err := s.plotWavefront(fit, view); err != nil {
+	if err := s.plotWavefront(fit); err != nil {
 		return err
 	}
 	if !(fit.Misfit < worstMisfit) {
@@ -56,8 +57,8 @@ func (s *session) flattenWavefront(ctx context.Context, found *finding) error {
 	if err := s.folder.write(flatnessName, func(w io.Writer) error { return npy.Write(w, flatness, s.layout.Height, s.layout.Width) }); err != nil {
 		return err
 	}
-	s.replaceFile(found, "slm.flatness", flatnessName)
-	found.Values["slm.flatness_period"] = 2 * math.Pi
+	found.Values["slm.flatness"], found.Values["slm.flatness_period"] = flatnessName, 2*math.Pi
+	s.takeBack(found, profiles.Overrides{"slm.flatness_wavelength": "none", "slm.flatness_resample": false})
 	return s.check(ctx, &fit.Field, found)
 }
 
@@ -112,11 +113,7 @@ func (s *session) recordBeam(field *wavefront.Field, found *finding) {
 	at, radiusPx := s.onPanel(centre), radius*float64(s.diameter())/2
 	if math.IsInf(radius, 1) || r2.Norm(centre) > radius {
 		found.reportf("beam: no Gaussian profile shows across the aperture")
-		for _, key := range []string{"slm.beam_center_px", "slm.beam_radius_px"} {
-			if s.bench.Settings.IsSet(key) {
-				found.Values[key] = "none"
-			}
-		}
+		s.takeBack(found, profiles.Overrides{"slm.beam_center_px": "none", "slm.beam_radius_px": "none"})
 		return
 	}
 	found.Values["slm.beam_center_px"], found.Values["slm.beam_radius_px"] = [2]float64{rounded(at.X, 1), rounded(at.Y, 1)}, rounded(radiusPx, 1)
