@@ -53,7 +53,7 @@ func (f *Fit) Add(pattern Pattern, img *spot.Image, noise float64) error {
 			e.valid[i], e.root[i], total, peak = 1, float32(value), total+value, max(peak, value)
 		}
 	}
-	// Finer pixels average their noise: about 4 independent values fit in a square λ/D.
+	// Each point gathers the pixels within about a λ/D, and the kernel sharpens a little.
 	noise *= f.view.Map.Scale() * 2.5
 	if !(peak > 10*noise && total > peak) {
 		return errors.New("the first order is lost in the camera's noise")
@@ -103,7 +103,7 @@ func (f *Fit) search(ctx context.Context) {
 	}
 }
 
-// descend returns the minimum next to a start, and its misfit.
+// descend returns the minimum next to a start, and the share of the light that it leaves unexplained.
 func (f *Fit) descend(ctx context.Context, start unknowns, s stage) (unknowns, float64) {
 	phases, amplitudes := zernike.Count(s.phaseOrder), zernike.Count(s.amplitudeOrder)
 	split := func(x []float64) unknowns {
@@ -116,18 +116,18 @@ func (f *Fit) descend(ctx context.Context, start unknowns, s stage) (unknowns, f
 
 	// One pass gives the value and the gradient, which gonum asks for apart.
 	var evaluated []float64
-	var misfit, penalty float64
+	var value float64
 	gradient := make([]float64, len(x))
 	evaluate := func(x []float64) float64 {
 		if !slices.Equal(x, evaluated) {
 			evaluated = slices.Clone(x)
-			misfit = f.model.misfit(f.exposures, split(x), split(gradient))
-			penalty = restrain(split(x).Phase, split(gradient).Phase) + restrain(split(x).LogAmplitude, split(gradient).LogAmplitude)
+			value = f.model.misfit(f.exposures, split(x), split(gradient))
+			value += restrain(split(x).Phase, split(gradient).Phase) + restrain(split(x).LogAmplitude, split(gradient).LogAmplitude)
 			if s != finalStage {
 				clear(split(gradient).slope) // which could hide light that the search has yet to explain
 			}
 		}
-		return misfit + penalty
+		return value
 	}
 	problem := optimize.Problem{
 		Func:   evaluate,
@@ -139,8 +139,7 @@ func (f *Fit) descend(ctx context.Context, start unknowns, s stage) (unknowns, f
 	if result, _ := optimize.Minimize(problem, x, settings, &optimize.LBFGS{}); result != nil && !math.IsInf(result.F, 0) {
 		x = result.X
 	}
-	evaluate(x)
-	return split(x), misfit
+	return split(x), f.model.unexplained(f.exposures, split(x))
 }
 
 // restrain returns a small penalty on high orders, and adds its gradient. It keeps them

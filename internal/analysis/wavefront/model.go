@@ -106,6 +106,23 @@ func (m *model) misfit(exposures []*exposure, at, gradient unknowns) (misfit flo
 	return share * misfit
 }
 
+// unexplained is the misfit of the points at which there is light, predicted or measured.
+// The noise of all the dark ones would otherwise outweigh them.
+func (m *model) unexplained(exposures []*exposure, at unknowns) (share float64) {
+	m.set(at)
+	for _, e := range exposures {
+		m.predict(e)
+		scale, pedestal := 1/kernels.Dot(m.predicted, e.valid), float64(e.pedestal)
+		for i, light := range m.predicted {
+			predicted, measured := math.Sqrt(float64(light)*scale+pedestal), float64(e.root[i])
+			if e.valid[i] > 0 && max(predicted, measured) > math.Sqrt(2*pedestal) {
+				share += (predicted - measured) * (predicted - measured) / float64(len(exposures))
+			}
+		}
+	}
+	return share
+}
+
 func (m *model) set(at unknowns) {
 	clear(m.phase)
 	clear(m.amplitude)

@@ -2,7 +2,6 @@ package chart
 
 import (
 	"image"
-	"image/color"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -37,9 +36,7 @@ func (c *Chart) Picture(p Picture) {
 			if p.Signed {
 				v = (v + 1) / 2
 			}
-			if math.IsNaN(v) {
-				img.Set(x, y, color.White)
-			} else {
+			if !math.IsNaN(v) {
 				img.Set(x, y, colours[int(min(max(v, 0), 1)*float64(len(colours)-1))])
 			}
 		}

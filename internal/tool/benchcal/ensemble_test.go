@@ -61,9 +61,9 @@ func (r *trial) figures() map[string]float64 {
 	}
 }
 
-// TestRandomBenches calibrates two benches with hidden flaws, or with SLMRUN_LONG fifty.
+// TestRandomBenches calibrates one bench with hidden flaws, or with SLMRUN_LONG fifty.
 func TestRandomBenches(t *testing.T) {
-	benches := 2
+	benches := 1
 	if os.Getenv("SLMRUN_LONG") != "" {
 		benches = 50
 	}

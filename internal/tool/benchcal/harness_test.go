@@ -124,6 +124,7 @@ func (r *trial) trueStrehl(more ...string) float64 {
 	f := frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)
 	scale := sampling * float64(cmp.Or(s.Aperture.DiameterPx, min(s.SLM.Width, s.SLM.Height)))
 	ideal := []string{"camera.bits=16", "camera.region_px=none", "virtual.noise=0", "virtual.full_well=none", "virtual.black_level=0", "virtual.loss=0",
+		"virtual.overfill=false", "virtual.unmodulated=0",
 		"virtual.camera_rotation_deg=0", "virtual.camera_mirrored=false", fmt.Sprint("virtual.camera_sampling=", sampling),
 		fmt.Sprintf("virtual.camera_size_px=[%d,%[1]d]", side), fmt.Sprintf("virtual.camera_shift_px=[%f,%f]", -scale*f.X, -scale*f.Y)}
 	peak := func(sets ...string) (most float64) {

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -23,9 +24,18 @@ func (s *session) sweepLUT(ctx context.Context, found *finding) error {
 	path := s.folder.join(sweepName)
 	_, absent := os.Stat(path)
 	s.begin("lut", sweptGrays+1)
-	fit, err := calibrate.FitThroughCamera(ctx, s.bench, s.scene, calibrate.SweepOptions{
-		Out: path, Resume: absent == nil, Step: 1 << s.frame.Bits / sweptGrays, Version: s.Version, Progress: s.Progress,
-	})
+	options := calibrate.SweepOptions{Out: path, Resume: absent == nil, Step: 1 << s.frame.Bits / sweptGrays, Version: s.Version, Progress: s.Progress}
+	if !options.Resume {
+		var err error
+		if options.Period, err = s.widestStripes(ctx); err != nil {
+			return err
+		}
+		if options.Period == 0 {
+			s.bench.Settings.Camera.OriginPx = nil // so the sweep keeps to the carrier
+			defer func(origin [2]float64) { s.bench.Settings.Camera.OriginPx = &origin }([2]float64{s.places.Origin.X, s.places.Origin.Y})
+		}
+	}
+	fit, err := calibrate.FitThroughCamera(ctx, s.bench, s.scene, options)
 	if errors.Is(err, calibration.ErrNoModulation) || errors.Is(err, calibration.ErrSaturated) {
 		return fmt.Errorf("%w; to sweep again, give --out a new folder", err)
 	} else if err != nil {
@@ -38,6 +48,33 @@ func (s *session) sweepLUT(ctx context.Context, found *finding) error {
 	return errors.Join(
 		s.folder.write(lutName, func(w io.Writer) error { return fit.WriteLUT(w, s.Version) }),
 		s.folder.write("lut.png", func(w io.Writer) error { return fit.Plot(w, "lut.png") }))
+}
+
+// widestStripes returns the longest period of upright stripes whose first order the camera
+// sees well apart from the zero order, or 0. The blur between pixels makes narrow stripes
+// understate the phase.
+func (s *session) widestStripes(ctx context.Context) (period int, err error) {
+	const leastApart, leastApartPx = 24, 48 // λ/D, and pixels
+	carrier := grating{frequency: s.carrier, depth: 0.5}
+	if _, err := s.meter(ctx, carrier, spot.Around(s.places.At(s.carrier), s.spotRadius(s.carrier)), 0.6); err != nil {
+		return 0, err
+	}
+	for _, period := range []int{64, 32, 16} {
+		apart := float64(s.diameter()) / float64(period)
+		if period > 16 && (apart < leastApart || apart*s.resolution() < leastApartPx) {
+			continue
+		}
+		for _, angle := range []float64{0, 180} {
+			f := frequency(float64(period), angle)
+			if s.places.Margin(f, s.sensor) < s.spotRadius(f)/2 {
+				continue
+			}
+			if _, seen, err := s.seeCarrier(ctx, f, carrier); seen || err != nil {
+				return period, err
+			}
+		}
+	}
+	return 0, nil
 }
 
 // takeBack gives each of the keys that is set the value that undoes it. They told of

@@ -128,9 +128,10 @@ func (w *stopwatch) near(s sample, share float64) bool {
 }
 
 // scan comes down from long delays, which lets the hold shrink, until the light is not
-// steady. It then samples the whole step evenly, and closes in on its two ends.
+// steady. It then samples the whole wait evenly, closes in on the two ends of the
+// change, and samples that for the plot.
 func (w *stopwatch) scan(ctx context.Context) error {
-	const evenSamples, halvings = 14, 3
+	const evenSamples, halvings, samplesOfChange = 10, 3, 6
 	longest := w.hold / 2
 	for delay := longest; delay > time.Millisecond; delay = delay * 2 / 3 {
 		steady, err := w.take(ctx, delay)
@@ -159,6 +160,12 @@ func (w *stopwatch) scan(ctx context.Context) error {
 			if _, err := w.take(ctx, (between[0]+between[1])/2); err != nil {
 				return err
 			}
+		}
+	}
+	begins, steady := w.edges()
+	for i := 1; i <= samplesOfChange && steady[0] > begins[1]; i++ {
+		if _, err := w.take(ctx, begins[1]+(steady[0]-begins[1])*time.Duration(i)/(samplesOfChange+1)); err != nil {
+			return err
 		}
 	}
 	return nil
