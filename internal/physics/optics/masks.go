@@ -4,24 +4,7 @@ package optics
 // mask is nil, or a factor on the field at each pixel of the Window, row by row.
 // It acts together with the plane's screen.
 func (p *Propagator) PropagateMasked(dst []complex64, screens []Screen, masks [][]complex64) {
-	g, d := p.grid, p.config.Pixels
-	copy(g.re, p.re)
-	copy(g.im, p.im)
-	for i, l := range p.legs {
-		if screens != nil && screens[i] != nil {
-			g.refract(screens[i])
-		}
-		if masks != nil && masks[i] != nil {
-			g.mask(masks[i])
-		}
-		g.diffract(l)
-	}
-	for y := range d {
-		first := (y+g.guard)*g.n + g.guard
-		for x := range d {
-			dst[y*d+x] = complex(g.re[first+x], g.im[first+x])
-		}
-	}
+	p.propagate(dst, nil, screens, masks)
 }
 
 func (g *grid) mask(factors []complex64) {

@@ -27,7 +27,10 @@ func (s *session) findCamera(ctx context.Context, found *finding) error {
 
 	given, tried := s.carrier != r2.Vec{}, []r2.Vec{s.carrier}
 	if !given {
-		tried = []r2.Vec{frequency(8, 45), frequency(8, 135), frequency(16, 45), frequency(16, 135), frequency(32, 45), frequency(64, 45)}
+		tried = []r2.Vec{frequency(8, 45), frequency(8, 135)}
+		for period := 16.0; period <= 64 && float64(s.diameter())/period >= narrowestView; period *= 2 {
+			tried = append(tried, frequency(period, 45), frequency(period, 135))
+		}
 	}
 	h := &search{session: s}
 	g, first, err := h.findOrder(ctx, tried)

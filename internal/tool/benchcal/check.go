@@ -46,7 +46,7 @@ func (s *session) check(ctx context.Context, field *wavefront.Field, found *find
 		s.bench.Warn(fmt.Sprintf("the correction takes the Strehl ratio from %.2f only to %.2f; %s", before.strehl, after.strehl, advice))
 	}
 	found.reportf("Strehl ratio: %.2f before, %.2f after", before.strehl, after.strehl)
-	g, _, err := s.meterFirstOrder(ctx, nil, after.view.Window(), 0.6)
+	g, err := s.meterFirstOrder(ctx, nil, 0.6)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (s *session) check(ctx context.Context, field *wavefront.Field, found *find
 func (s *session) measureFocus(ctx context.Context, field *wavefront.Field) (f focus, err error) {
 	f.view = wavefront.NewView(s.places, s.carrier, s.diameter())
 	window := f.view.Window()
-	g, _, err := s.meterFirstOrder(ctx, nil, window, 0.7)
+	g, err := s.meterFirstOrder(ctx, nil, 0.7)
 	if err != nil {
 		return f, err
 	}

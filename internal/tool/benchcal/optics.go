@@ -75,7 +75,8 @@ type grating struct {
 	depth float64
 	// everywhere spreads it over the whole panel.
 	everywhere bool
-	// added is nil, or a phase in rad on the diameter² pixels round the aperture.
+	// added is nil, or a phase in rad on the diameter² pixels round the aperture. It
+	// bends the teeth, so the first order has it and the zero order has not.
 	added    []float32
 	diameter int
 }
@@ -85,10 +86,10 @@ func (g grating) Row(dst []float32, x, y int) {
 	const offset = 1.0 / 64 // keeps the pixels of a whole period off the wrap
 	for i := range dst {
 		turns := g.frequency.X*float64(x+i) + g.frequency.Y*float64(y) + offset
-		dst[i] = float32(2 * math.Pi * g.depth * (turns - math.Floor(turns)))
 		if g.added != nil {
-			dst[i] += g.added[y*g.diameter+x+i]
+			turns += float64(g.added[y*g.diameter+x+i]) / (2 * math.Pi)
 		}
+		dst[i] = float32(2 * math.Pi * g.depth * (turns - math.Floor(turns)))
 	}
 }
 
@@ -191,18 +192,19 @@ func (s *session) meter(ctx context.Context, g grating, window image.Rectangle, 
 
 // meterFirstOrder is meter for the carrier, with a phase added. Where no exposure keeps
 // the first order from saturating it makes the grating shallower. It returns that grating.
-func (s *session) meterFirstOrder(ctx context.Context, added []float32, window image.Rectangle, share float64) (grating, *spot.Image, error) {
+func (s *session) meterFirstOrder(ctx context.Context, added []float32, share float64) (grating, error) {
 	const shallowest = 0.04 // which leaves 0.2 % of the light, in ten gray levels
+	window := spot.Around(s.places.At(s.carrier), 0.7*s.spotRadius(s.carrier))
 	for g := (grating{frequency: s.carrier, depth: 1, added: added}); g.depth > shallowest; g.depth *= 0.7 {
 		img, err := s.meter(ctx, g, window, share)
 		if err != nil {
-			return g, nil, err
+			return g, err
 		}
 		if peak, saturated := img.Peak(s.black); !saturated && peak < 0.92*s.fullScale {
-			return g, img, nil
+			return g, nil
 		}
 	}
-	return grating{}, nil, fmt.Errorf("%s is saturated; shorten its exposure, or put a filter in the beam", s.bench.CameraInfo().Name)
+	return grating{}, fmt.Errorf("%s is saturated; shorten its exposure, or put a filter in the beam", s.bench.CameraInfo().Name)
 }
 
 // background returns the mean of several images without the grating's first order.

@@ -110,7 +110,7 @@ func Run(ctx context.Context, b *device.Bench, o Options) (profiles.Overrides, e
 func (s *session) open(ctx context.Context) (err error) {
 	b := s.bench
 	switch info := b.Panel.Info(); {
-	case !info.Real && !info.Simulated:
+	case !info.Real && info.Kind != "virtual":
 		return device.Refusef("--display %s shows nothing on an SLM, so there is nothing to calibrate; --display virtual rehearses", info.Kind)
 	case s.Photodiode == nil && b.NewCamera == nil:
 		return b.Settings.Errorf("camera.kind", "names no camera, and this calibration needs one in the focus; give it in the bench file, or rehearse with --display virtual")

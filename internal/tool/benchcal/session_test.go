@@ -89,11 +89,19 @@ func TestFaultsAreToldApartAndLeaveNoBenchFile(t *testing.T) {
 		r.alter = alteredCamera{blocked: c.blocked}.install
 		if err := r.run(t.Context()); !errors.Is(err, c.want) {
 			t.Errorf("%s: %v", name, err)
-		} else {
-			t.Logf("%s: %v", name, err)
 		}
 		if _, err := os.Stat(filepath.Join(r.Out, BenchName)); err == nil {
 			t.Errorf("%s: there is a bench file", name)
+		}
+	}
+}
+
+func TestWavefrontAloneNoticesAFaultSinceTheCameraWasFound(t *testing.T) {
+	known := append([]string{"camera.origin_px=[88,88]", "camera.axes_px=[[319.1,56.3],[-56.3,319.1]]", "camera.black_level=30"}, diagonal...)
+	for _, fault := range []string{"virtual.loss=1", "virtual.unmodulated=1", "virtual.camera_rotation_deg=100"} {
+		r := newTrial(t, []Step{Wavefront}, append(small(known...), fault)...)
+		if err := r.run(t.Context()); !errors.Is(err, errBlocked) {
+			t.Errorf("%s: %v", fault, err)
 		}
 	}
 }

@@ -16,7 +16,11 @@ import (
 // of the carrier's first order by their light.
 func (s *session) cameraToggle(ctx context.Context) (t toggle, err error) {
 	window := spot.Around(s.places.At(s.carrier), s.spotRadius(s.carrier))
-	g, weights, err := s.meterFirstOrder(ctx, nil, window, 0.7)
+	g, err := s.meterFirstOrder(ctx, nil, 0.7)
+	if err != nil {
+		return t, err
+	}
+	weights, err := s.expose(ctx, window)
 	if err != nil {
 		return t, err
 	}
@@ -26,7 +30,7 @@ func (s *session) cameraToggle(ctx context.Context) (t toggle, err error) {
 		return t, err
 	}
 	t.frames[0] = cloneFrame(s.frame)
-	if err := s.checkLight(weights.Add(-1, background), background); err != nil {
+	if err := s.checkLight(weights.Add(-1, background)); err != nil {
 		return t, err
 	}
 	least := slices.Max(weights.Pix) / 10
@@ -43,14 +47,13 @@ func (s *session) cameraToggle(ctx context.Context) (t toggle, err error) {
 	return t, nil
 }
 
-// checkLight says why an image of the first order, less its background, has no spot.
-func (s *session) checkLight(img, background *spot.Image) error {
-	floor, noise := background.Floor()
-	peak, _ := img.Smoothed().Peak(0)
-	if stray, _ := background.Smoothed().Peak(floor); peak > max(2*significance*noise, 3, stray-floor) {
+// checkLight returns an error unless an image without background shows the first order.
+func (s *session) checkLight(img *spot.Image) error {
+	_, noise := img.Floor()
+	at := s.places.At(s.carrier)
+	if spot.Locate(img, at, 0.7*s.spotRadius(s.carrier)).Peak > max(significance*noise, 3) {
 		return nil
 	}
-	at := s.places.At(s.carrier)
 	return fmt.Errorf("%w: there is no spot at column %.0f, row %.0f; check the laser, the iris and that the panel is on, and %s", errBlocked, at.X, at.Y, measureAgain)
 }
 

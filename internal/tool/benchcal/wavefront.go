@@ -68,7 +68,7 @@ func (s *session) addRound(ctx context.Context, fit *wavefront.Fit, view wavefro
 	if round > 0 {
 		pattern.Modes = fit.Field.Correction()
 	}
-	g, img, err := s.meterFirstOrder(ctx, pattern.Draw(s.diameter()), window, 0.6)
+	g, err := s.meterFirstOrder(ctx, pattern.Draw(s.diameter()), 0.6)
 	if err != nil {
 		return err
 	}
@@ -77,15 +77,14 @@ func (s *session) addRound(ctx context.Context, fit *wavefront.Fit, view wavefro
 		return err
 	}
 	_, noise := background.Floor()
-	for i := range patternsInRound {
-		if i > 0 {
-			pattern.Number++
-			g.added = pattern.Draw(s.diameter())
-			if img, err = s.look(ctx, g, window, 1); err != nil {
-				return err
-			}
+	for range patternsInRound {
+		pattern.Number++
+		g.added = pattern.Draw(s.diameter())
+		img, err := s.look(ctx, g, window, 1)
+		if err != nil {
+			return err
 		}
-		if err := s.checkLight(img.Add(-1, background), background); err != nil {
+		if err := s.checkLight(img.Add(-1, background)); err != nil {
 			return err
 		}
 		if err := fit.Add(pattern, img, noise*math.Sqrt(3+1)); err != nil { // that of one image less a mean of three
