@@ -3,6 +3,7 @@ package scene
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/slmrun/slmrun/internal/file/table"
@@ -31,6 +32,9 @@ func (r *Route) placeForLink(s *profiles.Settings) error {
 	}
 	if path.Cn2.Table != "" && path.Cn2Kind == string(link.Weights) {
 		r.Link.ScaleTo(s.Turbulence.R0)
+		if !s.IsSet(r0Key) {
+			r.doubts = append(r.doubts, fmt.Sprintf("%s holds weights, and no strength is given, so r0 is the default, %s; set turbulence.r0 or turbulence.seeing", path.Cn2.Table, link.FormatLength(s.Turbulence.R0)))
+		}
 	}
 	r.Length = r.Link.Length
 	if r.isThin {

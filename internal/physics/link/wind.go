@@ -112,7 +112,7 @@ func join(air []slice) slice {
 	}
 	return slice{
 		s: min(math.Pow(distance/strength, 0.6), air[len(air)-1].s), strength: strength,
-		wind: Wind{math.Pow(speed/strength, 0.6), cmplx.Phase(mean) * 180 / math.Pi},
+		wind: Wind{math.Pow(speed/strength, 0.6), math.Mod(cmplx.Phase(mean)*180/math.Pi+360, 360)},
 	}
 }
 

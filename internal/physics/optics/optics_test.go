@@ -231,3 +231,31 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+// The propagator's steps and the closed form are two ways to the same focus.
+func TestFocusedBeam(t *testing.T) {
+	for _, focus := range []float64{1000, 600, -3000} {
+		c := Config{Pixels: 96, Pitch: 2.5e-3, Wavelength: 1550e-9, Length: 1000, Beam: Beam{Kind: Gaussian, Waist: 0.03, Focus: focus}, Planes: []Plane{{}}}
+		field, s := send(t, c)
+		checkField(t, c, field, 1e-4, c.Beam.after(c.Wavelength, c.Length))
+		want := 0.03 * math.Hypot(1-c.Length/focus, c.Wavelength*c.Length/(math.Pi*0.03*0.03))
+		if !(math.Abs(s.VacuumWidth/want-1) < 1e-3) {
+			t.Errorf("focused at %g m, the beam's radius is %g m, want %g", focus, s.VacuumWidth, want)
+		}
+	}
+}
+
+// A wedge moves a beam by its angle times the distance that is left.
+func TestBeamAtADistantReceiver(t *testing.T) {
+	const angle = 5e-6
+	c := Config{Pixels: 96, Pitch: 6e-3, Wavelength: 1550e-9, Length: 500e3, Uplink: true, Beam: Beam{Kind: Gaussian, Waist: 0.02}, Planes: []Plane{{Position: 100}, {Position: 2000}}}
+	field, s := send(t, c, func(_, _ float64) float64 { return 0 }, func(x, _ float64) float64 { return c.wavenumber() * angle * x })
+	if !c.IsDistant() || c.Guard() != 0 || !(math.Abs(s.Power.Value-1) < 1e-4) {
+		t.Fatalf("distant %v, guard %d, power %g", c.IsDistant(), c.Guard(), s.Power.Value)
+	}
+	beam, lever, received := c.Beam.after(c.Wavelength, c.Length), c.Length-2000, c
+	received.Pitch = c.ReceiverPitch()
+	checkField(t, received, field, 1e-3*cmplx.Abs(beam(0, 0)), func(x, y float64) complex128 {
+		return beam(x-angle*lever, y) * cmplx.Rect(1, c.wavenumber()*(angle*x-angle*angle*lever/2-(x*x+y*y)/(2*c.Length)))
+	})
+}

@@ -2,6 +2,7 @@ package propagate
 
 import (
 	"math"
+	"math/cmplx"
 	"os"
 	"path/filepath"
 	"testing"
@@ -104,5 +105,78 @@ func TestOAMCrosstalkOfOneScreen(t *testing.T) {
 			}, 0, math.Pi, 60, nil, 0)
 		}, 0, 25, 60, nil, 0)
 		agrees(t, "share", share.Estimate, want, 0)
+	}
+}
+
+// The turbulence is so weak that the index is of first order alone.
+func TestFocusedBeamHasThePlansFigures(t *testing.T) {
+	s := load(t, "link_1km", "flow.mode=independent", "path.cn2=5e-17", "turbulence.diameter=16cm", "aperture.diameter_px=40", "beam.kind=gaussian", "beam.waist=3cm", "beam.focus=2km")
+	r := measure(t, s, 2000)
+	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0)
+	agrees(t, "scintillation index", r.Measured.Scintillation, r.Theory.Scintillation, 0)
+}
+
+func TestVortexWandersLessThanItsGaussian(t *testing.T) {
+	s := load(t, "link_1km", "flow.mode=independent", "path.cn2=5e-17", "turbulence.diameter=30cm", "aperture.diameter_px=40", "beam.kind=laguerre_gauss", "beam.waist=3cm", "beam.charge=4")
+	r := measure(t, s, 1000)
+	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0) // the Gaussian's is a sixth more
+}
+
+func TestUplinkHasThePlansFigures(t *testing.T) {
+	if os.Getenv("SLMRUN_LONG") == "" {
+		t.Skip("takes minutes; set SLMRUN_LONG=1")
+	}
+	r := measure(t, load(t, "uplink_hv57", "flow.mode=independent", "aperture.diameter_px=160"), 4000)
+	printsTheory(t, r.Theory.Wander, 2.96)
+	// Wander is not the only term of second order: the rest is allowed half its size.
+	second := r.Theory.WanderScintillation
+	agrees(t, "scintillation index", r.Measured.Scintillation, r.Theory.Scintillation+second, second/2/(r.Theory.Scintillation+second))
+	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0.01)
+}
+
+// Behind one screen, crosstalk is the overlap integral of the exported phase.
+func TestCrosstalkOfOneScreen(t *testing.T) {
+	const d, screens, waist = 48, 3, 0.07 / 0.5 * 48
+	sent, taken := []int{1, -2}, []int{1, 0, -2}
+	s := load(t, "kolmogorov_r0_5cm", "flow.mode=independent", "turbulence.r0=15cm", "aperture.diameter_px=48", "carrier.period_px=4", "acquisition.realisations=3", "acquisition.flat_every=2",
+		"transmit.waist=7cm", `transmit.modes=["LG(l=1)","LG(l=-2)"]`, `receive.modes=["LG(l=1)","LG(l=0)","LG(l=-2)"]`)
+	sc := phaseOf(s)
+	results := must(must(New(sc, 0, 0)).Run(t.Context(), discard))
+	mode := func(l, pixel int) complex128 { // of power 1
+		x, y, m := (float64(pixel%d)-(d-1.0)/2)/waist, (float64(pixel/d)-(d-1.0)/2)/waist, math.Abs(float64(l))
+		r2 := x*x + y*y
+		return cmplx.Rect(math.Sqrt(2/math.Pi/math.Gamma(m+1)*math.Pow(2*r2, m))*math.Exp(-r2)/waist, float64(l)*math.Atan2(y, x))
+	}
+	phase := make([]float32, d*d)
+	for i, from := range sent {
+		for j, to := range taken {
+			var want float64
+			for _, screen := range []int64{1, 2, 4} { // 0 and 3 are flats
+				if err := sc.Phase(phase, 0, 6*screen); err != nil {
+					t.Fatal(err)
+				}
+				var sum complex128
+				for pixel, p := range phase {
+					sum += mode(from, pixel) * cmplx.Rect(1, float64(p)) * cmplx.Conj(mode(to, pixel))
+				}
+				want += math.Pow(cmplx.Abs(sum), 2) / screens
+			}
+			if got := results[i].Crosstalk[j]; !(math.Abs(got.Value-want) < 1e-5) || (got.Vacuum > 0.9999) != (from == to) {
+				t.Errorf("from l = %d to l = %d: %+v, want %g", from, to, got, want)
+			}
+		}
+	}
+}
+
+// A mode made at the first plane overlaps itself, z further on at the last, by
+// (1 + (z/2zR)²)^−(|ℓ|+1).
+func TestModesBelongToTheFirstAndLastPlanes(t *testing.T) {
+	const waist, z = 0.03, 500 // the planes of a vacuum stand at 250 and 750 m
+	s := load(t, "link_1km", "path.cn2=0", "aperture.diameter_px=96", "carrier.period_px=4", "transmit.waist=3cm", `transmit.modes=["LG(l=2)"]`, `receive.modes=["LG(l=2)"]`)
+	r := measure(t, s, 2)
+	agrees(t, "crosstalk", r.Crosstalk[0].Estimate, math.Pow(1+math.Pow(z/(k*waist*waist), 2), -3), 1e-4)
+	agrees(t, "width", r.Measured.LongTermWidth, math.Sqrt(3)*vacuumWidth(waist, 750), 1e-4)
+	if own := r.Measured.OAM[len(r.Measured.OAM)/2]; own.Charge != 2 || own.Value < 0.999 {
+		t.Errorf("the beam's own charge is %+v", own)
 	}
 }
