@@ -25,7 +25,7 @@ type played struct {
 }
 
 func (sc *Scene) newPlayed(p *Plane, at *point) (Source, error) {
-	s, f := at.planes[p.index], sc.unswept.route.files[p.index]
+	s, f := at.planes[p.index], sc.files[p.index]
 	source := &played{screenFile: f, scale: f.radians(s), step: -1, screen: make([]float32, f.shown.X*f.shown.Y)}
 	if err := source.SeekStep(0, 1); err != nil {
 		return nil, faultf("%sframe 0: %v", p.name, err)

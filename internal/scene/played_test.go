@@ -147,7 +147,7 @@ func TestFaultsOfAFileNameTheFrame(t *testing.T) {
 		"one large screen has one wind":  slices.Concat(large, []string{"flow.layers=[{speed=1},{speed=2}]"}),
 		"needs turbulence.wavelength":    slices.Concat(stack, []string{"screens.file_unit=nm"}),
 		"does not hold gray levels":      slices.Concat(stack, []string{"screens.file_unit=gray"}),
-		"another file for each":          slices.Concat(stack, []string{"path.cn2=1e-15", "path.length=1km", "path.wavelength=1um", "path.planes=2", "aperture.diameter_px=32"}),
+		"another file for each":          slices.Concat(screensOf(t, 2, 32, 32, zero), []string{"path.cn2=1e-15", "path.length=1km", "path.wavelength=1um", "path.planes=2", "aperture.diameter_px=32"}),
 		"needs screens.file":             stack[:1],
 		"is played only with":            stack[1:],
 	} {

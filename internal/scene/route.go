@@ -32,8 +32,7 @@ type Route struct {
 	isThin bool
 	// isUnknown says that a file's screens, of no stated r0, stand in the planes.
 	isUnknown bool
-	files     []*screenFile // for each plane, or nil
-	doubts    []string      // of the Cn² table
+	doubts    []string // of the Cn² table
 }
 
 // newRoute reads [path], [[planes]] and [beam].

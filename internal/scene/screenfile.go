@@ -42,7 +42,7 @@ func (sc *Scene) openScreenFiles() error {
 		if err != nil {
 			return s.Errorf("screens.file", "cannot be played: %s%v", p.name, err)
 		}
-		sc.unswept.route.files = append(sc.unswept.route.files, f)
+		sc.files = append(sc.files, f)
 		if steps := f.steps(); steps > 0 {
 			sc.Schedule.endAtStep(steps)
 		}
@@ -173,15 +173,15 @@ func (f *screenFile) steps() int64 {
 
 // IsCarried reports whether the wind carries each of a plane's screens into the next.
 func (sc *Scene) IsCarried(plane int) bool {
-	if sc.unswept.route.files != nil {
-		return sc.unswept.route.files[plane].track != nil
+	if sc.files != nil {
+		return sc.files[plane].track != nil
 	}
 	return sc.Planes[plane].Settings.Flow.Mode == "frozen"
 }
 
 // checkFileChange refuses a change, or a sweep, that a file's screens cannot follow.
 func (sc *Scene) checkFileChange(key string) error {
-	for i, f := range sc.unswept.route.files {
+	for i, f := range sc.files {
 		switch isWind := strings.HasPrefix(key, "flow."); {
 		case key == r0Key && sc.Planes[i].Settings.Screens.FileR0 == 0:
 			return faultf("%s cannot rescale the screens of a file until screens.file_r0 says what r0 they have", key)

@@ -20,7 +20,7 @@ type Source interface {
 
 // newSource is the one list of sources. Its screens fill p.screenAperture(at).
 func (sc *Scene) newSource(p *Plane, at *point) (Source, error) {
-	if sc.unswept.route.files != nil {
+	if sc.files != nil {
 		return sc.newPlayed(p, at)
 	}
 	return sc.newGenerated(p, at)

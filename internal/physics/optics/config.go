@@ -112,17 +112,13 @@ func (c Config) spread() float64 {
 	return math.Pow(sum, 0.6)
 }
 
-// Power returns ∫|u|² of the beam that is sent, in m²: of a plane wave, within the aperture.
-func (c Config) Power() (power float64) {
-	switch {
-	case c.Beam.isPlane():
-		eachInCircle(c.Pixels, func(int) { power++ })
-	case c.Beam.Kind == Given:
-		for _, u := range c.Beam.Field {
-			power += intensity(u)
-		}
-	default:
+// power returns ∫|u|² of a finite beam, in m².
+func (c Config) power() (power float64) {
+	if c.Beam.Kind != Given {
 		return math.Pi / 2 * c.Beam.Waist * c.Beam.Waist
 	}
-	return power * c.Pitch * c.Pitch
+	for _, u := range c.Beam.Field {
+		power += intensity(u) * c.Pitch * c.Pitch
+	}
+	return power
 }

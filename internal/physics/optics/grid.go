@@ -38,11 +38,8 @@ func newGrid(d, guard int) *grid {
 	return g
 }
 
-// read copies the aperture's square into dst, unless that is nil.
+// read copies the aperture's square into dst.
 func (g *grid) read(dst []complex64) {
-	if dst == nil {
-		return
-	}
 	d := g.side - 2*g.guard
 	for y := range d {
 		first := (y+g.guard)*g.n + g.guard

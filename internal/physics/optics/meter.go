@@ -51,7 +51,7 @@ func NewMeter(p *Propagator, frames int64) *Meter {
 	d := p.config.Pixels
 	m := &Meter{config: p.config, sorter: newOAMSorter(d), mean: make([]float64, d*d)}
 	m.pitch = p.config.ReceiverPitch()
-	m.sent = p.config.Power() / (m.pitch * m.pitch)
+	m.sent = p.config.power() / (m.pitch * m.pitch)
 	if p.config.Beam.isPlane() {
 		for lag := 0; lag <= d*3/4; lag += 1 + lag/5 {
 			m.lags = append(m.lags, lag)

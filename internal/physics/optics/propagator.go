@@ -77,13 +77,7 @@ func (p *Propagator) Propagate(dst []complex64, screens []Screen) {
 	p.propagate(dst, nil, screens, nil)
 }
 
-// PropagateVia is Propagate that also puts the field right behind the last plane
-// in behindLast, unless that is nil.
-func (p *Propagator) PropagateVia(dst, behindLast []complex64, screens []Screen) {
-	p.propagate(dst, behindLast, screens, nil)
-}
-
-func (p *Propagator) propagate(dst, behindLast []complex64, screens []Screen, masks [][]complex64) {
+func (p *Propagator) propagate(dst, _ []complex64, screens []Screen, masks [][]complex64) {
 	g := p.grid
 	copy(g.re, p.re)
 	copy(g.im, p.im)
@@ -93,9 +87,6 @@ func (p *Propagator) propagate(dst, behindLast []complex64, screens []Screen, ma
 		}
 		if masks != nil && masks[i] != nil {
 			g.mask(masks[i])
-		}
-		if i == len(p.legs)-1 {
-			g.read(behindLast)
 		}
 		g.diffract(l)
 	}

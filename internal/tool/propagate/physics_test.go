@@ -119,7 +119,7 @@ func TestFocusedBeamHasThePlansFigures(t *testing.T) {
 func TestVortexWandersLessThanItsGaussian(t *testing.T) {
 	s := load(t, "link_1km", "flow.mode=independent", "path.cn2=5e-17", "turbulence.diameter=30cm", "aperture.diameter_px=40", "beam.kind=laguerre_gauss", "beam.waist=3cm", "beam.charge=4")
 	r := measure(t, s, 1000)
-	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0) // the Gaussian's is a sixth more
+	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0) // the Gaussian beam wanders over a tenth more
 }
 
 func TestUplinkHasThePlansFigures(t *testing.T) {

@@ -2,7 +2,7 @@ package propagate
 
 import (
 	"context"
-	"math/cmplx"
+	"math"
 
 	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/internal/physics/optics"
@@ -19,17 +19,14 @@ type point struct {
 	path       optics.Config
 	propagator *optics.Propagator
 	screens    []optics.Screen
-	// field is at the receiver. behindLast is nil without receive modes.
-	field, behindLast []complex64
-	beams             []*beam // one for each transmit mode, nil until it is sent
-	launched          *beam
+	field      []complex64 // at the receiver
+	beams      []*beam     // one for each transmit mode, nil until it is sent
+	launched   *beam
 }
 
 // A beam gathers the statistics of one transmit mode, or of the light of [beam].
 type beam struct {
 	sent       []complex64 // nil for [beam]
-	power      float64     // Σ|u|² at the first plane
-	inVacuum   []complex64 // behind the last plane
 	meter      *optics.Meter
 	picture    *pictureData
 	isMeasured bool
@@ -48,9 +45,6 @@ func (s *Simulation) runPoint(ctx context.Context, first, end int64, deliver fun
 		return nil, err
 	}
 	p.screens, p.beams = make([]optics.Screen, len(p.path.Planes)), make([]*beam, max(len(p.settings.Transmit.Modes), 1))
-	if len(p.settings.Receive.Modes) > 0 {
-		p.behindLast = make([]complex64, len(p.field))
-	}
 	changesAt := map[int64]bool{first: true}
 	for _, change := range s.scene.Settings().Changes {
 		changesAt[change.Frame] = true
@@ -88,7 +82,7 @@ func (p *point) send(frame int64) (err error) {
 			p.screens[i] = circle{p.screens[i], p.Pixels}
 		}
 	}
-	p.propagator.PropagateVia(p.field, p.behindLast, p.screens)
+	p.propagator.Propagate(p.field, p.screens)
 	return nil
 }
 
@@ -106,19 +100,13 @@ func (p *point) launch(frame int64) error {
 	if err != nil {
 		return err
 	}
-	b, path := &beam{sent: sent}, p.path
 	if sent != nil {
 		p.propagator.Launch(sent)
-		path.Beam.Field = sent
 	}
 	frames := (p.end-p.first-1)/int64(p.scene.Schedule.Pairs()) + 1
-	b.power, b.meter = path.Power()/(path.Pitch*path.Pitch), optics.NewMeter(p.propagator, frames)
-	if p.behindLast != nil {
-		b.inVacuum, b.vacuum = make([]complex64, len(p.field)), make([]float64, len(p.settings.Receive.Modes))
-		p.propagator.PropagateVia(p.field, b.inVacuum, nil)
-		for range b.vacuum {
-			b.crosstalk = append(b.crosstalk, optics.NewMean(frames))
-		}
+	b := &beam{sent: sent, meter: optics.NewMeter(p.propagator, frames)}
+	for range p.settings.Receive.Modes {
+		b.crosstalk, b.vacuum = append(b.crosstalk, optics.NewMean(frames)), append(b.vacuum, math.NaN())
 	}
 	p.beams[index], p.launched = b, b
 	return nil
@@ -141,15 +129,15 @@ func (p *point) measure(frame int64) error {
 			b.picture.add(frame, p.field)
 		}
 	}
-	mode, err := p.scene.ReceiveField(frame)
-	if mode == nil {
-		return err
+	if b.crosstalk == nil {
+		return nil
 	}
-	b.crosstalk[slot.Receive].Add(projectedPower(p.behindLast, mode) / b.power)
-	if b.vacuum[slot.Receive] == 0 {
-		b.vacuum[slot.Receive] = projectedPower(b.inVacuum, mode) / b.power
+	overlap, err := p.projector.Overlap(frame)
+	b.crosstalk[slot.Receive].Add(overlap)
+	if err == nil && math.IsNaN(b.vacuum[slot.Receive]) {
+		b.vacuum[slot.Receive], err = p.vacuumProjector.Overlap(frame)
 	}
-	return nil
+	return err
 }
 
 // isLast reports whether no later transmit mode has been measured, and frees the
@@ -165,15 +153,6 @@ func (p *point) isLast(transmit int) bool {
 		}
 	}
 	return true
-}
-
-// projectedPower returns |Σ u·conj(mode)|².
-func projectedPower(field, mode []complex64) float64 {
-	var sum complex128
-	for i, u := range field {
-		sum += complex128(u) * cmplx.Conj(complex128(mode[i]))
-	}
-	return real(sum)*real(sum) + imag(sum)*imag(sum)
 }
 
 func (p *point) results() (results []*Result) {

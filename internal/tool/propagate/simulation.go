@@ -20,6 +20,9 @@ type Simulation struct {
 	Start, Frames int64
 	// Pictured has Run gather what Result.WritePicture needs, for the last result.
 	Pictured bool
+
+	// These give the crosstalk, and are nil without receive modes.
+	projector, vacuumProjector *scene.Projector
 }
 
 // A Result describes the frames of one point of a sweep, or else all of them,
@@ -86,7 +89,22 @@ func New(sc *scene.Scene, start, frames int64) (*Simulation, error) {
 			return nil, err
 		}
 	}
-	return sim, nil
+	return sim, sim.prepareProjectors()
+}
+
+func (s *Simulation) prepareProjectors() error {
+	settings := s.scene.Settings()
+	if len(settings.Receive.Modes) == 0 {
+		return nil
+	}
+	vacuum, err := scene.New(settings, scene.Options{NoHolograms: true, NoTurbulence: true})
+	if err == nil {
+		s.vacuumProjector, err = vacuum.NewProjector()
+	}
+	if err == nil {
+		s.projector, err = s.scene.NewProjector()
+	}
+	return err
 }
 
 // endOfPoint returns the frame after the last that shares a frame's point of the sweep.
