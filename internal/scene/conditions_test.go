@@ -6,9 +6,9 @@ import (
 )
 
 func TestConditions(t *testing.T) {
-	// D = 6.88 (r/r0)^α gives τ0 = r0/(6.88^(1/α) v), and a servo leaves Γ(α+1)/2 · (T/τ0)^α.
+	// D = c·(r/r0)^α gives τ0 = r0/(c^(1/α) v), and a servo leaves Γ(α+1)/2 · (T/τ0)^α.
 	powerLaw := func(r0, wind, alpha float64) Conditions {
-		tau0 := r0 / wind * math.Pow(6.883877, -1/alpha)
+		tau0 := r0 / wind * math.Pow(2*math.Pow(8/alpha*math.Gamma(2/alpha), alpha/2), -1/alpha)
 		return Conditions{R0: r0, Tau0: tau0, Greenwood: math.Pow(math.Gamma(alpha+1)/2, 1/alpha) / (2 * math.Pi * tau0)}
 	}
 	wind := math.Pow(0.6*math.Pow(5, 5.0/3)+0.25*math.Pow(10, 5.0/3)+0.15*math.Pow(20, 5.0/3), 0.6)

@@ -128,9 +128,7 @@ func TestUplinkHasThePlansFigures(t *testing.T) {
 	}
 	r := measure(t, load(t, "uplink_hv57", "flow.mode=independent", "aperture.diameter_px=160"), 4000)
 	printsTheory(t, r.Theory.Wander, 2.96)
-	// Wander is not the only term of second order: the rest is allowed half its size.
-	second := r.Theory.WanderScintillation
-	agrees(t, "scintillation index", r.Measured.Scintillation, r.Theory.Scintillation+second, second/2/(r.Theory.Scintillation+second))
+	agrees(t, "scintillation index", r.Measured.Scintillation, r.Theory.Scintillation+r.Theory.WanderScintillation, 0)
 	agrees(t, "wander", r.Measured.Wander, r.Theory.Wander, 0.01)
 }
 
