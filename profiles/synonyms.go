@@ -29,6 +29,7 @@ var synonyms = map[string]string{
 	"screens.method":           "algorithm fft",
 	"screens.modes":            "zernikes n_zernike n_modes",
 	"screens.remove_modes":     "ao adaptive_optics correction remove_tilt no_tilt tip_tilt",
+	"screens.file":             "phase_screens screen_file stack playback",
 	"flow":                     "wind time motion",
 	"flow.mode":                "independent frozen frozen_flow taylor uncorrelated",
 	"flow.speed":               "wind wind_speed velocity wind_velocity v vx vy",

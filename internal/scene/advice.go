@@ -9,6 +9,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/physics/link"
 	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/screens"
 )
 
 // Advice returns warnings of settings that are valid, but make the light on a
@@ -67,8 +68,9 @@ func adviseOnDiameter(p *Plane) string {
 
 // adviseOnBeam tells that [beam] describes light, and makes none.
 func adviseOnBeam(s *profiles.Settings) string {
-	lit := s.Beam.Kind == "gaussian" && s.SLM.BeamRadiusPx > 0 // so the laser is known to be one
-	if s.Beam.Kind == "plane" || s.Replay || lit || len(s.Transmit.Modes) > 0 {
+	// A Gaussian beam is the laser's own if that was measured, or if a link is planned for it.
+	isLaser := s.Beam.Kind == "gaussian" && (s.SLM.BeamRadiusPx > 0 || s.Path.Cn2 != profiles.Cn2{})
+	if s.Beam.Kind == "plane" || s.Replay || isLaser || len(s.Transmit.Modes) > 0 {
 		return ""
 	}
 	mode := "LG(l=0)"
@@ -85,12 +87,15 @@ const leastR0Periods = 4
 // warnOfCoarseCarrier tells, once for the scene, where the first order cannot hold the turbulence.
 func (sc *Scene) warnOfCoarseCarrier(p *Plane, s *profiles.Settings) {
 	period := s.Carrier.PeriodPx
-	if period == 0 || sc.options.NoHolograms || sc.options.NoTurbulence || !s.Turbulence.Enabled ||
+	// A grating of so few periods is a tilt, whose orders no iris separates.
+	isTilt := float64(p.Pixels) <= leastR0Periods*period
+	if period == 0 || isTilt || sc.options.NoHolograms || sc.options.NoTurbulence || !s.Turbulence.Enabled ||
 		slices.ContainsFunc(sc.Planes, func(p *Plane) bool { return p.warnedOfCarrier }) {
 		return
 	}
-	r0Px := sc.r0Of(s) * float64(p.Pixels) / s.Turbulence.Diameter
-	if r0Px == 0 || r0Px >= leastR0Periods*period {
+	pitch := s.Turbulence.Diameter / float64(p.Pixels)
+	r0Px := sc.r0Near(leastR0Periods*period*pitch, s) / pitch
+	if r0Px >= leastR0Periods*period {
 		return
 	}
 	cure := "enlarge the circle or weaken the turbulence"
@@ -102,12 +107,24 @@ func (sc *Scene) warnOfCoarseCarrier(p *Plane, s *profiles.Settings) {
 		p.name, threeFigures(r0Px), leastR0Periods, period, cure)
 }
 
+// r0Near returns turbulence.r0, or for a table the r0 of the Kolmogorov turbulence
+// that is as strong at a lag. It is +Inf where that is unknown.
+func (sc *Scene) r0Near(lag float64, s *profiles.Settings) float64 {
+	if s.Screens.Method == "file" && s.Screens.FileR0 == 0 {
+		return math.Inf(1)
+	}
+	if spectrum, err := sc.spectrum(s); err == nil && s.Turbulence.Spectrum == "table" {
+		return lag * math.Pow(link.StructureAtR0/screens.StructureFunction(spectrum, lag), 3.0/5)
+	}
+	return s.Turbulence.R0
+}
+
 // warnOfAlikeRealisations tells where acquisition.realisations counts the steps
 // of a wind too slow to renew the screen. A sweep of the flow is meant as a time series.
 func (sc *Scene) warnOfAlikeRealisations() {
 	s := sc.unswept.planes[0]
 	a := s.Acquisition
-	if a.Realisations < 2 || !flows(s) || s.Replay || !s.Turbulence.Enabled || sc.options.NoTurbulence || strings.HasPrefix(a.SweepKey, "flow.") {
+	if a.Realisations < 2 || !sc.IsCarried(0) || s.Replay || !s.Turbulence.Enabled || sc.options.NoTurbulence || strings.HasPrefix(a.SweepKey, "flow.") {
 		return
 	}
 	// A screen is renewed once it has moved by an aperture, or boiled for a boiling time.

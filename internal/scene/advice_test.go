@@ -14,6 +14,7 @@ func TestSummary(t *testing.T) {
 		{"kolmogorov_r0_5cm", "aperture.diameter=4mm acquisition.exposures=3", "D/r0 = 10 over 50 px (4 mm), r0 = 5 px, wind 0.5 px every 3 frames"},
 		{"kolmogorov_weak", "slm.beam_radius_px=27", "r0 = 54 px, a new screen every frame; the beam's 1/e² diameter is 1 r0"},
 		{"kolmogorov_weak", "turbulence.enabled=false", "no turbulence, over 108 px"},
+		{"oceanic", "", "D/r0 = 5 over 108 px (8.64 mm), r0 = 21.6 px, wind 1.08 px a frame; effective r0 = 7.96 mm"},
 		{"three_layers", "", "winds 0.54 to 2.16 px a frame"},
 		{"r0_sweep", "", "D/r0 = 1 over 108 px (8.64 mm), r0 = 108 px, a new screen every frame; value 1 of 5 of turbulence.r0"},
 		// (0.423 k² Cn² L)^(−3/5) is 11.9 cm.
@@ -60,6 +61,16 @@ func TestMisleadingSettingsDrawOneWarningWithTheCure(t *testing.T) {
 	}
 	if advice := build(t, "").Advice(false); advice != nil {
 		t.Errorf("a panel that is not real has no stray light, but draws %q", advice)
+	}
+}
+
+// The table is that of r0 = 5 cm, here 10.8 px, but its outer scale weakens it by about a fifth.
+func TestTableUnderTheCarrierIsTold(t *testing.T) {
+	for period, warns := range map[string]bool{"2": false, "4": true} {
+		sc := load(t, Options{}, "tabulated", "slm.width=108", "slm.height=108", "carrier.period_px="+period)
+		if warnings := strings.Join(sc.Warnings(), ""); strings.Contains(warnings, "under 4 periods") != warns {
+			t.Errorf("a period of %s px warns %q", period, warnings)
+		}
 	}
 }
 

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/slmrun/slmrun/profiles"
 )
 
 // Summary says in one line what turbulence the panel shows at a frame, such as
@@ -21,8 +19,12 @@ func (sc *Scene) Summary(frame int64) string {
 	if s.SLM.Pitch > 0 {
 		circle += fmt.Sprintf(" (%s mm)", threeFigures(float64(p.Pixels)*s.SLM.Pitch*1e3))
 	}
-	pxPerMetre := float64(p.Pixels) / s.Turbulence.Diameter
-	r0Px := sc.totalR0(frame) * pxPerMetre
+	conditions, _ := sc.Conditions(frame) // it fails only on a spectrum that New would have refused
+	r0 := conditions.R0
+	if s.Turbulence.Spectrum == "oceanic" && len(sc.Planes) == 1 && !math.IsInf(r0, 1) {
+		r0 = s.Turbulence.R0 // as the operator gave it; the effective one follows
+	}
+	r0Px := r0 * float64(p.Pixels) / s.Turbulence.Diameter
 
 	var line string
 	switch {
@@ -34,11 +36,17 @@ func (sc *Scene) Summary(frame int64) string {
 		line = fmt.Sprintf("D/r0 = %s over %s, r0 = %s px", threeFigures(float64(p.Pixels)/r0Px), circle, threeFigures(r0Px))
 	}
 	line += ", " + sc.describeWind(frame)
+	if more := conditions.String(); more != "" {
+		line += "; " + more
+	}
 	if radius := s.SLM.BeamRadiusPx; r0Px > 0 && radius > 0 && 2*radius < float64(p.Pixels) {
 		line += fmt.Sprintf("; the beam's 1/e² diameter is %s r0", threeFigures(2*radius/r0Px))
 	}
 	if len(sc.Planes) > 1 {
 		line += "; " + sc.describePlanes()
+	}
+	if pairs := sc.Schedule.Pairs(); pairs > 1 {
+		line += fmt.Sprintf("; %d transmit × %d receive modes", len(s.Transmit.Modes), len(s.Receive.Modes))
 	}
 	if a := s.Acquisition; a.SweepKey != "" {
 		line += fmt.Sprintf("; value %d of %d of %s", sc.Schedule.Slot(frame).Point+1, len(a.SweepValues), a.SweepKey)
@@ -46,32 +54,12 @@ func (sc *Scene) Summary(frame int64) string {
 	return line
 }
 
-// totalR0 is +Inf without turbulence, and 0 if it is unknown.
-func (sc *Scene) totalR0(frame int64) float64 {
-	var strength, alpha float64
-	for i := range sc.Planes {
-		s := sc.SettingsAt(frame, i+1)
-		alpha = exponent(&s.Turbulence)
-		if s.Turbulence.Enabled {
-			strength += math.Pow(sc.r0Of(s), -alpha)
-		}
-	}
-	return math.Pow(strength, -1/alpha)
-}
-
-func (sc *Scene) r0Of(s *profiles.Settings) float64 {
-	if s.Turbulence.Spectrum == "table" || s.Screens.Method == "file" {
-		return 0
-	}
-	return s.Turbulence.R0
-}
-
 func (sc *Scene) describeWind(frame int64) string {
 	s, per := sc.SettingsAt(frame, 1), "frame"
-	if s.Acquisition.Exposures > 1 {
-		per = fmt.Sprintf("%d frames", s.Acquisition.Exposures)
+	if frames := sc.Schedule.FramesPerScreen(); frames > 1 {
+		per = fmt.Sprintf("%d frames", frames)
 	}
-	if !flows(s) {
+	if !sc.IsCarried(0) {
 		return "a new screen every " + per
 	}
 	var shifts []float64
@@ -87,9 +75,6 @@ func (sc *Scene) describeWind(frame int64) string {
 	}
 	return fmt.Sprintf("winds %s to %s px %s", slowest, fastest, per)
 }
-
-// flows reports whether the wind carries each screen into the next.
-func flows(s *profiles.Settings) bool { return s.Flow.Mode == "frozen" && s.Screens.Method != "file" }
 
 func (sc *Scene) describePlanes() string {
 	first := sc.Planes[0]
