@@ -3,7 +3,7 @@
 //
 // A [Meter] gives a few cheap [Figures] of each image, and [Running] sums them up
 // while a run goes on. The careful measurement comes afterwards: [Locate] finds
-// the spot in a run's images, and [Measure] holds them against the flats.
+// the spot in a run's images, and [View.Measure] holds them against the flats.
 package analysis
 
 import (
@@ -51,7 +51,7 @@ func (f Figures) AppendCSV(dst []byte) []byte {
 // Figures measures an image, and allocates nothing.
 func (m Meter) Figures(img *wrap.Frame) (f Figures) {
 	whole := image.Rect(0, 0, img.Width, img.Height)
-	square := image.Rect(-m.Reach, -m.Reach, m.Reach+1, m.Reach+1).Add(m.Center).Intersect(whole)
+	square := squareAbout(m.Center, m.Reach).Intersect(whole)
 	if m.Reach == 0 || square.Empty() {
 		square = whole
 	}
@@ -74,17 +74,18 @@ func (m Meter) Figures(img *wrap.Frame) (f Figures) {
 	if m.Center.In(whole) {
 		f.OnAxis = float64(img.At(m.Center.X, m.Center.Y)) - f.Black
 	}
-	f.Column, f.Row, f.Radius = centroid(img, square, f.Black+f.Peak/10)
+	threshold := f.Black + f.Peak/10
+	f.Column, f.Row, f.Radius = centroid(square, func(x, y int) float64 { return float64(img.At(x, y)) - threshold })
 	return f
 }
 
-// centroid returns the mean place of the counts above a threshold, and their rms
-// distance from it. Without any it returns the square's middle.
-func centroid(img *wrap.Frame, square image.Rectangle, threshold float64) (column, row, radius float64) {
+// centroid returns the mean place of the light that is positive, and its rms
+// distance from there. Without any it returns the square's middle.
+func centroid(square image.Rectangle, light func(x, y int) float64) (column, row, radius float64) {
 	var sum, sumX, sumY, sumSquares float64
 	for y := square.Min.Y; y < square.Max.Y; y++ {
 		for x := square.Min.X; x < square.Max.X; x++ {
-			if w := float64(img.At(x, y)) - threshold; w > 0 {
+			if w := light(x, y); w > 0 {
 				sum, sumX, sumY, sumSquares = sum+w, sumX+w*float64(x), sumY+w*float64(y), sumSquares+w*float64(x*x+y*y)
 			}
 		}

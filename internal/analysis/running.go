@@ -10,7 +10,7 @@ type Running struct {
 }
 
 // A Summary is a first look at a run. It takes no account of noise or of the size
-// of the pixels, as [Measure] does. A figure is nil until there are images for it.
+// of the pixels, as [View.Measure] does. A figure is nil until there are images for it.
 type Summary struct {
 	// Screens and Flats count the images, and Saturated those with a pixel at full scale.
 	Screens   int64 `json:"screens"`

@@ -119,6 +119,23 @@ func (c *Chart) Points(label string, ink color.Color, x, y, errs []float64) {
 	c.Add(bars)
 }
 
+// Pad widens both axes, so that no point lies on one and the legend has room. Call it after drawing.
+func (c *Chart) Pad() {
+	pad := func(a *plot.Axis, logarithmic bool, below, above float64) {
+		switch span := a.Max - a.Min; {
+		case span < 0: // nothing is drawn
+		case logarithmic:
+			ratio := max(a.Max/a.Min, 2)
+			a.Min, a.Max = a.Min/math.Pow(ratio, below), a.Max*math.Pow(ratio, above)
+		default:
+			span = max(span, math.Abs(a.Max)/10)
+			a.Min, a.Max = a.Min-below*span, a.Max+above*span
+		}
+	}
+	pad(&c.X, c.logX, 0.08, 0.08)
+	pad(&c.Y, c.logY, 0.08, 0.15)
+}
+
 func (c *Chart) label(label string, thumbnail plot.Thumbnailer) {
 	if label != "" {
 		c.Legend.Add(label, thumbnail)

@@ -1,0 +1,165 @@
+package analyze
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/slmrun/slmrun/internal/analysis"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/file/safefile"
+)
+
+// Options say what to write.
+type Options struct {
+	// Out is a folder that is new or empty. Without it nothing is written.
+	Out string
+	// PlotFormat is png, svg or pdf.
+	PlotFormat string
+	// Progress, unless nil, is told how many images have been measured.
+	Progress func(images int64)
+}
+
+// A job is one analysis of a run.
+type job struct {
+	*Run
+	Options
+	images    analysis.Images
+	stretches []*stretch
+	report    *Report
+	out       *safefile.Dir // nil if nothing is written
+	table     *bufio.Writer // with a row for each image
+	done      int64
+
+	// view is the latest that was located, for the stretches whose optics are viewOf.
+	view   *analysis.View
+	viewOf string
+}
+
+// Analyze measures every point of the run. The folder appears only once it is whole.
+func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
+	j := &job{Run: r, Options: o, images: r.images(ctx), stretches: r.stretches(),
+		report: &Report{Version: reportVersion, Run: r.dir, SweepKey: r.settings.Acquisition.SweepKey}}
+	measured := withScreens(j.stretches)
+	if len(measured) == 0 {
+		return nil, device.Refusef("%s has no frame with turbulence to measure", r.dir)
+	}
+	if o.Out != "" {
+		out, err := safefile.CreateDir(o.Out)
+		if err != nil {
+			return nil, device.Refusef("%v", err)
+		}
+		defer out.Discard()
+		j.out = out
+	}
+	for _, s := range measured {
+		j.report.Points = append(j.report.Points, j.newPoint(s))
+	}
+	err := j.write("images.csv", func(w io.Writer) error {
+		j.table = bufio.NewWriter(w)
+		fmt.Fprintln(j.table, imageColumns)
+		for i, s := range measured {
+			if err := j.measure(s, j.report.Points[i]); err != nil {
+				return err
+			}
+		}
+		return j.table.Flush()
+	})
+	if err != nil {
+		return nil, err
+	}
+	j.report.gatherMessages()
+	if j.out == nil {
+		return j.report, nil
+	}
+	if err := errors.Join(j.write("report.json", j.report.writeJSON), j.write("points.csv", j.report.writePoints), j.plotSummary()); err != nil {
+		return nil, err
+	}
+	return j.report, j.out.Commit()
+}
+
+// write makes a file in the folder. Without one, what is produced goes nowhere.
+func (j *job) write(name string, produce func(io.Writer) error) error {
+	if j.out == nil {
+		return produce(io.Discard)
+	}
+	file, err := os.Create(j.out.Join(name))
+	if err != nil {
+		return err
+	}
+	return errors.Join(produce(file), file.Close())
+}
+
+func (j *job) newPoint(s *stretch) *Point {
+	p := &Point{Index: s.point, Value: unknown, FirstFrame: s.first, Images: len(s.screens), Independent: unknown, Resolution: unknown, Captured: unknown, Messages: []string{}}
+	for _, f := range p.figures() {
+		*f = noFigure
+	}
+	if j.report.SweepKey != "" {
+		p.Value = Number(j.scene.Schedule.Slot(s.first).Value)
+	}
+	return p
+}
+
+// measure fills in a point. What keeps it from being measured is a message, and no error.
+func (j *job) measure(s *stretch, p *Point) error {
+	if len(j.settings.Receive.Modes) > 0 || len(j.settings.Transmit.Modes) > 1 {
+		return j.measureModes(s, p)
+	}
+	expected, err := j.expectationAt(s.first)
+	if err != nil {
+		p.sayf("%v", err)
+		return nil
+	}
+	p.DOverR0.Expected, p.ShortDOverR0.Expected = Number(expected.dOverR0), Number(expected.dOverR0)
+	flats, screens := sharing(j.stretches, s)
+	if len(flats) == 0 {
+		p.sayf("there are no flats, and every figure is measured against them; run again with acquisition.flat_every = 10")
+		return nil
+	}
+	optics, scaleKeys := j.opticsAt(s.first)
+	if j.view == nil || j.viewOf != s.optics {
+		j.view, err = analysis.Locate(j.images, flats, screens, optics)
+		j.viewOf = s.optics
+	}
+	if errors.Is(err, analysis.ErrNoSpot) {
+		p.sayf("%v; check the laser, the exposure, and that the camera sees the carrier's first order", err)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	p.Flats = len(flats)
+	describeScale(p, j.view.Scale, scaleKeys)
+
+	result, err := j.view.Measure(analysis.Series{Images: s.screens, Screens: s.steps, Model: expected.model, Layers: expected.layers, Each: j.addRow})
+	if err != nil {
+		return err
+	}
+	c := comparison{Point: p, view: j.view, result: result, expected: expected, screens: s.steps, hasCarrier: optics.Carrier > 0 || j.hasIdealCamera()}
+	c.conclude()
+	return j.plotPoint(&c)
+}
+
+// measureModes is for a run whose images are not those of one beam in the focus.
+func (j *job) measureModes(_ *stretch, p *Point) error {
+	p.sayf("D/r0, the Strehl ratio, wander and scintillation need one beam and no [receive] modes; measure them in a run of the profile bench_check")
+	return nil
+}
+
+const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,saturated"
+
+// addRow writes the figures of one image. The table's errors wait for its Flush.
+func (j *job) addRow(index int, f analysis.ImageFigures) {
+	slot, saturated := j.scene.Schedule.Slot(j.frames[index]), 0
+	if f.Saturated {
+		saturated = 1
+	}
+	fmt.Fprintf(j.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", j.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, saturated)
+	j.done++
+	if j.Progress != nil {
+		j.Progress(j.done)
+	}
+}
