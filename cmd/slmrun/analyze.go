@@ -18,8 +18,6 @@ type analyzeCommand struct {
 	sets   []string
 }
 
-var plotFormats = []string{"png", "svg", "pdf"}
-
 func init() {
 	a := &analyzeCommand{}
 	cmd := &cobra.Command{
@@ -33,22 +31,22 @@ The run needs flats (acquisition.flat_every); the profile bench_check has them.
 Exit status: 1 if the light disagrees with the settings, 2 if it could not be measured.`,
 		Example: `  slmrun run bench_check --out check
   slmrun analyze check --out report
-  slmrun analyze check --images D:/camera/tonight --plots pdf --out report`,
+  slmrun analyze check --images D:/camera/tonight --format pdf --out report`,
 		Args: cobra.ExactArgs(1),
 		RunE: a.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&a.Out, "out", "o", "", "the `folder` for report.json, tables and plots; without it the figures are only printed")
 	flags.StringVar(&a.images, "images", "", "another program's images, one for each row of the log: a `folder`, or a file with a stack")
-	flags.StringVar(&a.PlotFormat, "plots", "png", "the plots' `format`: png, svg or pdf")
+	flags.StringVar(&a.PlotFormat, "format", "png", "the plots' `format`: png, svg or pdf")
 	flags.StringArrayVar(&a.sets, "set", nil, "give what the run's record lacks, as `key=value`, such as camera.pixel=3.45um; may be repeated")
-	completeWith(cmd, "plots", plotFormats...)
+	completeWith(cmd, "format", plotFormats...)
 	root.AddCommand(cmd)
 }
 
 func (a *analyzeCommand) run(cmd *cobra.Command, args []string) error {
 	if !slices.Contains(plotFormats, a.PlotFormat) {
-		return badInputf("--plots is png, svg or pdf, not %q", a.PlotFormat)
+		return badInputf("--format is png, svg or pdf, not %q", a.PlotFormat)
 	}
 	run, warnings, err := analyze.Open(args[0], a.images, a.sets)
 	if err != nil {

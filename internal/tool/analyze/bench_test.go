@@ -1,0 +1,96 @@
+package analyze
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/slmrun/slmrun/experiment"
+	"github.com/slmrun/slmrun/internal/device/virtual/virtualtest"
+	"github.com/slmrun/slmrun/profiles"
+)
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// shoot runs independent Kolmogorov screens on a square virtual panel, and returns the run folder.
+func shoot(t testing.TB, pixels, screens int, sets ...string) string {
+	t.Helper()
+	settings, _, err := profiles.Load(profiles.Sources{NoBench: true, Sets: append([]string{
+		"seed=1", "run.display=virtual", "camera.kind=virtual", "flow.mode=independent", "slm.refresh_rate=1e5", "trigger.settle=0",
+		fmt.Sprint("slm.width=", pixels), fmt.Sprint("slm.height=", pixels),
+		fmt.Sprint("acquisition.realisations=", screens), "acquisition.flat_every=10"}, sets...)})
+	check(t, err)
+	dir := filepath.Join(t.TempDir(), "run")
+	_, err = experiment.New(settings).Run(t.Context(), experiment.Options{Folder: dir})
+	check(t, err)
+	return dir
+}
+
+func analyzed(t testing.TB, dir, images string, sets ...string) *Report {
+	t.Helper()
+	run, _, err := Open(dir, images, sets)
+	check(t, err)
+	defer func() { check(t, run.Close()) }()
+	report, err := run.Analyze(t.Context(), Options{})
+	check(t, err)
+	return report
+}
+
+// flawed returns a bench with every flaw left uncorrected but the delay, on which the
+// run would have to wait. Its camera's scale is the second result, as calibrate
+// camera would give it.
+func flawed(seed, pixels int) (sets []string, scale string) {
+	sets = append(virtualtest.Flawed(seed, pixels, pixels), "virtual.delay=0", "virtual.settling=0", "carrier.period_px=8", "carrier.angle_deg=45", fmt.Sprint("seed=", seed))
+	var sampling float64
+	for _, set := range sets {
+		_, _ = fmt.Sscanf(set, "virtual.camera_sampling=%g", &sampling) // the others do not match
+	}
+	return sets, fmt.Sprintf("camera.axes_px=[[%g,0],[0,%[1]g]]", sampling*float64(pixels))
+}
+
+// A tally holds one figure from many runs against its expectation.
+type tally struct{ ratios, errors, distances []float64 }
+
+func (s *tally) add(f Figure) {
+	if f.Measured.known() && f.Expected.known() {
+		s.ratios, s.errors = append(s.ratios, float64(f.Measured/f.Expected)), append(s.errors, float64(f.Error/f.Expected))
+		s.distances = append(s.distances, math.Abs(float64((f.Measured-f.Expected)/f.Error)))
+	}
+}
+
+func (s *tally) bias() (bias, standardError float64) {
+	mean, deviation := stat.MeanStdDev(s.ratios, nil)
+	return mean - 1, deviation / math.Sqrt(float64(len(s.ratios)))
+}
+
+// covered returns the share of the runs that lie within two of their errors.
+func (s *tally) covered() float64 {
+	return float64(len(slices.DeleteFunc(slices.Clone(s.distances), func(d float64) bool { return d > 2 }))) / float64(len(s.distances))
+}
+
+func (s *tally) String() string {
+	bias, standardError := s.bias()
+	return fmt.Sprintf("%3d runs: bias %+.2f ± %.2f %%, scatter %.1f %%, stated %.1f %%, covered %.1f %%",
+		len(s.ratios), 100*bias, 100*standardError, 100*stat.StdDev(s.ratios, nil), 100*stat.Mean(s.errors, nil), 100*s.covered())
+}
+
+func skipUnlessLong(t *testing.T) {
+	if os.Getenv("SLMRUN_LONG") == "" {
+		t.Skip("it takes minutes; SLMRUN_LONG=1 runs it")
+	}
+}
+
+func says(report *Report, want string) bool {
+	return strings.Contains(strings.Join(report.Messages, "\n"), want)
+}
