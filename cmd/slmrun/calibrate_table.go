@@ -115,6 +115,9 @@ func (c *tableCommand) chooseDetector(cmd *cobra.Command, settings *profiles.Set
 	if display == "virtual" && strings.EqualFold(settings.Camera.Kind, "none") {
 		settings.Camera.Kind = "virtual"
 	}
+	if display == "virtual" && c.save {
+		warn("--save will put the virtual bench's figures in your bench file, and they fit no real table")
+	}
 	asked := c.photodiode || c.detector.Port != "" || c.detector.Query != ""
 	if asked || cmd.Name() == string(benchcal.Settle) && strings.EqualFold(settings.Camera.Kind, "none") {
 		c.Photodiode, settings.Camera.Kind, settings.Run.Display = &c.detector, "none", display

@@ -53,9 +53,10 @@ type Bench struct {
 	random     *rand.Rand
 	// delayed holds the frames that have not yet reached the panels, oldest first.
 	delayed []delayedFrames
-	// Both are made when first used, for they are large.
-	camera *camera
-	focus  *focus
+	// These are made when first used, for they are large.
+	beamline *beamline
+	camera   *camera
+	focus    *focus
 }
 
 // New returns a bench whose panels show gray 0.

@@ -40,7 +40,11 @@ func (b *Bench) newFocus() (*focus, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &focus{Sensor: s, pupil: b.newPupil(), subsamples: s.subsamples(float64(b.modulators[0].Aperture.Dx()))}
+	pupil, err := b.newPupil()
+	if err != nil {
+		return nil, err
+	}
+	f := &focus{Sensor: s, pupil: pupil, subsamples: s.subsamples(float64(b.modulators[0].Aperture.Dx()))}
 	size, step := s.Region.Size(), 1/float64(f.subsamples)
 	f.grid = size.Mul(f.subsamples).Add(image.Pt(len(cellMean)-1, len(cellMean)-1))
 	left, top := float64(s.Region.Min.X)-s.Origin[0], float64(s.Region.Min.Y)-s.Origin[1]
@@ -109,9 +113,7 @@ func (b *Bench) Capture(frame int64, exposure time.Duration) (*wrap.Frame, error
 	}
 	f, flaws := b.focus, b.config.Flaws
 	if !f.current {
-		if err := f.pupil.fill(b); err != nil {
-			return nil, err
-		}
+		f.pupil.fill(b)
 		f.integrate()
 	}
 	fullScale, black := math.Ldexp(1, f.Bits)-1, 0.0

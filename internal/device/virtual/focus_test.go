@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -113,6 +114,18 @@ func TestMicromirrorsAndTheIrisBehindThem(t *testing.T) {
 		zero, first := lightAt(b, int(origin[0]), int(origin[1])), lightAt(b, int(origin[0])+96, int(origin[1]))
 		if wantZero := 0.25 * float64(2-len(planes)); math.Abs(zero-wantZero) > 0.002 || math.Abs(first*math.Pi*math.Pi-1) > 0.01 {
 			t.Errorf("%d planes: %.4f in order 0 and %.4f in order 1", len(planes), zero, first)
+		}
+	}
+}
+
+func TestTheFocusStandsForADistantReceiver(t *testing.T) {
+	// A waist of w pixels spreads to 1/e² at 1/(πw) cycles a pixel.
+	path := optics.Config{Pixels: side, Pitch: 0.002, Wavelength: 1.55e-6, Length: 5e5, Uplink: true, Planes: []optics.Plane{{}}, Beam: optics.Beam{Kind: optics.Gaussian, Waist: 0.016}}
+	b := must(New(Config{Planes: []Plane{{Hologram: plain()}}, Path: path, Flaws: profiles.Virtual{CameraSampling: 12}}))
+	origin := must(b.Sensor()).Origin
+	for _, column := range []int{0, 12, 24} {
+		if got, want := lightAt(b, int(origin[0])+column, int(origin[1])), math.Exp(-2*math.Pow(math.Pi*8*float64(column)/(12*side), 2)); math.Abs(got-want) > 0.003 {
+			t.Errorf("%d px from the axis: %.4f, want %.4f", column, got, want)
 		}
 	}
 }

@@ -137,6 +137,19 @@ func (m *modulator) onFrame(x, y int) image.Point {
 	return image.Pt(x, y).Add(m.Aperture.Min)
 }
 
+// behindFlips is the inverse of onFrame, for a rectangle.
+func (m *modulator) behindFlips(r image.Rectangle) image.Rectangle {
+	d := m.Aperture.Dx()
+	r = r.Sub(m.Aperture.Min)
+	if m.FlipX {
+		r.Min.X, r.Max.X = d-r.Max.X, d-r.Min.X
+	}
+	if m.FlipY {
+		r.Min.Y, r.Max.Y = d-r.Max.Y, d-r.Min.Y
+	}
+	return r
+}
+
 // grating returns the carrier's slope along a row and down a column, in rad/px.
 func (m *modulator) grating() (x, y float64) {
 	if m.Carrier.PeriodPx == 0 {

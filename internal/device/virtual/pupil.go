@@ -3,6 +3,7 @@ package virtual
 import (
 	"image"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -18,11 +19,11 @@ type pupil struct {
 	// window counts from the aperture's corner, behind the flips.
 	window image.Rectangle
 	re, im []float32
-	// propagated is set where the light comes from Bench.Field. That has the beam
-	// and the backplanes in it and the carriers taken out, so fixed is the last carrier.
-	propagated bool
-	amplitude  []float32
-	fixed      []uint32 // the phase that no gray changes, in 2⁻³² turn
+	// beamline is nil for a plane wave on one plane. Its field has the beam and the
+	// backplanes in it and the carriers taken out, so fixed is then the last carrier.
+	beamline  *beamline
+	amplitude []float32
+	fixed     []uint32 // the phase that no gray changes, in 2⁻³² turn
 	// The light has two parts: one of amplitude modulated, and a reflection.
 	modulated  float32
 	reflection complex64
@@ -37,56 +38,67 @@ type pupilRow struct {
 // turns converts radians to the units of kernels.SinCos.
 func turns(phase float64) uint32 { return uint32(int64(phase * (1 << 32 / (2 * math.Pi)))) }
 
-func (b *Bench) newPupil() *pupil {
+func (b *Bench) newPupil() (*pupil, error) {
 	flaws, path := b.config.Flaws, b.config.Path
 	m := b.modulators[len(b.modulators)-1]
 	d := m.Aperture.Dx()
 	p := &pupil{window: image.Rect(0, 0, d, d), modulated: float32(math.Sqrt(1 - flaws.Unmodulated))}
-	p.propagated = len(b.modulators) > 1 || path.Length > 0 || path.Beam.Kind != optics.PlaneWave && path.Beam.Kind != ""
-	// A shaped beam needs no iris, whose rings would bury its weak first order.
-	overfilled := m.shaped || flaws.Overfill && !p.propagated
-	if overfilled && !p.propagated {
-		p.window = m.Region.Sub(m.Aperture.Min)
-		if m.FlipX {
-			p.window.Min.X, p.window.Max.X = d-p.window.Max.X, d-p.window.Min.X
+	p.reflection = complex64(cmplx.Rect(math.Sqrt(flaws.Unmodulated), 2*math.Pi*rand.New(rand.NewPCG(uint64(flaws.Seed), reflectionStream)).Float64()))
+	if len(b.modulators) > 1 || path.Length > 0 || path.Beam.Kind != optics.PlaneWave && path.Beam.Kind != "" {
+		if path.IsDistant() { // the lens stands for the last leg, and its focus for the receiver
+			path = path.ToLastPlane()
 		}
-		if m.FlipY {
-			p.window.Min.Y, p.window.Max.Y = d-p.window.Max.Y, d-p.window.Min.Y
+		var err error
+		if p.beamline, err = b.newBeamline(path); err != nil {
+			return nil, err
 		}
 	}
-	sin, cos := math.Sincos(2 * math.Pi * rand.New(rand.NewPCG(uint64(flaws.Seed), reflectionStream)).Float64())
-	p.reflection = complex64(complex(math.Sqrt(flaws.Unmodulated), 0) * complex(cos, sin))
+	// A shaped beam needs no iris, whose rings would bury its weak first order.
+	iris := !m.shaped && (!flaws.Overfill || p.beamline != nil)
+	if !iris && p.beamline == nil {
+		p.window = m.behindFlips(m.Region)
+	}
 	width, count := p.window.Dx(), p.window.Dx()*p.window.Dy()
 	p.re, p.im, p.amplitude, p.fixed = make([]float32, count), make([]float32, count), make([]float32, count), make([]uint32, count)
 	for range parallel.Workers() {
 		p.rows = append(p.rows, pupilRow{make([]float32, width), make([]float32, width), make([]uint32, width)})
 	}
-	beam, sum := b.illumination(), 0.0
+	p.light(m, b.illumination(), iris)
+	return p, nil
+}
+
+// light sets amplitude and fixed, for the last plane.
+func (p *pupil) light(m *modulator, beam func(x, y int) float64, iris bool) {
+	d, sum := m.Aperture.Dx(), 0.0
 	gratingX, gratingY := m.grating()
+	var flawless []complex64
+	if p.beamline != nil {
+		flawless = p.beamline.throughVacuum()
+	}
 	for y := p.window.Min.Y; y < p.window.Max.Y; y++ {
 		from, to := disc.Chord(d, y)
 		for x := p.window.Min.X; x < p.window.Max.X; x++ {
 			at, inside := m.onFrame(x, y), from <= x && x < to
-			if !at.In(m.Region) || !inside && !overfilled {
+			if !at.In(m.Region) || !inside && iris {
 				continue
 			}
-			i, amplitude := (y-p.window.Min.Y)*width+x-p.window.Min.X, beam(x, y)
-			p.amplitude[i] = float32(amplitude)
-			if inside {
-				sum += amplitude
-			}
-			u, v := float64(x)-float64(d-1)/2, float64(y)-float64(d-1)/2
-			if p.propagated {
+			i, u, v := (y-p.window.Min.Y)*p.window.Dx()+x-p.window.Min.X, float64(x)-float64(d-1)/2, float64(y)-float64(d-1)/2
+			var amplitude float64
+			if p.beamline != nil {
+				amplitude = cmplx.Abs(complex128(flawless[i]))
 				p.amplitude[i], p.fixed[i] = 1, turns(gratingX*u+gratingY*v)
 			} else {
-				p.fixed[i] = turns(float64(m.Sign)*m.backplane(at.X, at.Y) - m.Carrier.LensRadPerPx2*(u*u+v*v))
+				amplitude = beam(x, y)
+				p.amplitude[i], p.fixed[i] = float32(amplitude), turns(float64(m.Sign)*m.backplane(at.X, at.Y)-m.Carrier.LensRadPerPx2*(u*u+v*v))
+			}
+			if inside {
+				sum += amplitude
 			}
 		}
 	}
 	for i := range p.amplitude {
 		p.amplitude[i] /= float32(max(sum, 1)) // a beam that misses the aperture stays dark
 	}
-	return p
 }
 
 // illumination returns the laser's amplitude at a pixel of the window.
@@ -115,19 +127,17 @@ func (b *Bench) illumination() func(x, y int) float64 {
 }
 
 // fill computes the light of what the bench now shows.
-func (p *pupil) fill(b *Bench) (err error) {
+func (p *pupil) fill(b *Bench) {
 	var field []complex64
-	if p.propagated {
-		if field, err = b.Field(); err != nil {
-			return err
-		}
+	if p.beamline != nil {
+		field = p.beamline.throughPlanes()
 	}
 	const rowsPerTask = 32
 	width, height := p.window.Dx(), p.window.Dy()
 	parallel.ForWorker((height+rowsPerTask-1)/rowsPerTask, func(worker, task int) {
 		for y := task * rowsPerTask; y < min((task+1)*rowsPerTask, height); y++ {
 			row, re, im := p.rows[worker], p.re[y*width:][:width], p.im[y*width:][:width]
-			if p.propagated {
+			if p.beamline != nil {
 				for x, u := range field[y*width:][:width] {
 					re[x], im[x] = real(u), imag(u)
 				}
@@ -141,7 +151,6 @@ func (p *pupil) fill(b *Bench) (err error) {
 			}
 		}
 	})
-	return nil
 }
 
 // modulate sets re and im to exp(i·sign·retardance), or to the micromirrors'
