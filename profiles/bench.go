@@ -86,6 +86,15 @@ func FindBench(named string) (string, error) {
 // hardwareTables are those in which a built-in profile only suggests values.
 var hardwareTables = []string{"slm", "aperture", "carrier", "trigger", "camera", "virtual", "run"}
 
+// yieldToModel drops the panel that a built-in profile suggests, if a later layer names a model.
+func (s *Settings) yieldToModel() {
+	for _, key := range modelKeys {
+		if s.origins[key].rank == rankProfile && s.SLM.Model != "" {
+			s.reset(key)
+		}
+	}
+}
+
 // noteOverridden warns of each value that the profile states and the bench file
 // replaces, unless a --set replaces both.
 func (s *Settings) noteOverridden(profile *Settings, isBuiltin bool) (warnings []string) {

@@ -48,7 +48,11 @@ func Load(sources Sources) (s *Settings, warnings []string, err error) {
 			return nil, nil, err
 		}
 	}
-	if _, isBuiltin := FindBuiltin(sources.Profile); !profile.Replay {
+	_, isBuiltin := FindBuiltin(sources.Profile)
+	if isBuiltin {
+		s.yieldToModel()
+	}
+	if !profile.Replay {
 		warnings = append(warnings, s.noteOverridden(profile, isBuiltin)...)
 	}
 	if !s.IsSet("seed") {
