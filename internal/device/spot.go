@@ -2,7 +2,6 @@ package device
 
 import (
 	"image"
-	"math"
 	"slices"
 
 	"github.com/slmrun/slmrun/wrap"
@@ -19,19 +18,19 @@ type spot struct {
 func findSpot(img, blank *wrap.Frame) spot {
 	pixels, full := img.Width*img.Height, FullScale(img.Bits)
 	background, noise := backgroundOf(img)
-	brightest, gain := 0, math.MinInt
+	brightest, gain := 0, 0
 	for i := range pixels {
 		before := background
 		if blank != nil {
 			before = int(blank.At(i, 0))
 		}
-		if added := int(img.At(i, 0)) - before; added > gain {
+		// The edge of a bright zero order changes by much, but by little of its own level.
+		if added := int(img.At(i, 0)) - before; added > gain && added > 4*(before-background) {
 			brightest, gain = i, added
 		}
 	}
 	peak := int(img.At(brightest, 0))
-	// The edge of a bright zero order flickers by much, but by little of its own level.
-	found := float64(gain) > max(10*noise, 0.02*float64(full)) && 2*gain > peak-background
+	found := float64(gain) > max(10*noise, 0.02*float64(full))
 	return spot{
 		at: image.Pt(brightest%img.Width, brightest/img.Width), level: float64(peak-background) / float64(max(full-background, 1)),
 		found: found, saturated: found && peak >= full || 2*background > full,

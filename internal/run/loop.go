@@ -15,6 +15,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/profiles"
 )
 
 const (
@@ -161,7 +162,9 @@ func (l *loop) tooEarly() bool {
 // present shows the next frame, triggers on it and logs it.
 func (l *loop) present() error {
 	s, step, previous := l.ring.take(), l.step, l.shown
-	if s.err != nil {
+	if errors.As(s.err, new(*profiles.Error)) { // which names the frame
+		return s.err
+	} else if s.err != nil {
 		return fmt.Errorf("cannot make frame %d: %w", s.row.Frame, s.err)
 	}
 	l.step, l.next = nil, s.row.Frame+1
