@@ -62,10 +62,8 @@ func (t Type) Decoder() func([]byte) float64 {
 		return func(b []byte) float64 { return halfFloat(bits(b)) }
 	case t.Bytes == 8:
 		return func(b []byte) float64 { return math.Float64frombits(bits(b)) }
-	case t.BigEndian: // stacks of screens are float32, so these two save a call
-		return func(b []byte) float64 { return float64(math.Float32frombits(binary.BigEndian.Uint32(b))) }
 	}
-	return func(b []byte) float64 { return float64(math.Float32frombits(binary.LittleEndian.Uint32(b))) }
+	return func(b []byte) float64 { return float64(math.Float32frombits(uint32(bits(b)))) }
 }
 
 func (t Type) bitsReader() func([]byte) uint64 {

@@ -2,6 +2,7 @@ package array
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"io"
 	"math"
@@ -30,7 +31,7 @@ func ReadPart[T float32 | float64](dst []T, a *Array, part Part) error {
 	}
 	buffer := buffers.Get().(*[windowBytes]byte)
 	defer buffers.Put(buffer)
-	r := reader[T]{dst: dst, decode: part.decoder(), elementBytes: int64(part.Type.Bytes)}
+	r := reader[T]{dst: dst, part: part, decode: part.decoder(), elementBytes: int64(part.Type.Bytes)}
 	r.window = window{data: part.Data, buffer: buffer, end: part.Offset + r.elementBytes}
 
 	axes, step := []axis{}, 1
@@ -73,6 +74,7 @@ type axis struct {
 
 type reader[T float32 | float64] struct {
 	dst          []T
+	part         Part
 	decode       func([]byte) float64
 	elementBytes int64
 	window       window
@@ -98,13 +100,29 @@ func (r *reader[T]) read(axes []axis, offset int64, index int) error {
 		if err != nil {
 			return err
 		}
-		for i := range count {
-			r.dst[index] = T(r.decode(bytes[i*a.stride:]))
-			index += a.step
-		}
-		offset, left = offset+count*a.stride, left-count
+		r.decodeRun(r.dst[index:], bytes, axis{int(count), a.stride, a.step})
+		offset, index, left = offset+count*a.stride, index+int(count)*a.step, left-count
 	}
 	return nil
+}
+
+// decodeRun has loops of its own for float32, in which screens are played as they are read.
+func (r *reader[T]) decodeRun(dst []T, src []byte, a axis) {
+	stride := int(a.stride)
+	switch {
+	case r.part.Scaling != nil || r.part.Type.Kind != Float || r.part.Type.Bytes != 4:
+		for i := range a.size {
+			dst[i*a.step] = T(r.decode(src[i*stride:]))
+		}
+	case r.part.Type.BigEndian:
+		for i := range a.size {
+			dst[i*a.step] = T(math.Float32frombits(binary.BigEndian.Uint32(src[i*stride:])))
+		}
+	default:
+		for i := range a.size {
+			dst[i*a.step] = T(math.Float32frombits(binary.LittleEndian.Uint32(src[i*stride:])))
+		}
+	}
 }
 
 const windowBytes = 64 << 10

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -112,7 +111,7 @@ func FromArray(name string, values []float64, width int) (*Raster, error) {
 
 func checkFinite(values []float32, width int) error {
 	for i, v := range values {
-		if !(math.Abs(float64(v)) < 1e30) {
+		if !(-1e30 < v && v < 1e30) {
 			return fmt.Errorf("the value at row %d, column %d is %g; replace it with a finite number", i/width, i%width, v)
 		}
 	}

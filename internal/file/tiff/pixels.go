@@ -14,7 +14,6 @@ import (
 // Read fills dst with the pixels, row by row from the top. Those of a colour image
 // are the mean of its channels, and coloured tells whether the channels differ.
 func (p *Page) Read(dst []float32) (coloured bool, err error) {
-	samples := p.samples * p.planes
 	across, down := p.blocks()
 	rows := make([]*rowReader, p.planes)
 	for plane := range rows {
@@ -23,7 +22,6 @@ func (p *Page) Read(dst []float32) (coloured bool, err error) {
 		}
 		defer rows[plane].close()
 	}
-	var pixel [maxSamples]float64
 	for block := range across * down {
 		left, top := block%across*p.blockWidth, block/across*p.blockHeight
 		for y := range p.blockRows(block / across) {
@@ -33,13 +31,7 @@ func (p *Page) Read(dst []float32) (coloured bool, err error) {
 				}
 			}
 			out := dst[(top+y)*p.Width+left:][:min(p.blockWidth, p.Width-left)]
-			for x := range out {
-				for s := range samples {
-					pixel[s] = rows[s/p.samples].sample(x*p.samples + s%p.samples)
-				}
-				out[x] = p.value(&pixel)
-				coloured = coloured || p.photometric == rgb && (pixel[0] != pixel[1] || pixel[0] != pixel[2])
-			}
+			coloured = p.combine(out, rows) || coloured
 		}
 	}
 	for _, row := range rows {
@@ -48,6 +40,25 @@ func (p *Page) Read(dst []float32) (coloured bool, err error) {
 		}
 	}
 	return coloured, nil
+}
+
+// combine makes pixels of the samples in the current row of each plane.
+func (p *Page) combine(out []float32, rows []*rowReader) (coloured bool) {
+	if p.photometric == blackIsZero && p.samples == 1 && p.sampleBits > 1 { // as most cameras write
+		for x := range out {
+			out[x] = float32(rows[0].sample(x))
+		}
+		return false
+	}
+	var pixel [maxSamples]float64
+	for x := range out {
+		for s := range p.samples * p.planes {
+			pixel[s] = rows[s/p.samples].sample(x*p.samples + s%p.samples)
+		}
+		out[x] = p.value(&pixel)
+		coloured = coloured || p.photometric == rgb && (pixel[0] != pixel[1] || pixel[0] != pixel[2])
+	}
+	return coloured
 }
 
 func (p *Page) value(pixel *[maxSamples]float64) float32 {

@@ -44,18 +44,23 @@ func fitsHeader(r Request, s *source, shape []int) ([]byte, error) {
 	h.Int("FRAME0", r.Start, "number of the first frame")
 	h.Float("TIMESTEP", sc.Schedule.TimeStep(), "[s] emulated time between screens")
 	h.Int("PLANE", int64(r.Plane+1), "counted from 1")
-	h.Text("SPECTRUM", t.Spectrum, "")
+	isGenerated := first.Screens.Method != "file"
+	if isGenerated {
+		h.Text("SPECTRUM", t.Spectrum, "")
+	}
 	h.Text("METHOD", first.Screens.Method, "")
 	quantity := func(key string, value float64, comment string) {
 		if value > 0 && !math.IsInf(value, 1) {
 			h.Float(key, value, comment)
 		}
 	}
-	if t.Spectrum != "table" {
+	if isGenerated && t.Spectrum != "table" || !isGenerated && first.Screens.FileR0 > 0 {
 		quantity("R0", t.R0, "[m] Fried parameter at the first frame")
+	}
+	if isGenerated && t.Spectrum != "table" {
 		quantity("INNERSCL", t.InnerScale, "[m] inner scale")
 	}
-	if t.Spectrum != "table" && t.Spectrum != "oceanic" {
+	if isGenerated && t.Spectrum != "table" && t.Spectrum != "oceanic" {
 		quantity("OUTERSCL", t.OuterScale, "[m] outer scale")
 		quantity("ALPHA", t.Alpha, "exponent of the structure function")
 	}
