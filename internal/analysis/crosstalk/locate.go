@@ -1,9 +1,11 @@
 package crosstalk
 
 import (
+	"cmp"
 	"errors"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"gonum.org/v1/gonum/spatial/r2"
@@ -12,7 +14,7 @@ import (
 
 // A Sample is an image from which the first order can be found.
 type Sample struct {
-	// Load returns the part of the image that lies in a window.
+	// Load returns the part of the image that lies in a window, less the black level.
 	Load func(window image.Rectangle) (*spot.Image, error)
 	// Brightness is what theory gives the first order's centre, in any one unit.
 	Brightness float64
@@ -22,111 +24,138 @@ type Sample struct {
 var ErrNotFound = errors.New("no spot in the images brightens and dims with the modes")
 
 // Find returns the point in a window whose light best follows the samples'
-// brightness, to a twentieth of a pixel. Being brightest would not tell the first
-// order from the others: the zero order is far brighter, and varies with the modes too.
+// brightness, to a twentieth of a pixel. The first sample must be the brightest.
+// Being bright would not tell the first order from the others: the zero order is
+// far brighter, and varies with the modes too.
 func Find(samples []Sample, window image.Rectangle) (r2.Vec, error) {
+	pixel, err := bestPixel(samples, window)
+	if err != nil {
+		return r2.Vec{}, err
+	}
+	return bestPoint(samples, pixel)
+}
+
+// A regression holds the sums that fit counts = slope·brightness.
+type regression struct{ squares, products float64 }
+
+func (r *regression) add(counts, brightness float64) {
+	r.squares, r.products = r.squares+counts*counts, r.products+counts*brightness
+}
+
+// scorer returns the function that rates a regression on the samples, in counts:
+// the standard deviation that the brightness explains, less twice the rms residual.
+func scorer(samples []Sample) func(regression) float64 {
 	brightness := make([]float64, len(samples))
 	for i, sample := range samples {
 		brightness[i] = sample.Brightness
 	}
 	mean, deviation := stat.PopMeanStdDev(brightness, nil)
-	if !(deviation > 1e-3*mean) {
-		return r2.Vec{}, ErrNotFound
+	n := float64(len(samples))
+	return func(r regression) float64 {
+		slope := r.products / (n * (mean*mean + deviation*deviation))
+		return slope*deviation - 2*math.Sqrt(max(r.squares-slope*r.products, 0)/n)
 	}
-	for i := range brightness {
-		brightness[i] = stat.StdScore(brightness[i], mean, deviation)
-	}
-	pixel, err := bestPixel(samples, brightness, window)
-	if err != nil {
-		return r2.Vec{}, err
-	}
-	return bestPoint(samples, brightness, pixel)
 }
 
-// A regression holds the sums that fit counts to a brightness of mean 0 and variance 1.
-type regression struct{ counts, squares, products float64 }
-
-func (r *regression) add(counts, brightness float64) {
-	r.counts, r.squares, r.products = r.counts+counts, r.squares+counts*counts, r.products+counts*brightness
-}
-
-// score is the rms of the counts that the brightness explains, less twice the rms
-// of what it does not. It is above 0 at a correlation above 0.89.
-func (r regression) score(samples int) float64 {
-	n := float64(samples)
-	explained, mean := r.products/n, r.counts/n
-	return explained - 2*math.Sqrt(max(r.squares/n-mean*mean-explained*explained, 0))
-}
-
-func bestPixel(samples []Sample, brightness []float64, window image.Rectangle) (best r2.Vec, err error) {
-	var fits []regression
-	var img *spot.Image
-	for k, sample := range samples {
-		img, err = sample.Load(window)
+func bestPixel(samples []Sample, window image.Rectangle) (r2.Vec, error) {
+	bright, err := samples[0].Load(window)
+	if err != nil || len(bright.Pix) == 0 {
+		return r2.Vec{}, cmp.Or(err, ErrNotFound)
+	}
+	fits, darkest := make([]regression, len(bright.Pix)), slices.Clone(bright.Pix)
+	for _, sample := range samples {
+		img, err := sample.Load(window)
 		if err != nil {
-			return best, err
-		}
-		if fits == nil {
-			fits = make([]regression, len(img.Pix))
+			return r2.Vec{}, err
 		}
 		for i, counts := range img.Pix {
-			fits[i].add(float64(counts), brightness[k])
+			fits[i].add(float64(counts), sample.Brightness)
+			darkest[i] = min(darkest[i], counts)
 		}
 	}
-	// Among a million pixels of noise some correlate by chance, but by less than this.
-	_, noise := img.Floor()
-	highest, err := 3*noise, ErrNotFound
+	// Among a million pixels of noise some fit by chance, but not by this much.
+	_, noise := bright.Floor()
+	score := scorer(samples)
+	var candidates []int
 	for i, fit := range fits {
-		if score := fit.score(len(samples)); score > highest {
-			best, highest, err = r2.Vec{X: float64(img.Point(i).X), Y: float64(img.Point(i).Y)}, score, nil
+		if score(fit) > 2*noise {
+			candidates = append(candidates, i)
 		}
 	}
-	return best, err
+	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(score(fits[b]), score(fits[a])) })
+	zeroOrder, inView := steadyPeak(bright, darkest)
+	for _, i := range candidates {
+		// A side lobe of the zero order has brighter light half way to that.
+		at := position(bright, i)
+		if !inView || bright.Pix[i] >= brightestIn(bright, spot.Around(at, r2.Norm(r2.Sub(at, zeroOrder))/2))/2 {
+			return at, nil
+		}
+	}
+	return r2.Vec{}, ErrNotFound
+}
+
+func position(img *spot.Image, i int) r2.Vec {
+	return r2.Vec{X: float64(img.Point(i).X), Y: float64(img.Point(i).Y)}
+}
+
+// steadyPeak returns the middle of the pixels that, even at their darkest, are
+// nearly the brightest of an image.
+func steadyPeak(img *spot.Image, darkest []float32) (middle r2.Vec, found bool) {
+	least, count := 0.8*slices.Max(img.Pix), 0.0
+	for i, counts := range darkest {
+		if counts >= least {
+			middle, count = r2.Add(middle, position(img, i)), count+1
+		}
+	}
+	return r2.Scale(1/max(count, 1), middle), count > 0
+}
+
+func brightestIn(img *spot.Image, window image.Rectangle) (counts float32) {
+	window = window.Intersect(img.Rect)
+	for y := window.Min.Y; y < window.Max.Y; y++ {
+		counts = max(counts, slices.Max(img.Pix[img.Index(window.Min.X, y):][:window.Dx()]))
+	}
+	return counts
 }
 
 // bestPoint tries the points within a pixel of the best one.
-func bestPoint(samples []Sample, brightness []float64, pixel r2.Vec) (r2.Vec, error) {
+func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 	const steps = 20 // to a pixel
-	probes, points := []Probe{}, []r2.Vec{}
+	var probes []Probe
 	for row := -steps; row <= steps; row++ {
 		for column := -steps; column <= steps; column++ {
-			point := r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps})
-			probes, points = append(probes, NewProbe(point)), append(points, point)
+			probes = append(probes, NewProbe(r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps})))
 		}
 	}
 	fits, window := make([]regression, len(probes)), probes[0].Window.Union(probes[len(probes)-1].Window)
-	for k, sample := range samples {
+	for _, sample := range samples {
 		img, err := sample.Load(window)
-		if err != nil || img.Rect != window {
-			return pixel, err // the caller finds that the spot is at the edge
+		if err != nil || img.Rect != window { // at the image's edge, the pixel must do
+			return pixel, err
 		}
 		for i, probe := range probes {
 			counts, _ := probe.Read(img)
-			fits[i].add(counts, brightness[k])
+			fits[i].add(counts, sample.Brightness)
 		}
 	}
-	best := 0
+	best, score := 0, scorer(samples)
 	for i, fit := range fits {
-		if fit.score(len(samples)) > fits[best].score(len(samples)) {
+		if score(fit) > score(fits[best]) {
 			best = i
 		}
 	}
-	return points[best], nil
+	return probes[best].At, nil
 }
 
 // Centre returns the centre of the spot near a guess, in the flat of a mode projected
-// on itself. That spot is the transform of a real field, so it is symmetric about
-// the axis. It is compact, and has nothing to do with the screens.
-func Centre(flat *spot.Image, guess r2.Vec, black float64) r2.Vec {
-	light := spot.NewImage(flat.Rect)
-	for i, counts := range flat.Pix {
-		light.Pix[i] = counts - float32(black)
-	}
+// on itself, less the black level. That spot is the transform of a real field, so it
+// is symmetric about the axis, and it owes nothing to theory.
+func Centre(flat *spot.Image, guess r2.Vec) r2.Vec {
 	// The spot reaches as far as its row stays above a tenth of the guess's light.
 	x, y := int(math.Round(guess.X)), int(math.Round(guess.Y))
 	reach := 1
-	for x+reach < light.Rect.Max.X && light.Pix[light.Index(x+reach, y)] > light.Pix[light.Index(x, y)]/10 {
+	for x+reach < flat.Rect.Max.X && flat.Pix[flat.Index(x+reach, y)] > flat.Pix[flat.Index(x, y)]/10 {
 		reach++
 	}
-	return spot.Locate(light, guess, 2*float64(reach)+2).At
+	return spot.Locate(flat, guess, 2*float64(reach)+2).At
 }

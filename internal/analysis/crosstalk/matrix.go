@@ -9,7 +9,9 @@ package crosstalk
 import (
 	"errors"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -46,8 +48,8 @@ type Result struct {
 	Expected, DifferenceError Matrix
 	// Flat is Measured without turbulence, and FlatExpected is Expected without.
 	Flat, FlatExpected Matrix
-	// Screens is the least number that any pair was seen with.
-	Screens int
+	// IndependentScreens is how many the screens are worth, for the pair with fewest.
+	IndependentScreens float64
 }
 
 // The errors of Measure.
@@ -75,10 +77,9 @@ func (s *series) add(r Reading) {
 	s.overlap[last] += (r.Overlap - s.overlap[last]) / s.exposures
 }
 
-// Measure takes the readings of so many transmit and receive modes. standardError
-// gives that of the mean of a series, with a value for each screen in turn.
-func Measure(readings []Reading, transmit, receive int, standardError func([]float64) float64) (*Result, error) {
-	flats, screens := make([]series, transmit*receive), make([]series, transmit*receive)
+// group returns the series of each pair's flats, and of its screens.
+func group(readings []Reading, transmit, receive int) (flats, screens []series) {
+	flats, screens = make([]series, transmit*receive), make([]series, transmit*receive)
 	for _, r := range readings {
 		if r.Flat {
 			flats[r.Transmit*receive+r.Receive].add(r)
@@ -86,16 +87,35 @@ func Measure(readings []Reading, transmit, receive int, standardError func([]flo
 			screens[r.Transmit*receive+r.Receive].add(r)
 		}
 	}
-	result := &Result{Screens: math.MaxInt}
-	for pair := range flats {
-		if len(flats[pair].power) == 0 {
-			return nil, ErrNoFlats
-		}
-		result.Screens = min(result.Screens, len(screens[pair].power))
+	return flats, screens
+}
+
+// Check returns the error that Measure would give whatever the readings' Power.
+func Check(readings []Reading, transmit, receive int) error {
+	flats, screens := group(readings, transmit, receive)
+	switch {
+	case slices.ContainsFunc(flats, func(s series) bool { return len(s.power) == 0 }):
+		return ErrNoFlats
+	case slices.ContainsFunc(screens, func(s series) bool { return len(s.power) < 2 }):
+		return ErrFewScreens
 	}
-	if result.Screens < 2 {
-		return nil, ErrFewScreens
+	if _, _, overlap := sumFlats(flats); overlap == 0 {
+		return ErrOrthogonal
 	}
+	return nil
+}
+
+// Measure takes the readings of so many transmit and receive modes. correlated
+// tells that each screen resembles the one before, as under frozen flow.
+func Measure(readings []Reading, transmit, receive int, correlated bool) (*Result, error) {
+	if err := Check(readings, transmit, receive); err != nil {
+		return nil, err
+	}
+	flats, screens := group(readings, transmit, receive)
+	standardError := func(values []float64) float64 {
+		return stat.StdDev(values, nil) / math.Sqrt(independentCount(values, correlated))
+	}
+	result := &Result{IndependentScreens: math.Inf(1)}
 	for _, m := range []*Matrix{&result.Measured, &result.Error, &result.Expected, &result.DifferenceError, &result.Flat, &result.FlatExpected} {
 		*m = newMatrix(transmit, receive)
 	}
@@ -110,6 +130,7 @@ func Measure(readings []Reading, transmit, receive int, standardError func([]flo
 			for i, power := range screen.power {
 				difference[i] = power/unit - screen.overlap[i]
 			}
+			result.IndependentScreens = min(result.IndependentScreens, independentCount(screen.power, correlated))
 			measured := stat.Mean(screen.power, nil) / unit
 			result.Measured[t][r], result.Error[t][r] = measured, math.Hypot(standardError(screen.power)/unit, measured*unitError)
 			result.Expected[t][r], result.DifferenceError[t][r] = stat.Mean(screen.overlap, nil), math.Hypot(standardError(difference), measured*unitError)
@@ -117,6 +138,22 @@ func Measure(readings []Reading, transmit, receive int, standardError func([]flo
 		}
 	}
 	return result, nil
+}
+
+// independentCount returns how many independent values a series is worth: its length
+// over its autocorrelation summed to both sides, as far as that stays positive.
+func independentCount(values []float64, correlated bool) float64 {
+	centred := slices.Clone(values)
+	floats.AddConst(-stat.Mean(values, nil), centred)
+	n, span, squares := len(values), 1.0, floats.Dot(centred, centred)
+	for lag := 1; correlated && lag < n; lag++ {
+		correlation := floats.Dot(centred[:n-lag], centred[lag:]) / squares
+		if !(correlation > 0) {
+			break
+		}
+		span += 2 * correlation
+	}
+	return float64(n) / span
 }
 
 // unitOf returns the Power of a whole transmit mode, and its relative standard
@@ -129,10 +166,7 @@ func unitOf(row, all []series) (unit, relativeError float64, err error) {
 	if overlap < ownOverlap {
 		power, variance, overlap = sumFlats(all)
 	}
-	switch {
-	case overlap == 0:
-		return 0, 0, ErrOrthogonal
-	case !(power > 0):
+	if !(power > 0) {
 		return 0, 0, ErrDark
 	}
 	return power / overlap, math.Sqrt(variance) / power, nil

@@ -17,6 +17,7 @@ const taps = 6
 // percent at two pixels to λ/D. The probe undoes that: it is exact wherever the
 // intensity is a polynomial of degree five along each axis.
 type Probe struct {
+	At r2.Vec
 	// Window holds the pixels that it reads.
 	Window       image.Rectangle
 	across, down [taps]float64
@@ -26,7 +27,7 @@ type Probe struct {
 func NewProbe(at r2.Vec) Probe {
 	corner := image.Pt(int(math.Floor(at.X))-taps/2+1, int(math.Floor(at.Y))-taps/2+1)
 	return Probe{
-		Window: image.Rect(0, 0, taps, taps).Add(corner),
+		At: at, Window: image.Rect(0, 0, taps, taps).Add(corner),
 		across: tapWeights(float64(corner.X) - at.X), down: tapWeights(float64(corner.Y) - at.Y),
 	}
 }

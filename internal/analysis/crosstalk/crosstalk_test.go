@@ -1,0 +1,57 @@
+package crosstalk
+
+import (
+	"image"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+func TestProbeUndoesThePixels(t *testing.T) {
+	// A Gaussian spot of 1/e² radius 4 px, integrated over each pixel exactly.
+	centre, img := r2.Vec{X: 10.3, Y: 8.9}, spot.NewImage(image.Rect(2, 1, 20, 20))
+	overPixel := func(offset float64) float64 {
+		return math.Sqrt(2*math.Pi) * (math.Erf((offset+0.5)/math.Sqrt(8)) - math.Erf((offset-0.5)/math.Sqrt(8)))
+	}
+	for i := range img.Pix {
+		at := r2.Sub(position(img, i), centre)
+		img.Pix[i] = float32(overPixel(at.X) * overPixel(at.Y))
+	}
+	// The brightest pixel has 0.968.
+	if got, _ := NewProbe(centre).Read(img); math.Abs(got-1) > 0.002 {
+		t.Errorf("the peak reads %.4f", got)
+	}
+	if got := Centre(img, r2.Vec{X: 11, Y: 8}); r2.Norm(r2.Sub(got, centre)) > 0.02 {
+		t.Errorf("the centre is found at %v", got)
+	}
+}
+
+// Two standard errors must cover the true mean in 95 % of runs. Over 400 runs that
+// share is good to 1.1 %, and estimating the correlation from the run costs a few more.
+func TestErrorsCoverTheTruth(t *testing.T) {
+	const runs, screens, truth, unit = 400, 400, 0.3, 70
+	for _, memory := range []float64{0, 0.7} {
+		random, covered := rand.New(rand.NewPCG(1, 2)), 0.0
+		for range runs {
+			readings, state := []Reading{{Flat: true, Power: unit, Overlap: 1}}, random.NormFloat64()
+			for screen := range int64(screens) {
+				state = memory*state + math.Sqrt(1-memory*memory)*random.NormFloat64()
+				exposure := Reading{Screen: screen, Power: unit * (truth + 0.05*state)}
+				readings = append(readings, exposure, exposure) // which count as one screen
+			}
+			result, err := Measure(readings, 1, 1, memory > 0)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if math.Abs(result.Measured[0][0]-truth) < 2*result.Error[0][0] {
+				covered++
+			}
+		}
+		if share := covered / runs; share < 0.9 || share > 0.99 {
+			t.Errorf("with a correlation of %g, two errors cover %.3f", memory, share)
+		}
+	}
+}
