@@ -21,7 +21,7 @@ func TestProbeUndoesThePixels(t *testing.T) {
 		img.Pix[i] = float32(overPixel(at.X) * overPixel(at.Y))
 	}
 	// The brightest pixel has 0.968.
-	if got, _ := NewProbe(centre).Read(img); math.Abs(got-1) > 0.002 {
+	if got, _ := NewProbe(centre, false).Read(img); math.Abs(got-1) > 0.002 {
 		t.Errorf("the peak reads %.4f", got)
 	}
 	if got := Centre(img, r2.Vec{X: 11, Y: 8}); r2.Norm(r2.Sub(got, centre)) > 0.02 {

@@ -124,7 +124,7 @@ func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 	var probes []Probe
 	for row := -steps; row <= steps; row++ {
 		for column := -steps; column <= steps; column++ {
-			probes = append(probes, NewProbe(r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps})))
+			probes = append(probes, NewProbe(r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps}), false))
 		}
 	}
 	fits, window := make([]regression, len(probes)), probes[0].Window.Union(probes[len(probes)-1].Window)

@@ -48,6 +48,8 @@ type Result struct {
 	Expected, DifferenceError Matrix
 	// Flat is Measured without turbulence, and FlatExpected is Expected without.
 	Flat, FlatExpected Matrix
+	// Units holds the Power of the whole of each transmit mode.
+	Units []float64
 	// IndependentScreens is how many the screens are worth, for the pair with fewest.
 	IndependentScreens float64
 }
@@ -124,6 +126,7 @@ func Measure(readings []Reading, transmit, receive int, correlated bool) (*Resul
 		if err != nil {
 			return nil, err
 		}
+		result.Units = append(result.Units, unit)
 		for r := range receive {
 			flat, screen := flats[t*receive+r], screens[t*receive+r]
 			difference := make([]float64, len(screen.power))

@@ -23,21 +23,25 @@ type Probe struct {
 	across, down [taps]float64
 }
 
-// NewProbe returns the probe at a column and row.
-func NewProbe(at r2.Vec) Probe {
+// NewProbe returns the probe at a column and row. pointSampled is for computed
+// images, whose pixels have no area.
+func NewProbe(at r2.Vec, pointSampled bool) Probe {
 	corner := image.Pt(int(math.Floor(at.X))-taps/2+1, int(math.Floor(at.Y))-taps/2+1)
 	return Probe{
 		At: at, Window: image.Rect(0, 0, taps, taps).Add(corner),
-		across: tapWeights(float64(corner.X) - at.X), down: tapWeights(float64(corner.Y) - at.Y),
+		across: tapWeights(float64(corner.X)-at.X, pointSampled), down: tapWeights(float64(corner.Y)-at.Y, pointSampled),
 	}
 }
 
 // tapWeights solves Σ w[i]·(mean of x^k over pixel i) = 0^k, for pixels centred
 // at first, first + 1, and so on.
-func tapWeights(first float64) (weights [taps]float64) {
+func tapWeights(first float64, pointSampled bool) (weights [taps]float64) {
 	means := mat.NewDense(taps, taps, nil)
 	means.Apply(func(k, i int, _ float64) float64 {
 		x, power := first+float64(i), float64(k+1)
+		if pointSampled {
+			return math.Pow(x, float64(k))
+		}
 		return (math.Pow(x+0.5, power) - math.Pow(x-0.5, power)) / power
 	}, means)
 	// Distinct pixels make the matrix regular.

@@ -7,10 +7,13 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
+	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
 	"github.com/slmrun/slmrun/internal/analysis/spot"
-	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -26,24 +29,22 @@ type Crosstalk struct {
 	Expected crosstalk.Matrix `json:"crosstalk_expected"`
 	// Flat is Measured without turbulence.
 	Flat crosstalk.Matrix `json:"crosstalk_flat"`
-	// AxisPx is the column and row at which the light was read.
+	// AxisPx is the images' column and row at which the light was read.
 	AxisPx [2]float64 `json:"crosstalk_axis_px"`
 }
 
-// A projectionRun is one point of a run with receive modes.
-type projectionRun struct {
-	scene  *scene.Scene
-	frames []int64 // that have an image, in order
-	// load returns the part of a frame's image in a window of the whole sensor.
-	load func(frame int64, window image.Rectangle) (*spot.Image, error)
-
-	messages []string
-	// disagrees is set where the light is not what the screens give.
-	disagrees bool
-
-	readings   []crosstalk.Reading // of each frame
-	powerScale []float64           // likewise
+// A projection is the measurement of one point of a run with receive modes.
+type projection struct {
+	*job
+	point  *Point
+	optics analysis.Optics
+	// indices holds the images of the point's screens and of its flats, in order.
+	// readings and powerScale have an entry for each.
+	indices    []int
+	readings   []crosstalk.Reading
+	powerScale []float64
 	black      float64
+	pixels     []float32 // of the image that was loaded last
 }
 
 // unmeasurable says why the images hold no crosstalk, and what to do.
@@ -51,48 +52,55 @@ type unmeasurable string
 
 func (u unmeasurable) Error() string { return string(u) }
 
-var wholeSensor = image.Rect(0, 0, math.MaxInt32, math.MaxInt32)
-
-// crosstalk returns nil, and adds a message, where the images cannot give it.
-func (p *projectionRun) crosstalk(ctx context.Context) (*Crosstalk, error) {
-	report, err := p.measure(ctx)
-	if reason, ok := errors.AsType[unmeasurable](err); ok {
-		p.messages = append(p.messages, "no crosstalk: "+string(reason))
+// measureCrosstalk judges a point, and writes its table and picture. Where the
+// images cannot give the crosstalk it returns nil, and the point has a message.
+func (j *job) measureCrosstalk(ctx context.Context, s *stretch, point *Point) (*Crosstalk, error) {
+	flats, _ := sharing(j.stretches, s)
+	p := &projection{job: j, point: point, indices: slices.Concat(flats, s.screens), pixels: make([]float32, j.images.Width*j.images.Height)}
+	p.optics, _ = j.opticsAt(s.first)
+	point.Flats = len(flats)
+	c, err := p.measure(ctx)
+	if reason, ok := errors.AsType[unmeasurable](explain(err)); ok {
+		point.sayf("no crosstalk: %s", reason)
 		return nil, nil
 	}
-	return report, err
+	if err != nil || j.out == nil {
+		return c, err
+	}
+	name, title := "crosstalk-"+j.report.nameOf(point), "Measured"
+	if point.Value.known() {
+		title += fmt.Sprintf(" at %s = %g", j.report.SweepKey, point.Value)
+	}
+	return c, errors.Join(j.write(name+".csv", c.writeTable), j.plot(name, 3, c.charts(title)...))
 }
 
-func (p *projectionRun) measure(ctx context.Context) (*Crosstalk, error) {
-	if err := p.checkAlignment(); err != nil {
-		return nil, err
-	}
+func (p *projection) measure(ctx context.Context) (*Crosstalk, error) {
 	if err := p.computeOverlaps(ctx); err != nil {
 		return nil, err
 	}
-	s := p.scene.SettingsAt(p.frames[0], len(p.scene.Planes))
-	report := &Crosstalk{Transmit: s.Transmit.Modes, Receive: s.Receive.Modes}
-	if len(report.Transmit) == 0 {
-		report.Transmit = []profiles.OpticalMode{"beam"}
+	c := &Crosstalk{Transmit: p.settings.Transmit.Modes, Receive: p.settings.Receive.Modes}
+	if len(c.Transmit) == 0 {
+		c.Transmit = []profiles.OpticalMode{"beam"}
 	}
-	if err := crosstalk.Check(p.readings, len(report.Transmit), len(report.Receive)); err != nil {
-		return nil, explain(err)
-	}
-	axis, err := p.locate(s)
-	if err != nil {
-		return nil, explain(err)
-	}
-	if err := p.read(ctx, crosstalk.NewProbe(axis)); err != nil {
+	if err := crosstalk.Check(p.readings, len(c.Transmit), len(c.Receive)); err != nil {
 		return nil, err
 	}
-	result, err := crosstalk.Measure(p.readings, len(report.Transmit), len(report.Receive), s.Flow.Mode != "independent")
+	axis, err := p.locate()
 	if err != nil {
-		return nil, explain(err)
+		return nil, err
 	}
-	report.Measured, report.Error, report.Expected, report.Flat = result.Measured, result.Error, result.Expected, result.Flat
-	report.AxisPx = [2]float64{axis.X, axis.Y}
-	p.judge(report, result, s)
-	return report, nil
+	if err := p.readAxis(crosstalk.NewProbe(axis, p.optics.PointSampled)); err != nil {
+		return nil, err
+	}
+	result, err := crosstalk.Measure(p.readings, len(c.Transmit), len(c.Receive), p.settings.Flow.Mode != "independent")
+	if err != nil {
+		return nil, err
+	}
+	c.Measured, c.Error, c.Expected, c.Flat = result.Measured, result.Error, result.Expected, result.Flat
+	c.AxisPx, p.point.Independent = [2]float64{axis.X, axis.Y}, Number(result.IndependentScreens)
+	p.judge(c, result)
+	p.addRows(result)
+	return c, nil
 }
 
 // explain adds the cure to an error of package crosstalk.
@@ -111,47 +119,34 @@ func explain(err error) error {
 	return err
 }
 
-// checkAlignment refuses frames during which the first order moved.
-func (p *projectionRun) checkAlignment() error {
-	grating := func(frame int64, plane int) [3]float64 {
-		c := p.scene.SettingsAt(frame, plane+1).Carrier
-		return [3]float64{c.PeriodPx, c.AngleDeg, c.FocalLength}
-	}
-	first, last := p.frames[0], p.frames[len(p.frames)-1]
-	for _, change := range p.scene.Settings().Changes {
-		for plane := range p.scene.Planes {
-			if change.Frame > first && change.Frame <= last && grating(change.Frame, plane) != grating(first, plane) {
-				return unmeasurable(fmt.Sprintf("the carrier changed at frame %d, which moved the first order; align first, and then take a run of its own", change.Frame))
-			}
-		}
-	}
-	return nil
-}
-
 // computeOverlaps fills in all of the readings but their Power.
-func (p *projectionRun) computeOverlaps(ctx context.Context) error {
+func (p *projection) computeOverlaps(ctx context.Context) error {
 	projector, err := p.scene.NewProjector()
 	if err != nil {
 		return unmeasurable(err.Error())
 	}
-	for _, frame := range p.frames {
+	for i, index := range p.indices {
+		frame := p.frames[index]
 		overlap, overlapErr := projector.Overlap(frame)
 		scale, scaleErr := p.scene.PowerScale(frame)
-		if err := cmp.Or(ctx.Err(), overlapErr, scaleErr); err != nil {
-			return err
+		if err := cmp.Or(overlapErr, scaleErr); err != nil {
+			return device.Refusef("%v", err)
 		}
 		slot := p.scene.Schedule.Slot(frame)
-		p.readings = append(p.readings, crosstalk.Reading{Transmit: slot.Transmit, Receive: slot.Receive, Flat: slot.Flat, Screen: slot.Step, Overlap: overlap})
+		p.readings = append(p.readings, crosstalk.Reading{Transmit: slot.Transmit, Receive: slot.Receive, Flat: i < p.point.Flats, Screen: slot.Step, Overlap: overlap})
 		p.powerScale = append(p.powerScale, scale)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// read gives each reading its Power.
-func (p *projectionRun) read(ctx context.Context, probe crosstalk.Probe) error {
-	for i, frame := range p.frames {
-		img, err := p.load(frame, probe.Window)
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+// readAxis gives each reading its Power.
+func (p *projection) readAxis(probe crosstalk.Probe) error {
+	for i, index := range p.indices {
+		img, err := p.load(i, probe.Window)
+		if err != nil {
 			return err
 		}
 		if img.Rect != probe.Window {
@@ -159,11 +154,42 @@ func (p *projectionRun) read(ctx context.Context, probe crosstalk.Probe) error {
 		}
 		counts, saturated := probe.Read(img)
 		if saturated {
-			return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, frame))
+			return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, p.frames[index]))
 		}
-		p.readings[i].Power = (counts - p.black) * p.powerScale[i]
+		p.readings[i].Power = counts * p.powerScale[i]
+		if !p.readings[i].Flat {
+			p.done++
+		}
+		if p.Progress != nil {
+			p.Progress(p.done)
+		}
 	}
 	return nil
+}
+
+// load returns a window of the image of reading i, less the black level.
+func (p *projection) load(i int, window image.Rectangle) (*spot.Image, error) {
+	if err := p.images.Read(p.indices[i], p.pixels); err != nil {
+		return nil, err
+	}
+	fullScale := p.images.FullScale
+	if fullScale == 0 {
+		fullScale = float32(math.Inf(1))
+		if highest := slices.Max(p.pixels); raster.IsFullScale(highest) {
+			fullScale = highest
+		}
+	}
+	img := spot.NewImage(window.Intersect(p.wholeImage()))
+	for k := range img.Pix {
+		at := img.Point(k)
+		counts := p.pixels[at.Y*p.images.Width+at.X]
+		img.Pix[k], img.Saturated[k] = counts-float32(p.black), counts >= fullScale
+	}
+	return img, nil
+}
+
+func (p *projection) wholeImage() image.Rectangle {
+	return image.Rect(0, 0, p.images.Width, p.images.Height)
 }
 
 // crosstalkTolerance is the difference in a share of power that a good table shows.
@@ -173,7 +199,7 @@ const crosstalkTolerance = 0.03
 const leastIndependentScreens = 10
 
 // judge compares the light with the screens, and adds the messages.
-func (p *projectionRun) judge(c *Crosstalk, result *crosstalk.Result, s *profiles.Settings) {
+func (p *projection) judge(c *Crosstalk, result *crosstalk.Result) {
 	worst := func(measured, expected crosstalk.Matrix, allowance func(t, r int) float64) (description string) {
 		most := 0.0
 		for t := range measured {
@@ -186,15 +212,17 @@ func (p *projectionRun) judge(c *Crosstalk, result *crosstalk.Result, s *profile
 		return description
 	}
 	if fault := worst(result.Flat, result.FlatExpected, func(_, _ int) float64 { return crosstalkTolerance }); fault != "" {
-		p.messages = append(p.messages, "without turbulence, "+fault+`; the table mixes modes by itself, so check its alignment and run "slmrun calibrate all"`)
+		p.point.sayf(`without turbulence, %s; the table mixes modes by itself, so check its alignment and run "slmrun calibrate all"`, fault)
 	}
-	if fault := worst(result.Measured, result.Expected, func(t, r int) float64 { return crosstalkTolerance + 3*result.DifferenceError[t][r] }); fault != "" {
-		p.messages, p.disagrees = append(p.messages, "the crosstalk is not that of the screens: "+fault), true
+	fault := worst(result.Measured, result.Expected, func(t, r int) float64 { return crosstalkTolerance + 3*result.DifferenceError[t][r] })
+	p.point.judge(fault == "")
+	if fault != "" {
+		p.point.sayf("the crosstalk is not that of the screens: %s", fault)
 	}
 	if result.IndependentScreens < leastIndependentScreens {
-		p.messages = append(p.messages, fmt.Sprintf(`the screens are worth only about %.0f independent ones, so the crosstalk's errors are rough, and too small if anything; take more, or set flow.mode = "independent"`, result.IndependentScreens))
+		p.point.sayf(`the screens are worth fewer than %d independent ones, so the crosstalk's errors are rough, and too small if anything; take more, with flow.mode = "independent"`, leastIndependentScreens)
 	}
-	if s.Transmit.Encoding == "phase_only" {
-		p.messages = append(p.messages, "phase_only leaves out the modes' amplitudes, so this crosstalk is between their phase patterns under the laser beam's amplitude")
+	if p.settings.Transmit.Encoding == "phase_only" {
+		p.point.sayf("phase_only leaves out the modes' amplitudes, so this crosstalk is between their phase patterns, under the laser beam's amplitude")
 	}
 }

@@ -35,12 +35,12 @@ func shortName(mode profiles.OpticalMode) string {
 	return string(name)
 }
 
-// print writes the matrix for a terminal, unless it is too wide for one.
-func (c *Crosstalk) print(w io.Writer) {
+// writeText writes a point's matrix for a terminal, unless it is too wide for one.
+func (c *Crosstalk) writeText(w io.Writer, point string) error {
 	const mostColumns = 7
 	if len(c.Receive) > mostColumns {
-		fmt.Fprintf(w, "crosstalk of %d transmit and %d receive modes: see the table and the picture\n", len(c.Transmit), len(c.Receive))
-		return
+		_, err := fmt.Fprintf(w, "point %s: the crosstalk of %d transmit and %d receive modes is in crosstalk-%[1]s.csv, which --out writes\n", point, len(c.Transmit), len(c.Receive))
+		return err
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	row := func(label string, cell func(r int) string) {
@@ -50,39 +50,37 @@ func (c *Crosstalk) print(w io.Writer) {
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
-	row("crosstalk", func(r int) string { return shortName(c.Receive[r]) })
+	row("point "+point, func(r int) string { return shortName(c.Receive[r]) })
 	for t, mode := range c.Transmit {
 		row(shortName(mode), func(r int) string { return fmt.Sprintf("%.3f ± %.3f", c.Measured[t][r], c.Error[t][r]) })
 		row("  expected", func(r int) string { return fmt.Sprintf("%.3f", c.Expected[t][r]) })
 	}
-	_ = table.Flush() // a terminal that has gone loses no result
+	return table.Flush()
 }
 
-// writeCrosstalkTable writes a row for each pair of each point. Points without crosstalk are nil.
-func writeCrosstalkTable(w io.Writer, points []*Crosstalk) error {
-	rows := [][]string{{"point", "transmit", "receive", "transmit_mode", "receive_mode", "measured", "error", "expected", "flat"}}
-	for point, c := range points {
-		for t := 0; c != nil && t < len(c.Transmit); t++ {
-			for r := range c.Receive {
-				row := []string{strconv.Itoa(point), strconv.Itoa(t), strconv.Itoa(r), string(c.Transmit[t]), string(c.Receive[r])}
-				for _, m := range []crosstalk.Matrix{c.Measured, c.Error, c.Expected, c.Flat} {
-					row = append(row, strconv.FormatFloat(m[t][r], 'g', 6, 64))
-				}
-				rows = append(rows, row)
+// writeTable writes a row for each pair.
+func (c *Crosstalk) writeTable(w io.Writer) error {
+	rows := [][]string{{"transmit", "receive", "transmit_mode", "receive_mode", "measured", "error", "expected", "flat"}}
+	for t := range c.Transmit {
+		for r := range c.Receive {
+			row := []string{strconv.Itoa(t), strconv.Itoa(r), string(c.Transmit[t]), string(c.Receive[r])}
+			for _, m := range []crosstalk.Matrix{c.Measured, c.Error, c.Expected, c.Flat} {
+				row = append(row, Number(m[t][r]).cell())
 			}
+			rows = append(rows, row)
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// writePicture draws the measured matrix, the expected one, and one against the other.
-func (c *Crosstalk) writePicture(w io.Writer, name, caption string) error {
+// charts draws the measured matrix, the expected one, and one against the other.
+func (c *Crosstalk) charts(title string) []*chart.Chart {
 	measured, expected, errs := slices.Concat(c.Measured...), slices.Concat(c.Expected...), slices.Concat(c.Error...)
 	top := max(slices.Max(measured), slices.Max(expected), 1e-6)
 	comparison := chart.New("Each pair, with its standard error", "share from the same screens", "measured share")
 	comparison.Dashed("", chart.Gray, []float64{0, top}, []float64{0, top})
 	comparison.Points("", chart.Blue, expected, measured, errs)
-	return chart.Write(w, name, 3, c.matrixChart("Measured"+caption, c.Measured, top), c.matrixChart("From the same screens", c.Expected, top), comparison)
+	return []*chart.Chart{c.matrixChart(title, c.Measured, top), c.matrixChart("From the same screens", c.Expected, top), comparison}
 }
 
 func (c *Crosstalk) matrixChart(title string, m crosstalk.Matrix, top float64) *chart.Chart {
@@ -130,5 +128,18 @@ func (m shadedMatrix) Plot(canvas draw.Canvas, p *plot.Plot) {
 				canvas.FillText(style, vg.Point{X: (left + right) / 2, Y: (low + high) / 2}, label)
 			}
 		}
+	}
+}
+
+// crosstalkColumns heads images.csv in a run with receive modes.
+const crosstalkColumns = "frame,point,realisation,time_s,transmit,receive,measured,expected"
+
+// addRows writes the share of the power in each image with turbulence. The table's
+// errors wait for its Flush.
+func (p *projection) addRows(result *crosstalk.Result) {
+	for i := p.point.Flats; i < len(p.readings); i++ {
+		r, frame := p.readings[i], p.frames[p.indices[i]]
+		slot := p.scene.Schedule.Slot(frame)
+		fmt.Fprintf(p.table, "%d,%d,%d,%.12g,%d,%d,%.5g,%.5g\n", frame, slot.Point, slot.Realisation, slot.Time, r.Transmit, r.Receive, r.Power/result.Units[r.Transmit], r.Overlap)
 	}
 }
