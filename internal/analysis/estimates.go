@@ -15,7 +15,7 @@ func (m *measurement) result() *Result {
 	v, s := m.view, m.series
 	tilt := s.Model.TiltCorrelation(s.Layers)
 	r := &Result{Strength: unmeasured, ShortStrength: unmeasured, Wander: unmeasured, Power: unmeasured,
-		ExpectedStrehl: math.NaN(), Captured: math.NaN(), Independent: 1 / tilt.Mean(float64(s.Screens)), Saturated: m.saturated}
+		ExpectedStrehl: math.NaN(), Captured: math.NaN(), Independent: 1 / tilt.Mean(float64(s.Screens)), Saturated: m.saturated, Clipped: m.clipped}
 	r.Strehl, r.Scintillation = m.onAxisFigures(tilt)
 	halo := r.Strehl.Value * m.probe.flat.onAxis
 	r.HaloOverNoise, r.HaloCounts = halo/(v.noise*float64(v.canvas.bin)), math.Inf(1)

@@ -58,8 +58,10 @@ type Result struct {
 	Captured float64
 	// Independent is how many independent screens would give the long exposure as well.
 	Independent float64
-	// Saturated counts the images that have a pixel at full scale.
+	// Saturated counts the images that have a pixel at full scale, and Clipped is
+	// about the share of all light that they lose.
 	Saturated int
+	Clipped   float64
 	// HaloOverNoise is the long exposure's peak over the noise of a pixel in one image,
 	// and HaloCounts that peak in counts if the camera rounds it without noise, else +Inf.
 	HaloOverNoise, HaloCounts float64
@@ -106,6 +108,7 @@ type measurement struct {
 	longExposure []float32
 	blocks       []blockFigures
 	saturated    int
+	clipped      float64
 }
 
 // blockFigures are the sums, and then the means, of a block's images.
@@ -120,7 +123,7 @@ func (m *measurement) gather() error {
 	for indices := range slices.Chunk(s.Images, batch) {
 		err := v.reader.each(indices, func(worker, i int, pixels []float32) {
 			figures[i] = m.probe.figures(m.images.add(worker, blockOf(first+i), pixels), v.Black)
-			figures[i].Saturated = v.isSaturated(pixels, c.reach*2/3)
+			figures[i].Saturated = v.saturatedPixels(pixels, c.reach*2/3)
 		})
 		if err != nil {
 			return err
@@ -129,8 +132,9 @@ func (m *measurement) gather() error {
 			b := &m.blocks[blockOf(first+i)]
 			*b = blockFigures{b.images + 1, b.power + f.Power, b.onAxis + f.OnAxis, b.onAxisSquare + f.OnAxis*f.OnAxis,
 				b.shiftSquare + f.X*f.X + f.Y*f.Y, b.nearSquare + f.nearSquare, b.farSquare + f.farSquare}
-			if f.Saturated {
+			if f.Saturated > 0 {
 				m.saturated++
+				m.clipped += v.clippedLight(f.Saturated) / m.probe.flat.power / float64(len(s.Images))
 			}
 			if s.Each != nil {
 				s.Each(indices[i], f)

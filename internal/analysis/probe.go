@@ -12,8 +12,9 @@ type ImageFigures struct {
 	// Power is the light in the window, and OnAxis that at the flat's peak, each over the flats'.
 	Power, OnAxis float64
 	// X and Y are the centroid's distance from the flats', in the camera's pixels.
-	X, Y      float64
-	Saturated bool
+	X, Y float64
+	// Saturated counts the pixels at full scale.
+	Saturated int
 
 	// nearSquare and farSquare are the squared modulus of the transfer function at the probe's two lags.
 	nearSquare, farSquare float64

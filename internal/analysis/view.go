@@ -102,7 +102,7 @@ func (v *View) averageFlats(flats []int) error {
 	saturated, first := make([]bool, len(flats)), make([][]float32, min(len(flats), 2))
 	err := v.reader.each(flats, func(worker, i int, pixels []float32) {
 		cells := blocks.add(worker, i*len(blocks.sums)/len(flats), pixels)
-		saturated[i] = v.isSaturated(pixels, min(v.canvas.reach, int(8*v.width)))
+		saturated[i] = v.saturatedPixels(pixels, min(v.canvas.reach, int(8*v.width))) > 0
 		if i < len(first) {
 			first[i] = slices.Clone(cells)
 		}
@@ -152,15 +152,26 @@ func (v *View) measureNoise(flats [][]float32, rim []float32) {
 	v.ClippedAtZero = v.noise > 0 && (zeros > 0.1*scatter.count || v.Black < v.noise*float64(v.canvas.bin)) && v.Black > 0
 }
 
-// isSaturated reports whether a pixel within so many cells of the spot is at full scale.
-func (v *View) isSaturated(pixels []float32, reach int) bool {
+// saturatedPixels counts those at full scale within so many cells of the spot.
+func (v *View) saturatedPixels(pixels []float32, reach int) (saturated int) {
 	square := squareAbout(v.canvas.center, reach*v.canvas.bin).Intersect(v.canvas.sensor)
 	for y := square.Min.Y; y < square.Max.Y; y++ {
 		for _, count := range pixels[y*v.reader.Width:][square.Min.X:square.Max.X] {
 			if count >= v.reader.FullScale {
-				return true
+				saturated++
 			}
 		}
 	}
-	return false
+	return saturated
+}
+
+// clippedLight estimates what so many saturated pixels lose, in the counts of cells.
+// It takes them for the top of one Gaussian as small as a speckle, which loses the most.
+func (v *View) clippedLight(saturated int) float64 {
+	if saturated == 0 {
+		return 0
+	}
+	speckle := 4 / math.Pi * v.resolution * v.resolution // its light over its peak, in cells
+	depth := min(float64(saturated)/float64(v.canvas.bin*v.canvas.bin)/speckle, 5)
+	return (float64(v.reader.FullScale) - v.Black) * speckle * (math.Expm1(depth) - depth)
 }

@@ -153,11 +153,8 @@ const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,sat
 
 // addRow writes the figures of one image. The table's errors wait for its Flush.
 func (j *job) addRow(index int, f analysis.ImageFigures) {
-	slot, saturated := j.scene.Schedule.Slot(j.frames[index]), 0
-	if f.Saturated {
-		saturated = 1
-	}
-	fmt.Fprintf(j.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", j.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, saturated)
+	slot := j.scene.Schedule.Slot(j.frames[index])
+	fmt.Fprintf(j.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", j.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, f.Saturated)
 	j.done++
 	if j.Progress != nil {
 		j.Progress(j.done)

@@ -13,6 +13,8 @@ const (
 	fewestResolution, strehlResolution = 1.25, 1.5
 	// leastCaptured is the share of the light that must lie in the window.
 	leastCaptured = 0.6
+	// mostClipped is the share of the light that saturated pixels may lose.
+	mostClipped = 0.005
 	// fewestScreens gives an error that is itself good to a quarter.
 	fewestScreens = 8
 )
@@ -47,11 +49,11 @@ func (c *comparison) checkImages() {
 	case v.SaturatedFlats > 0:
 		c.sayf("the spot is saturated in %d of %d flats, which every figure is measured against; %s", v.SaturatedFlats, v.Flats, exposure)
 		withdraw(c.figures()...)
-	case 100*r.Saturated > c.Images:
+	case r.Clipped > mostClipped:
 		c.sayf("%d of %d images are saturated; %s", r.Saturated, c.Images, exposure)
 		withdraw(c.figures()...)
 	case r.Saturated > 0:
-		c.sayf("%d of %d images are saturated, too few to matter; images.csv marks them", r.Saturated, c.Images)
+		c.sayf("%d of %d images have saturated pixels, which lose too little light to matter; images.csv marks them", r.Saturated, c.Images)
 	}
 
 	switch resolution := v.Scale.Resolution; {
