@@ -1,5 +1,6 @@
 """What the tests share: a folder to work in, and devices of NumPy."""
 
+import io
 import os
 import tempfile
 import threading
@@ -14,6 +15,13 @@ from slmrun._program import find_program
 from slmrun.bridge import Bridge
 
 SMALL = {"seed": 3, "slm.width": 48, "slm.height": 32}
+
+
+def silence(test):
+    """Keep warnings, and the bridge's reports of faults that a test provokes, off the terminal."""
+    quiet = mock.patch("sys.stderr", io.StringIO())
+    quiet.start()
+    test.addCleanup(quiet.stop)
 
 
 class Lab(unittest.TestCase):
@@ -35,6 +43,7 @@ class Lab(unittest.TestCase):
         environment = mock.patch.dict(os.environ, hidden, SLMRUN=program)
         environment.start()
         self.addCleanup(environment.stop)
+        silence(self)
 
     def start(self, settings=None, **flags):
         return slmrun.start("kolmogorov_r0_5cm", {**SMALL, **(settings or {})}, **{"display": "none", **flags})

@@ -1,5 +1,3 @@
-import contextlib
-import io
 import json
 import os
 import signal
@@ -11,7 +9,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from support import Camera, Panel, serve
+from support import Camera, Panel, serve, silence
 
 import slmrun
 from slmrun.bridge import Bridge
@@ -35,9 +33,7 @@ class Caller:
 
 class ProtocolTest(unittest.TestCase):
     def setUp(self):
-        quiet = contextlib.redirect_stderr(io.StringIO())
-        quiet.__enter__()
-        self.addCleanup(quiet.__exit__, None, None, None)
+        silence(self)
 
     def test_greeting_names_only_the_devices_that_there_are(self):
         camera = Camera()

@@ -1,5 +1,3 @@
-import contextlib
-import io
 import math
 import os
 from unittest import mock
@@ -78,9 +76,6 @@ class ClientTest(Lab):
 
     def test_a_fault_of_the_camera_reaches_the_script(self):
         bridged = {"bridge.address": serve(self, camera=Camera()), "camera": {"kind": "bridge", "exposure": 0.002}}
-        with (
-            contextlib.redirect_stderr(io.StringIO()),
-            self.assertRaisesRegex(slmrun.Error, "frame 0: missing image"),
-            self.start(bridged, out="night") as run,
-        ):
+        refusal = self.assertRaisesRegex(slmrun.Error, "frame 0: missing image")
+        with refusal, self.start(bridged, out="night") as run:
             run.step()

@@ -32,6 +32,14 @@ class FolderTest(Lab):
         self.assertEqual([s["flow"]["speed"] for s in by_frame], [night.settings["flow"]["speed"]] * 2 + [12, 12])
         self.assertEqual([s["turbulence"]["r0"] for s in by_frame], [0.05, 0.05, 0.05, 0.1])
 
+    def test_figures_stand_in_for_images(self):
+        camera = {"kind": "virtual", "keep": "figures"}
+        with self.start({"camera": camera, "flow.mode": "independent"}, display="virtual", out="night") as run:
+            brightest = [int(run.image().max()) for _ in run.steps(3)]
+        night = slmrun.RunFolder("night")
+        figures = [night.figures(row.frame) for row in night]
+        self.assertEqual([round(each["peak"] + each["black"]) for each in figures], brightest)
+
     def test_unconfirmed_and_torn_rows_are_no_frames(self):
         self.record()
         log = self.dir / "night" / "frames.csv"

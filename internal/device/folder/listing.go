@@ -103,7 +103,7 @@ func (l *listing) news(thorough bool) (images, strays []string, err error) {
 		switch {
 		case isKnown && !thorough && name != l.latest:
 		case isImage(name):
-			if at, isFile := l.stamp(name); isFile && !(isKnown && l.unchanged(name, at)) {
+			if at, isFile := l.stamp(name); isFile && (!isKnown || !l.unchanged(name, at)) {
 				images = append(images, name)
 			}
 		case !isKnown:

@@ -13,8 +13,7 @@ type object uintptr
 
 // A glibError is laid out as a GError.
 type glibError struct {
-	domain  uint32
-	code    int32
+	_, _    int32 // its domain and its code
 	message *byte
 }
 

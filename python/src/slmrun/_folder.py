@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import csv
 import importlib
 import sys
 import tempfile
@@ -102,6 +103,24 @@ class RunFolder:
             raise Error(f'there is no {path}; a run keeps none without a camera, or with keep = "figures"') from None
         except (OSError, ValueError) as fault:
             raise Error(f"cannot read {path}: {fault}") from None
+
+    def figures(self, frame: int) -> dict[str, float]:
+        """Return a frame's row of figures.csv, which camera.keep = "figures" stores in place of its image."""
+        if self[frame].frame not in self._figures:
+            raise Error(f"{self.path / 'figures.csv'} has no row for frame {frame}")
+        return self._figures[frame]
+
+    @cached_property
+    def _figures(self) -> dict[int, dict[str, float]]:
+        path = self.path / "figures.csv"
+        try:
+            whole_lines = path.read_text(encoding="utf-8-sig").split("\n")[:-1]
+            return {
+                int(row.pop("frame")): {name: float(cell or "nan") for name, cell in row.items()}
+                for row in csv.DictReader(whole_lines)
+            }
+        except (OSError, ValueError, KeyError, TypeError) as fault:
+            raise Error(f'cannot read {path}, which only a run with camera.keep = "figures" has: {fault}') from None
 
     def phase(self, frame: int, plane: int = 1) -> NDArray[np.float32]:
         """Return a frame's turbulence, which the slmrun program makes again: d×d radians, 0 outside the circle."""
