@@ -203,3 +203,18 @@ func TestTwentyGigabytesAreStreamed(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkPlayed(b *testing.B) {
+	ramp := func(_, x, y int) float64 { return float64(x+y) / 100 }
+	for name, file := range map[string][]string{"stack": screensOf(b, 8, 1080, 1080, ramp), "large": screensOf(b, 1, 1500, 8000, ramp)} {
+		b.Run(name, func(b *testing.B) {
+			sc := build(b, "", append(file, "slm.width=1920", "slm.height=1080", "flow.speed=0.64", "flow.direction_deg=2")...)
+			frames := sc.NewFrames()
+			for frame := int64(0); b.Loop(); frame++ {
+				if err := sc.Render(frames, frame%sc.Schedule.Frames()); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -74,10 +74,14 @@ func (p *Propagator) Window() image.Rectangle {
 // Propagate puts the d×d field at the receiver in dst, corners included. There
 // is a screen for each plane; a nil one, or none at all, is vacuum.
 func (p *Propagator) Propagate(dst []complex64, screens []Screen) {
-	p.propagate(dst, nil, screens, nil)
+	p.send(dst, screens, nil)
 }
 
 func (p *Propagator) propagate(dst, _ []complex64, screens []Screen, masks [][]complex64) {
+	p.send(dst, screens, masks)
+}
+
+func (p *Propagator) send(dst []complex64, screens []Screen, masks [][]complex64) {
 	g := p.grid
 	copy(g.re, p.re)
 	copy(g.im, p.im)
