@@ -265,15 +265,17 @@ func (f field) decodeString(raw any, dir string) (string, error) {
 	switch {
 	case f.choices != nil:
 		text = foldChoice(text)
-		if !slices.Contains(f.choices, text) {
+		at := slices.IndexFunc(f.choices, func(choice string) bool { return choice == text || strings.ReplaceAll(choice, "_", "") == text })
+		if at < 0 {
 			return "", fmt.Errorf("is unknown; choose %s", strings.Join(f.choices, ", "))
 		}
+		return f.choices[at], nil
 	case !ok:
 		return "", errors.New("must be text in quotes")
 	case f.unit == "file", f.unit == "folder":
 		return resolvePath(text, dir)
 	}
-	return strings.ToValidUTF8(text, "\ufffd"), nil
+	return oddSpaces.Replace(strings.ToValidUTF8(text, "\ufffd")), nil
 }
 
 var choiceFolder = strings.NewReplacer("-", "_", " ", "_", "á", "a", "grey", "gray")

@@ -88,7 +88,7 @@ var (
 )
 
 // plainSpaces replaces the non-breaking spaces that come with text from a web
-// page or a PDF. It leaves strings alone, since a file's name may have one.
+// page or a PDF. It leaves strings to the decoder, since a file's name may have one.
 func plainSpaces(document string) string {
 	if oddSpaces.Replace(document) == document {
 		return document

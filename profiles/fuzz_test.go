@@ -12,8 +12,11 @@ func loadDocument(document []byte) (*Settings, error) {
 	if err := s.applyDocument(&layer{name: "fuzz", rank: rankProfile}, document); err != nil {
 		return nil, err
 	}
-	_, err := s.finish()
-	return s, err
+	quotedAt := s.Turbulence.R0Wavelength
+	if _, err := s.finish(); err != nil {
+		return nil, err
+	}
+	return s, s.restateLists(quotedAt)
 }
 
 // checkRecord holds settings to their promise: their TOML loads as they are.
@@ -29,6 +32,8 @@ func checkRecord(t *testing.T, s *Settings) {
 }
 
 func addDocuments(f *testing.F) {
+	f.Add([]byte("turbulence = { seeing = 1, r0_wavelength = 1e-6, wavelength = 2e-6 }\n[[changes]]\nframe = 1\nturbulence.strehl = 0.3\n"))
+	f.Add([]byte("turbulence.d_over_r0\u00a0= 3\nacquisition = { sweep_key = 'turbulence.diameter', sweep_values = [1, 2], realisations = 1 }\n"))
 	for _, profile := range Builtins() {
 		f.Add([]byte(profile.TOML))
 	}

@@ -147,6 +147,7 @@ func TestValuesAreRead(t *testing.T) {
 		{"turbulence.alpha=3/2", "1.5"},
 		{"turbulence.outer_scale=inf", "inf"},
 		{"turbulence.spectrum=von Kármán", `"von_karman"`},
+		{"turbulence.spectrum=vonKarman", `"von_karman"`},
 		{"flow.speed=36 km/h", "10"},
 		{"flow.direction_deg=−90°", "-90"},
 		{"flow.time_step=realtime", `"realtime"`},
@@ -269,8 +270,14 @@ func TestModelsSupplyWhatIsLeftOut(t *testing.T) {
 
 func TestNonBreakingSpacesAreSpaces(t *testing.T) {
 	document := strings.ReplaceAll("description_=_'a_b' #_it's\n_[turbulence]\n_r0_=_\"2_cm\"_\nspectrum_= 'von_karman'\n", "_", "\u00a0")
-	if s, _ := mustLoad(t, write(t, "p.toml", document)); s.Turbulence.R0 != 0.02 || s.Turbulence.Spectrum != "von_karman" || s.Description != "a\u00a0b" {
+	if s, _ := mustLoad(t, write(t, "p.toml", document)); s.Turbulence.R0 != 0.02 || s.Turbulence.Spectrum != "von_karman" || s.Description != "a b" {
 		t.Errorf("got\n%s", s.TOML())
+	}
+	for _, name := range []string{"my lut.csv", "my\u00a0lut.csv"} {
+		path := write(t, name, "")
+		if s, _ := mustLoad(t, "", "slm.lut="+filepath.Join(filepath.Dir(path), "my\u00a0lut.csv")); s.SLM.LUT != path {
+			t.Errorf("got %q, want %q", s.SLM.LUT, path)
+		}
 	}
 }
 

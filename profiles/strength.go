@@ -186,6 +186,9 @@ func (s *Settings) restate(overrides Overrides, quotedAt float64) (Overrides, er
 	var st strength
 	for _, key := range strengthKeys {
 		value, given := overrides[key].(float64)
+		if overrides[key] == "none" {
+			return nil, fmt.Errorf("%s needs a value; turbulence.enabled = false takes the turbulence away", key)
+		}
 		if given && st.key != "" {
 			return nil, fmt.Errorf("%s and %s both give the strength; keep one", st.key, key)
 		}

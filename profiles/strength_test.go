@@ -91,6 +91,7 @@ func TestStrengthsThatCannotHold(t *testing.T) {
 		"turbulence = { d_over_r0 = 1e6, diameter = 1e-3 }": "makes r0 = 1e-09 m",
 		"aperture = { diameter = 4e-3, diameter_px = 99 }":  "both give the circle's size",
 
+		"[[changes]]\nframe = 3\nturbulence.strehl = 'none'":                                                                            "needs a value",
 		"[[changes]]\nframe = 3\nturbulence = { r0 = 1, seeing = 1 }":                                                                   "frame 3: turbulence.r0 and turbulence.seeing both",
 		sweep + "'turbulence.diameter'\n[[changes]]\nframe = 1\nturbulence.d_over_r0 = 1":                                               "another r0 at each point",
 		"turbulence = { r0_wavelength = 1e-6, wavelength = 1e-6 }\n" + sweep + "'turbulence.wavelength'\n[[planes]]\nturbulence.r0 = 1": "cannot be given again",

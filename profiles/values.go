@@ -42,6 +42,9 @@ var drivePattern = regexp.MustCompile(`^[A-Za-z]:[\\/]`)
 func resolvePath(path, dir string) (string, error) {
 	file, name := filename.Split(path)
 	file, err := resolveFile(file, dir)
+	if _, absent := os.Lstat(file); absent != nil {
+		file = oddSpaces.Replace(file) // a non-breaking space is a space, unless the file's name has it
+	}
 	return filename.Join(file, name), err
 }
 
