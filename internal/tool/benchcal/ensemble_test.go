@@ -99,3 +99,21 @@ func TestRandomBenches(t *testing.T) {
 		}
 	}
 }
+
+// TestAFullSizePanel is for its time and memory, which GNU time shows.
+func TestAFullSizePanel(t *testing.T) {
+	if os.Getenv("SLMRUN_LONG") == "" {
+		t.Skip("it takes a minute; set SLMRUN_LONG=1")
+	}
+	r := newTrial(t, AllSteps, append(virtualtest.Flawed(0, 1920, 1080), "virtual.aberration=2", "virtual.delay=150ms", "virtual.settling=20ms", "camera.bits=8", "virtual.black_level=10", "virtual.noise=0.005")...)
+	if err := r.run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	figures := r.figures()
+	for _, name := range slices.Sorted(maps.Keys(figures)) {
+		t.Logf("%-30s %8.4g", name, figures[name])
+	}
+	if figures["Strehl"] < 0.95 || figures["seconds at 10 a second"] > 240 {
+		t.Error("the Strehl ratio is under 0.95, or the waits leave less than a minute of five for computing")
+	}
+}

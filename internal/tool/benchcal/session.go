@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
@@ -124,6 +125,9 @@ func (s *session) open(ctx context.Context) (err error) {
 	}
 	if s.folder, err = openFolder(s.Out, b.Settings, s.BenchFile); err != nil {
 		return device.Refusef("%v", err)
+	}
+	if strings.EqualFold(b.Settings.Camera.Kind, "virtual") {
+		b.NewTrigger = nil // the virtual camera needs none, and a real one must not fire
 	}
 	if s.Photodiode == nil { // else it is opened with the panel, by its step
 		if err := b.Open(ctx); err != nil {
