@@ -4,7 +4,7 @@ package optics
 // mask is nil, or a factor on the field at each pixel of the Window, row by row.
 // It acts together with the plane's screen.
 func (p *Propagator) PropagateMasked(dst []complex64, screens []Screen, masks [][]complex64) {
-	p.propagate(dst, nil, screens, masks)
+	p.send(dst, screens, masks)
 }
 
 func (g *grid) mask(factors []complex64) {

@@ -15,6 +15,8 @@ type focus struct {
 	img    *spot.Image
 	view   wavefront.View
 	strehl float64
+	// grating is the carrier, as deep as the camera allows.
+	grating grating
 }
 
 // Under poorStrehl the result draws a warning, and under worstStrehl it is refused.
@@ -46,11 +48,7 @@ func (s *session) check(ctx context.Context, field *wavefront.Field, found *find
 		s.bench.Warn(fmt.Sprintf("the correction takes the Strehl ratio from %.2f only to %.2f; %s", before.strehl, after.strehl, advice))
 	}
 	found.reportf("Strehl ratio: %.2f before, %.2f after", before.strehl, after.strehl)
-	g, err := s.meterFirstOrder(ctx, nil, 0.6)
-	if err != nil {
-		return err
-	}
-	if _, _, err := s.refineMap(ctx, g); err != nil {
+	if _, _, err := s.refineMap(ctx, after.grating); err != nil {
 		return err
 	}
 	s.recordMap(found)
@@ -66,6 +64,7 @@ func (s *session) measureFocus(ctx context.Context, field *wavefront.Field) (f f
 	if err != nil {
 		return f, err
 	}
+	f.grating = g
 	const longer = 16
 	if short := s.exposure; !s.bench.CameraInfo().Adjustable || s.within(longer*short) != longer*short {
 		f.img, err = s.firstOrder(ctx, g, window, 8, 8)
