@@ -106,21 +106,26 @@ func (r *reader[T]) read(axes []axis, offset int64, index int) error {
 	return nil
 }
 
-// decodeRun has loops of its own for float32, in which screens are played as they are read.
+// decodeRun has loops of its own for the types in which screens are played as
+// they are read: from NumPy, from FITS, and from MATLAB.
 func (r *reader[T]) decodeRun(dst []T, src []byte, a axis) {
-	stride := int(a.stride)
-	switch {
-	case r.part.Scaling != nil || r.part.Type.Kind != Float || r.part.Type.Bytes != 4:
+	stride, isPlain := int(a.stride), r.part.Scaling == nil
+	switch t := r.part.Type; {
+	case isPlain && t == Type{Float, 4, false}:
 		for i := range a.size {
-			dst[i*a.step] = T(r.decode(src[i*stride:]))
+			dst[i*a.step] = T(math.Float32frombits(binary.LittleEndian.Uint32(src[i*stride:])))
 		}
-	case r.part.Type.BigEndian:
+	case isPlain && t == Type{Float, 4, true}:
 		for i := range a.size {
 			dst[i*a.step] = T(math.Float32frombits(binary.BigEndian.Uint32(src[i*stride:])))
 		}
+	case isPlain && t == Type{Float, 8, false}:
+		for i := range a.size {
+			dst[i*a.step] = T(math.Float64frombits(binary.LittleEndian.Uint64(src[i*stride:])))
+		}
 	default:
 		for i := range a.size {
-			dst[i*a.step] = T(math.Float32frombits(binary.LittleEndian.Uint32(src[i*stride:])))
+			dst[i*a.step] = T(r.decode(src[i*stride:]))
 		}
 	}
 }

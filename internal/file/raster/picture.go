@@ -77,6 +77,9 @@ func (s *Stack) openPicture(r io.ReaderAt, size int64) error {
 		s.Levels, s.Bits = 65536, 16
 	}
 	s.decode = func(_ int, dst []float32) (bool, error) {
+		if decodeGrayPNG(data, s.Width, s.Height, dst) {
+			return false, nil
+		}
 		img, _, err := image.Decode(bytes.NewReader(data))
 		if err != nil {
 			return false, pictureFault(data, err)
