@@ -123,8 +123,8 @@ func (f *fitter) step(longExposure []float32, strength float64) (fit, bool) {
 	transfer, slope := f.blur(strength)
 	emphasised := func(g func(float64) float64) func(float64) float64 {
 		return func(lag float64) float64 {
-			// Short lags err least by sampling, and long ones least by the camera's noise.
-			return g(lag) * fade(lag/f.usable) / math.Pow(1+strength*f.model.Structure(lag)/EmphasisKnee, EmphasisPower)
+			// Short lags err least by sampling, so the weight falls once D(r) passes 0.3 rad².
+			return g(lag) * fade(lag/f.usable) / math.Pow(1+strength*f.model.Structure(lag)/0.3, 1.5)
 		}
 	}
 	var terms, weights [3][]float32
@@ -154,5 +154,3 @@ func (f *fitter) step(longExposure []float32, strength float64) (fit, bool) {
 	}
 	return result, result.amplitude > 0 && !math.IsNaN(result.strength)
 }
-
-var EmphasisKnee, EmphasisPower = 0.3, 1.0

@@ -60,9 +60,13 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 	}
 	err := j.write("images.csv", func(w io.Writer) error {
 		j.table = bufio.NewWriter(w)
-		fmt.Fprintln(j.table, imageColumns)
+		columns := imageColumns
+		if j.receivesModes() {
+			columns = crosstalkColumns
+		}
+		fmt.Fprintln(j.table, columns)
 		for i, s := range measured {
-			if err := j.measure(s, j.report.Points[i]); err != nil {
+			if err := j.measure(ctx, s, j.report.Points[i]); err != nil {
 				return err
 			}
 		}
@@ -105,9 +109,14 @@ func (j *job) newPoint(s *stretch) *Point {
 }
 
 // measure fills in a point. What keeps it from being measured is a message, and no error.
-func (j *job) measure(s *stretch, p *Point) error {
-	if len(j.settings.Receive.Modes) > 0 || len(j.settings.Transmit.Modes) > 1 {
-		return j.measureModes(s, p)
+func (j *job) measure(ctx context.Context, s *stretch, p *Point) (err error) {
+	if j.receivesModes() {
+		p.Crosstalk, err = j.measureCrosstalk(ctx, s, p)
+		return err
+	}
+	if len(j.settings.Transmit.Modes) > 1 {
+		p.sayf("D/r0, the Strehl ratio, wander and scintillation need one beam, and crosstalk needs receive.modes; add those, or run the profile bench_check")
+		return nil
 	}
 	expected, err := j.expectationAt(s.first)
 	if err != nil {
@@ -141,12 +150,6 @@ func (j *job) measure(s *stretch, p *Point) error {
 	c := comparison{Point: p, view: j.view, result: result, expected: expected, screens: s.steps, hasCarrier: optics.Carrier > 0 || j.hasIdealCamera()}
 	c.conclude()
 	return j.plotPoint(&c)
-}
-
-// measureModes is for a run whose images are not those of one beam in the focus.
-func (j *job) measureModes(_ *stretch, p *Point) error {
-	p.sayf("D/r0, the Strehl ratio, wander and scintillation need one beam and no [receive] modes; measure them in a run of the profile bench_check")
-	return nil
 }
 
 const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,saturated"

@@ -87,6 +87,9 @@ type Point struct {
 	Wander        Figure `json:"wander"`
 	Scintillation Figure `json:"scintillation"`
 
+	// Crosstalk takes the place of those figures where modes were received.
+	*Crosstalk
+
 	// Resolution is the camera's pixels to λ/D, and ScaleFrom says how that is known.
 	Resolution Number `json:"px_per_lambda_over_d"`
 	ScaleFrom  string `json:"scale_from,omitempty"`
@@ -163,6 +166,15 @@ func (r *Report) nameOf(p *Point) string {
 
 // WriteText writes the table for the operator.
 func (r *Report) WriteText(w io.Writer) error {
+	if slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Crosstalk != nil }) {
+		var err error
+		for _, p := range r.Points {
+			if p.Crosstalk != nil && err == nil {
+				err = p.writeText(w, r.nameOf(p))
+			}
+		}
+		return err
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
 	fmt.Fprintln(table, "point\timages\tD/r0 (set)\tby short exposures\tStrehl (theory)\twander, λ/D\tscintillation")
 	for _, p := range r.Points {

@@ -42,7 +42,7 @@ func Open(dir, images string, sets []string) (_ *Run, warnings []string, err err
 	if err != nil {
 		return nil, nil, err
 	}
-	r.scene, err = scene.New(r.settings, scene.Options{NoHolograms: true, NoTurbulence: true})
+	r.scene, err = scene.New(r.settings, scene.Options{NoHolograms: true, NoTurbulence: !r.receivesModes()})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -101,6 +101,9 @@ func (r *Run) openImages(path string, rows []int, history record.History) (err e
 	r.places = rows
 	return nil
 }
+
+// receivesModes reports whether the images give crosstalk, and not the figures of one beam.
+func (r *Run) receivesModes() bool { return len(r.settings.Receive.Modes) > 0 }
 
 // Close closes the images.
 func (r *Run) Close() error { return r.stack.Close() }
