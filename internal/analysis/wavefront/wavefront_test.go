@@ -12,13 +12,14 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/disc"
 )
 
-// photograph sums the far field directly, at 3×3 points of each pixel. The camera's axes
+// photograph sums the far field directly, at 3×3 Gauss points of each pixel. The camera's axes
 // are along its rows and columns, but need not be equally long.
 func photograph(v View, d int, field func(x, y int) complex128) *spot.Image {
 	img := spot.NewImage(v.Window())
-	rows := make([]complex128, d)
+	rows, weights := make([]complex128, d), [3]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
+	place := func(third int) float64 { return float64(third/3) + math.Sqrt(0.15)*float64(third%3-1) }
 	for column := 3 * img.Rect.Min.X; column < 3*img.Rect.Max.X; column++ {
-		step := cmplx.Rect(1, -2*math.Pi*(float64(column-1)/3-v.Map.Origin.X)/v.Map.Along.X/float64(d))
+		step := cmplx.Rect(1, -2*math.Pi*(place(column)-v.Map.Origin.X)/v.Map.Along.X/float64(d))
 		for y := range d {
 			rows[y] = 0
 			for x := d - 1; x >= 0; x-- {
@@ -26,12 +27,12 @@ func photograph(v View, d int, field func(x, y int) complex128) *spot.Image {
 			}
 		}
 		for row := 3 * img.Rect.Min.Y; row < 3*img.Rect.Max.Y; row++ {
-			step := cmplx.Rect(1, -2*math.Pi*(float64(row-1)/3-v.Map.Origin.Y)/v.Map.Down.Y/float64(d))
+			step := cmplx.Rect(1, -2*math.Pi*(place(row)-v.Map.Origin.Y)/v.Map.Down.Y/float64(d))
 			var sum complex128
 			for y := d - 1; y >= 0; y-- {
 				sum = sum*step + rows[y]
 			}
-			img.Pix[img.Index(column/3, row/3)] += float32(real(sum * cmplx.Conj(sum)))
+			img.Pix[img.Index(column/3, row/3)] += float32(weights[column%3] * weights[row%3] * real(sum*cmplx.Conj(sum)))
 		}
 	}
 	return img
