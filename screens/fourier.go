@@ -16,24 +16,25 @@ type pairedField struct {
 	*fft.Synthesizer
 	kept, stream int
 	key          uint64
-	unused       [2]bool
+	drawn        bool
 }
 
 func newPairedField(n, kept int, amplitudes *split.Amplitudes, stream int) *pairedField {
 	return &pairedField{Synthesizer: fft.NewSynthesizer(n, kept, amplitudes.At), kept: kept, stream: stream}
 }
 
-// take makes grid(index&1) that screen's field, which the caller may then alter.
-func (p *pairedField) take(seed uint64, index int64) {
-	if key := keyOf(seed, index&^1, p.stream); key != p.key || !p.unused[index&1] {
+// draw makes sure that a screen's field is drawn.
+func (p *pairedField) draw(seed uint64, index int64) {
+	if key := keyOf(seed, index&^1, p.stream); key != p.key || !p.drawn {
 		p.Draw(key)
-		p.key, p.unused = key, [2]bool{true, true}
+		p.key, p.drawn = key, true
 	}
-	p.unused[index&1] = false
 }
 
-func (p *pairedField) grid(half int) split.Grid {
-	return split.Grid{Samples: p.Fields[half], Stride: p.Stride, Rows: p.kept}
+// rows returns part of a drawn screen's field, as a copy in a buffer from NewRows.
+func (p *pairedField) rows(buffer []float32, index int64, first, count int) split.Grid {
+	p.CopyRows(buffer, int(index&1), first, count)
+	return split.Grid{Samples: buffer, Stride: p.Stride, Rows: count}
 }
 
 // padding is the paper's ratio of the grid to the aperture.
@@ -43,6 +44,7 @@ const padding = 4
 // grid but zero, and none beyond Nyquist.
 type fourier struct {
 	field        *pairedField
+	buffer       []float32
 	subharmonics []subharmonic
 	normals      normals
 	x            []float32
@@ -60,6 +62,7 @@ func newFourier(density spectral.Density, d, levels int) *fourier {
 		return density(math.Hypot(u, v))
 	})
 	f := &fourier{field: newPairedField(n, d, amplitudes, bandsStream), x: zernike.Coordinates(d)}
+	f.buffer = f.field.NewRows(d)
 	// Each level divides the central cell in nine (Lane, Glindemann and Dainty, 1992).
 	step, radius := 2*math.Pi/float64(n), float64(d)/2
 	for range levels {
@@ -74,8 +77,8 @@ func newFourier(density spectral.Density, d, levels int) *fourier {
 }
 
 func (f *fourier) draw(square []float32, seed uint64, index int64) {
-	f.field.take(seed, index)
-	d, field := len(f.x), f.field.grid(int(index&1))
+	f.field.draw(seed, index)
+	d, field := len(f.x), f.field.rows(f.buffer, index, 0, len(f.x))
 	low := f.drawSubharmonics(keyOf(seed, index, subharmonicsStream))
 	for y := range d {
 		row := square[y*d:][:d]

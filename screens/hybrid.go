@@ -12,8 +12,9 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/zernike"
 )
 
-// rowsPerTask is a multiple of 4, so that each task starts on a coarse sample.
-const rowsPerTask = 64
+// rowsPerTask is a multiple of 16, so that each task starts on a block of the
+// field and on a coarse sample.
+const rowsPerTask = 32
 
 // hybrid draws the split screen. Each band lies on a periodic grid that is
 // wider than the screen by as much as the band's correlation reaches.
@@ -26,10 +27,21 @@ type hybrid struct {
 
 	x          []float32
 	polynomial zernike.Quintic
-	upsamplers [][]*split.Upsampler // by band and worker
-	dst        []float32
-	half       int // which of each band's two fields is in use
-	drawTask   func(worker, task int)
+	// The finest band has scratch for each worker, and every other for its whole grid.
+	fine, coarse []bandScratch
+	coarseSum    split.Grid
+	dst          []float32
+	index        int64
+	drawTask     func(worker, task int)
+}
+
+type bandScratch struct {
+	buffer    []float32
+	upsampler *split.Upsampler
+}
+
+func newBandScratch(field *pairedField, rows int) bandScratch {
+	return bandScratch{field.NewRows(rows), split.NewUpsampler((field.kept + 3) / 4 * 4)}
 }
 
 func newHybrid(density spectral.Density, aperture Aperture, modes int) *hybrid {
@@ -42,40 +54,40 @@ func newHybrid(density spectral.Density, aperture Aperture, modes int) *hybrid {
 		amplitudes := plan.Amplitudes(plan.Band(band), n)
 		h.amplitudes = append(h.amplitudes, amplitudes)
 		h.bands = append(h.bands, newPairedField(n, kept, amplitudes, bandsStream+band))
-		upsamplers := make([]*split.Upsampler, parallel.Workers())
-		for worker := range upsamplers {
-			upsamplers[worker] = split.NewUpsampler((kept + 3) / 4 * 4)
-		}
-		h.upsamplers = append(h.upsamplers, upsamplers)
+	}
+	for range parallel.Workers() {
+		h.fine = append(h.fine, newBandScratch(h.bands[0], rowsPerTask))
+	}
+	for _, field := range h.bands[1:] {
+		h.coarse = append(h.coarse, newBandScratch(field, field.kept))
 	}
 	return h
 }
 
 func (h *hybrid) draw(dst []float32, seed uint64, index int64) {
-	h.dst, h.half = dst, int(index&1)
+	h.dst, h.index = dst, index
 	for band := len(h.bands) - 1; band >= 0; band-- {
-		h.bands[band].take(seed, index)
+		h.bands[band].draw(seed, index)
 		if band > 0 {
-			h.addCoarser(0, band, 0, h.bands[band].kept)
+			h.coarseSum = h.sumRows(h.coarse[band-1], band, 0, h.bands[band].kept)
 		}
 	}
 	h.polynomial.SetModes(h.modes.draw(keyOf(seed, index, modesStream), nil), 1)
 	parallel.ForWorker((h.aperture.Bounds().Dy()+rowsPerTask-1)/rowsPerTask, h.drawTask)
 }
 
-// addCoarser adds the coarser bands to some rows of a band, and returns those.
-func (h *hybrid) addCoarser(worker, band, first, rows int) split.Grid {
-	fine := h.bands[band].grid(h.half)
-	fine.Samples, fine.Rows = fine.Row(0, first), rows
+// sumRows returns some rows of a band plus the coarser bands, which are in h.coarseSum.
+func (h *hybrid) sumRows(scratch bandScratch, band, first, count int) split.Grid {
+	rows := h.bands[band].rows(scratch.buffer, h.index, first, count)
 	if band+1 < len(h.bands) {
-		h.upsamplers[band][worker].Add(fine, band, h.bands[band+1].grid(h.half), 0, first/4)
+		scratch.upsampler.Add(rows, band, h.coarseSum, 0, first/4)
 	}
-	return fine
+	return rows
 }
 
 func (h *hybrid) drawRows(worker, task int) {
 	bounds, d, first := h.aperture.Bounds(), h.aperture.Pixels, task*rowsPerTask
-	fine := h.addCoarser(worker, 0, first, min(rowsPerTask, bounds.Dy()-first))
+	fine := h.sumRows(h.fine[worker], 0, first, min(rowsPerTask, bounds.Dy()-first))
 	for i := range fine.Rows {
 		y := bounds.Min.Y + first + i
 		row, from, _ := disc.Clip(h.dst, d, bounds, y)

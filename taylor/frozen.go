@@ -23,7 +23,9 @@ type frozen struct {
 	bands        []*split.Amplitudes
 	zernikeParts []zernikePart
 	layers       []layer
-	x            []float32
+	// x holds the coordinates of the circle's pixels, and the screen starts at corner.
+	x      []float32
+	corner image.Point
 
 	coefficients []float64
 	polynomial   zernike.Quintic
@@ -59,7 +61,7 @@ func newFrozen(c *Config) (*frozen, error) {
 	aperture := c.Screens.Aperture
 	density := spectral.Density(c.Screens.Spectrum.Density).InUnitsOf(aperture.Pitch())
 	plan := split.New(density, aperture.Pixels, cmp.Or(c.Screens.Modes, zernike.QuinticModes))
-	f := &frozen{config: c, coefficients: make([]float64, plan.Modes), x: zernike.Coordinates(aperture.Pixels)}
+	f := &frozen{config: c, coefficients: make([]float64, plan.Modes), x: zernike.Coordinates(aperture.Pixels), corner: aperture.Bounds().Min}
 	design := f.designSheets
 	if c.BoilingTime > 0 && c.BoilingScale > 0 {
 		design = f.designEddies
@@ -135,10 +137,9 @@ func nearestPixel(pixels float64) float64 {
 }
 
 func (f *frozen) row(dst []float32, x, y int) {
-	aperture := &f.config.Screens.Aperture
-	corner := aperture.Bounds().Min
-	along := f.polynomial.Along(disc.Coordinate(aperture.Pixels, corner.Y+y))
-	f.shifts[0].start(dst, f.x[corner.X+x:], &along, x, y)
+	var along [6]float32
+	f.polynomial.Along(&along, disc.Coordinate(len(f.x), f.corner.Y+y))
+	f.shifts[0].start(dst, f.x[f.corner.X+x:], &along, x, y)
 	for i := 1; i < len(f.shifts); i++ {
 		f.shifts[i].add(dst, x, y)
 	}

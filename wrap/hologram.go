@@ -1,6 +1,7 @@
 package wrap
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"slices"
@@ -21,17 +22,27 @@ type Source interface {
 // neighbouring rows, which a source reads twice, are still in a core's cache.
 const rowsPerTask = 32
 
+const rowsPerBatch = 16
+
 // Hologram renders frames. The static terms are summed once, when it is made.
 // It is not for concurrent use.
 type Hologram struct {
 	config Config
-	quiet  *Frame      // the region without turbulence
-	static [][]float32 // turns, for each row of the region
-	rows   [][]float32 // scratch for each worker
+	rows   []staticRow               // of the region
+	phases [][rowsPerBatch][]float32 // scratch for each worker
 
 	dst        *Frame
 	source     Source
 	renderTask func(worker, task int)
+}
+
+// staticRow is what stays from frame to frame in one row of the region.
+type staticRow struct {
+	turns []float32
+	// quiet is the row's grays without turbulence.
+	quiet []byte
+	// The columns from ≤ x < to of the region show turbulence.
+	from, to int
 }
 
 // NewHologram checks the configuration and sums its static terms.
@@ -40,32 +51,42 @@ func NewHologram(c Config) (*Hologram, error) {
 		return nil, err
 	}
 	width, height := c.Region.Dx(), c.Region.Dy()
-	h := &Hologram{config: c, quiet: NewFrame(width, height, c.LUT.bits), static: make([][]float32, height)}
+	h := &Hologram{config: c, rows: make([]staticRow, height)}
 	h.renderTask = h.renderRows
-	for range parallel.Workers() {
-		h.rows = append(h.rows, kernels.Floats(width))
+	h.phases = make([][rowsPerBatch][]float32, parallel.Workers())
+	for worker := range h.phases {
+		for i := range rowsPerBatch {
+			h.phases[worker][i] = kernels.Floats(width)
+		}
 	}
-	zeros := kernels.Zeros(width)
+	zeros, quiet := kernels.Zeros(width), NewFrame(width, height, c.LUT.bits)
 	var kept []float32
 	if c.hasStatic() {
 		kept = kernels.Floats(width * height)
 	}
 	var broken atomic.Bool
 	parallel.ForWorker(height, func(worker, row int) {
-		turns := h.rows[worker]
-		h.static[row] = zeros
+		from, to := c.covered(c.Region.Min.Y + row)
+		h.rows[row] = staticRow{zeros, quiet.run(0, width, row), from - c.Region.Min.X, to - c.Region.Min.X}
+		turns := h.phases[worker][0]
 		if kept != nil {
 			turns = kept[row*width:][:width]
-			h.static[row] = turns
+			h.rows[row].turns = turns
 		}
-		c.staticRow(turns, c.Region.Min.Y+row)
+		c.sumStatic(turns, c.Region.Min.Y+row)
 		if math.IsNaN(kernels.Dot(turns, turns)) {
 			broken.Store(true)
 		}
-		c.LUT.wrap(h.quiet.run(0, width, row), zeros, turns, 0)
+		c.LUT.wrap(h.rows[row].quiet, zeros, turns, 0)
 	})
 	if broken.Load() {
 		return nil, errors.New("the carrier, added phase or flatness map has a value that is not a finite number")
+	}
+	// Equal rows share their memory, which then stays in the cache.
+	for row := 1; row < height; row++ {
+		if bytes.Equal(h.rows[row].quiet, h.rows[row-1].quiet) {
+			h.rows[row].quiet = h.rows[row-1].quiet
+		}
 	}
 	h.config.Added, h.config.Flatness = nil, nil
 	return h, nil
@@ -79,31 +100,56 @@ func (h *Hologram) Render(dst *Frame, turbulence Source) {
 		panic("wrap: the frame does not match the hologram")
 	}
 	h.dst, h.source = dst, turbulence
-	parallel.ForWorker((len(h.static)+rowsPerTask-1)/rowsPerTask, h.renderTask)
+	parallel.ForWorker((len(h.rows)+rowsPerTask-1)/rowsPerTask, h.renderTask)
 }
 
+// renderRows takes the phases of several rows, and then wraps them. The source's
+// rows and the LUT each fit the first-level cache, but not both at once.
 func (h *Hologram) renderRows(worker, task int) {
-	c := &h.config
-	left, right, screen := c.Region.Min.X, c.Region.Max.X, c.Aperture
+	end := min((task+1)*rowsPerTask, len(h.rows))
+	for first := task * rowsPerTask; first < end; first += rowsPerBatch {
+		phases := h.phases[worker][:min(rowsPerBatch, end-first)]
+		for i, phase := range phases {
+			h.takePhase(phase, first+i)
+		}
+		for i, phase := range phases {
+			h.wrapRow(phase, first+i)
+		}
+	}
+}
+
+func (h *Hologram) takePhase(phase []float32, row int) {
+	c, r := &h.config, &h.rows[row]
+	if h.source == nil || r.from == r.to {
+		return
+	}
+	screen := c.Aperture
 	if c.FullCoverage {
 		screen = c.Region
 	}
-	scale := float32(float64(c.Sign) / (2 * math.Pi))
-	for row := task * rowsPerTask; row < min((task+1)*rowsPerTask, len(h.static)); row++ {
-		y := c.Region.Min.Y + row
-		from, to := c.covered(y)
-		if h.source == nil || from == to {
-			copy(h.dst.run(left, right, y), h.quiet.run(0, right-left, row))
-			continue
-		}
-		// A covered run is symmetric, so it starts at the same column when flipped.
-		phase := h.rows[worker][:to-from]
-		h.source.Row(phase, from-screen.Min.X, mirror(y-screen.Min.Y, screen.Dy(), c.FlipY))
-		if c.FlipX {
-			slices.Reverse(phase)
-		}
-		copy(h.dst.run(left, from, y), h.quiet.run(0, from-left, row))
-		c.LUT.wrap(h.dst.run(from, to, y), phase, h.static[row][from-left:], scale)
-		copy(h.dst.run(to, right, y), h.quiet.run(to-left, right-left, row))
+	// A covered run is symmetric, so it starts at the same column when flipped.
+	phase = phase[:r.to-r.from]
+	corner := c.Region.Min.Sub(screen.Min)
+	h.source.Row(phase, corner.X+r.from, mirror(corner.Y+row, screen.Dy(), c.FlipY))
+	if c.FlipX {
+		slices.Reverse(phase)
 	}
+}
+
+func (h *Hologram) wrapRow(phase []float32, row int) {
+	c, r := &h.config, &h.rows[row]
+	dst := h.dst.run(c.Region.Min.X, c.Region.Max.X, c.Region.Min.Y+row)
+	if h.source == nil || r.from == r.to {
+		copy(dst, r.quiet)
+		return
+	}
+	from, to := pixelSize(c.LUT.bits)*r.from, pixelSize(c.LUT.bits)*r.to
+	// The margins arrive in the cache while the rest is wrapped.
+	kernels.Prefetch(dst[:from])
+	kernels.Prefetch(dst[to:])
+	kernels.Prefetch(r.quiet[:from])
+	kernels.Prefetch(r.quiet[to:])
+	c.LUT.wrap(dst[from:to], phase[:r.to-r.from], r.turns[r.from:], float32(c.Sign)*(1/(2*math.Pi)))
+	copy(dst[:from], r.quiet)
+	copy(dst[to:], r.quiet[to:])
 }

@@ -21,9 +21,9 @@ func (c *Config) covered(y int) (from, to int) {
 	return c.Aperture.Min.X + from, c.Aperture.Min.X + to
 }
 
-// staticRow sums the static terms along row y of the region, in turns. It
+// sumStatic sums the static terms along row y of the region, in turns. It
 // works in float64 and keeps the fraction, so that a steep carrier loses no digits.
-func (c *Config) staticRow(dst []float32, y int) {
+func (c *Config) sumStatic(dst []float32, y int) {
 	d, k := c.Aperture.Dx(), &c.Carrier
 	var gratingX, gratingY float64
 	if k.PeriodPx != 0 {

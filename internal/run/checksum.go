@@ -3,6 +3,7 @@ package run
 import (
 	"hash/crc32"
 
+	"github.com/slmrun/slmrun/internal/compute/kernels"
 	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -23,6 +24,7 @@ type piece struct {
 	frame, from, to int
 	shift           uint32 // x^(8·length) modulo the CRC's polynomial
 	crc             uint32
+	scratch         kernels.CRCState
 }
 
 func newChecksummer(frames []*wrap.Frame) *checksummer {
@@ -35,7 +37,7 @@ func newChecksummer(frames []*wrap.Frame) *checksummer {
 	}
 	c.sumOne = func(_, i int) {
 		p := &c.pieces[i]
-		p.crc = crc32.ChecksumIEEE(c.frames[p.frame].Pix[p.from:p.to])
+		p.crc = p.scratch.Checksum(c.frames[p.frame].Pix[p.from:p.to])
 	}
 	return c
 }

@@ -85,10 +85,12 @@ func TestSynthesizerPutsVarianceAtTheFrequenciesAskedFor(t *testing.T) {
 		}
 		return 0
 	})
+	a, b := y.NewRows(20), y.NewRows(20)
 	var own, lagged, crossed []float64
 	for key := range uint64(draws) {
 		y.Draw(key)
-		a, b := y.Fields[0], y.Fields[1]
+		y.CopyRows(a, 0, 0, 20)
+		y.CopyRows(b, 1, 0, 20)
 		own = append(own, float64(b[7]*b[7]))
 		lagged = append(lagged, float64(a[0]*a[3*y.Stride+1]))
 		crossed = append(crossed, float64(a[7]*b[7]))

@@ -103,10 +103,11 @@ func (l *line) strip(square []float32, s int) []float32 {
 // transformAcross fills strip with elements 16s…16s+15 of every strip of
 // square, turned so that lanes become elements, and transforms it.
 func (l *line) transformAcross(strip, square []float32, s int) {
+	ahead := 2 * l.n * element // the block after the next
 	for first := 0; first < l.n; first += lanes {
 		block := l.strip(square, first/lanes)[s*lanes*element:]
-		kernels.Transpose(strip, l.reversed, first, block, element)
-		kernels.Transpose(strip[lanes:], l.reversed, first, block[lanes:], element)
+		kernels.TransposeAhead(strip, l.reversed, first, block, element, ahead)
+		kernels.TransposeAhead(strip[lanes:], l.reversed, first, block[lanes:], element, ahead)
 	}
 	l.transform(strip)
 }

@@ -8,15 +8,15 @@ import (
 // Synthesizer makes periodic Gaussian random fields, two at a time, by drawing
 // their Fourier coefficients. It uses every core, and is not for concurrent use.
 type Synthesizer struct {
-	// Fields are the corners of the two latest fields, in rows Stride apart.
-	Fields [2][]float32
+	line
+	// Stride is the distance between the rows that CopyRows writes.
 	Stride int
 
-	line
-	strips        int // that are kept
-	gains         Gains
-	rows          kernels.Targets
+	strips int // across the part that is kept
+	gains  Gains
+	// square holds the transforms, and in the end the fields, in blocks of 16 × 16.
 	square        []float32
+	blocks, rows  kernels.Targets
 	spares        [][]float32
 	counters      []uint64
 	key           uint64
@@ -31,9 +31,8 @@ func NewSynthesizer(n, kept int, amplitude func(u, v int) float64) *Synthesizer 
 	// An odd number of cache lines in a row spreads a column over the whole cache.
 	y := &Synthesizer{line: newLine(n), strips: strips, Stride: (strips | 1) * lanes}
 	y.gains = layOut(n, func(v int) int { return y.position[v] }, amplitude)
-	y.rows = rowsApart(kept, y.Stride)
-	y.square = kernels.Floats(2 * n * n)
-	y.Fields = [2][]float32{kernels.Floats(kept * y.Stride), kernels.Floats(kept * y.Stride)}
+	y.blocks = kernels.NewTargets(strips*lanes, func(row int) int { return row/lanes*n*element + row%lanes*lanes })
+	y.rows, y.square = rowsApart(lanes, y.Stride), kernels.Floats(2*n*n)
 	for range parallel.Workers() {
 		y.spares = append(y.spares, kernels.Floats(n*element))
 	}
@@ -44,7 +43,7 @@ func NewSynthesizer(n, kept int, amplitude func(u, v int) float64) *Synthesizer 
 	return y
 }
 
-// Draw fills Fields with the two independent fields that belong to a key.
+// Draw makes the two independent fields that belong to a key.
 func (y *Synthesizer) Draw(key uint64) {
 	y.key = key
 	parallel.ForWorker(y.n/lanes, y.draw)
@@ -62,9 +61,33 @@ func (y *Synthesizer) drawStrip(_, s int) {
 	apply(y.stages[early:], strip)
 }
 
+// deliverStrip puts 16 columns of each field where their transforms were, which
+// is still in the cache.
 func (y *Synthesizer) deliverStrip(worker, s int) {
 	strip := y.spares[worker]
 	y.transformAcross(strip, y.square, s)
-	kernels.Scatter(y.Fields[0][s*lanes:], y.rows, strip, element)
-	kernels.Scatter(y.Fields[1][s*lanes:], y.rows, strip[lanes:], element)
+	for field := range 2 {
+		kernels.Scatter(y.block(field, s), y.blocks, strip[field*lanes:], element)
+	}
+}
+
+func (y *Synthesizer) block(field, s int) []float32 { return y.square[(2*s+field)*lanes*lanes:] }
+
+// NewRows returns room for so many rows from CopyRows.
+func (y *Synthesizer) NewRows(count int) []float32 {
+	return kernels.Floats((count + lanes - 1) / lanes * lanes * y.Stride)
+}
+
+// CopyRows copies rows of field 0 or 1 to dst, from a multiple of 16 on. It may be
+// called from several goroutines at once.
+func (y *Synthesizer) CopyRows(dst []float32, field, first, count int) {
+	for row := 0; row < count; row += lanes {
+		start := (first + row) / lanes * y.n * element
+		for s := range y.strips {
+			if s+2 < y.strips {
+				kernels.Prefetch(y.block(field, s+2)[start:][:lanes*lanes])
+			}
+			kernels.Scatter(dst[row*y.Stride+s*lanes:], y.rows, y.block(field, s)[start:], lanes)
+		}
+	}
 }

@@ -29,12 +29,17 @@ func addScaledVector(dst, src []float32, scale float32) bool {
 	return active != portable
 }
 
+// shiftChunk is as much as the AVX2 shift loops have scratch space for.
+const shiftChunk = 1024
+
 func shiftAddVector(dst, a, b, c, d []float32, down, across *[4]float32) bool {
 	switch active {
 	case avx512:
 		shiftAddAVX512(&dst[0], &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
 	case avx2:
-		shiftAddAVX2(&dst[0], &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
+		for i := 0; i < len(dst); i += shiftChunk {
+			shiftAddAVX2(&dst[i], &a[i], &b[i], &c[i], &d[i], down, across, min(shiftChunk, len(dst)-i))
+		}
 	}
 	return active != portable
 }
@@ -109,15 +114,15 @@ func upsampleVector(dst, src []float32, w *[4][4]float32) int {
 }
 
 func quinticShiftVector(dst, x []float32, q *[6]float32, a, b, c, d []float32, down, across *[4]float32) bool {
-	if active == avx2 {
-		quinticShiftAVX2(&dst[0], &x[0], q, &a[0], &b[0], &c[0], &d[0], down, across, len(dst))
+	for i := 0; active == avx2 && i < len(dst); i += shiftChunk {
+		quinticShiftAVX2(&dst[i], &x[i], q, &a[i], &b[i], &c[i], &d[i], down, across, min(shiftChunk, len(dst)-i))
 	}
 	return active == avx2
 }
 
-func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool {
+func transposeVector(dst []float32, offsets []int32, src []float32, stride, ahead int) bool {
 	if active != portable {
-		transposeAVX2(&dst[0], &offsets[0], &src[0], stride)
+		transposeAVX2(&dst[0], &offsets[0], &src[0], stride, ahead)
 	}
 	return active != portable
 }
@@ -192,6 +197,9 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 // searchBlockBytes is the least output that the AVX-512 table loops take: two vectors.
 const searchBlockBytes = 128
 
+// lookUpBlock is the shortest row that the AVX2 table loops take.
+const lookUpBlock = 64
+
 func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float32) bool {
 	constants := [2]float32{scale, TableSteps}
 	searched := active == avx512 && t.runs != nil && len(dst) >= searchBlockBytes
@@ -200,12 +208,23 @@ func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float3
 		wrapTable8AVX512(&dst[0], &phase[0], &static[0], &constants, &t.runs.starts[0][0], len(phase))
 	case searched:
 		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &constants, &t.runs.starts[0][0], len(phase))
-	case active == portable || len(phase) < wrapBlock:
+	case active == portable || len(phase) < lookUpBlock:
 		return false
 	case t.size == 1:
 		lookUp8AVX2(&dst[0], &phase[0], &static[0], &constants, &t.entries[0], len(phase))
 	default:
 		lookUp16AVX2(&dst[0], &phase[0], &static[0], &constants, &t.entries[0], len(phase))
 	}
+	return true
+}
+
+// foldsWide is whether the processor has VPCLMULQDQ.
+var foldsWide = cpu.X86.HasAVX2 && extendedFeatures()&(1<<10) != 0
+
+func foldVector(state *CRCState, message []byte) bool {
+	if active != avx2 || !foldsWide {
+		return false
+	}
+	foldAVX2((*[foldBytes]byte)(state), &message[0], len(message)/foldBytes)
 	return true
 }

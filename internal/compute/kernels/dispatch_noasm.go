@@ -28,7 +28,9 @@ func quinticShiftVector(dst, x []float32, q *[6]float32, a, b, c, d []float32, d
 
 func scaledNormalsVector(dst, gains []float32, counters []uint64, schedule *[8]uint32) int { return 0 }
 
-func transposeVector(dst []float32, offsets []int32, src []float32, stride int) bool { return false }
+func transposeVector(dst []float32, offsets []int32, src []float32, stride, ahead int) bool {
+	return false
+}
 
 func dotVector(sums *[16]float32, a, b []float32) int { return 0 }
 
@@ -41,3 +43,7 @@ func wrapLinearVector(dst []byte, size int, phase, static []float32, scale float
 }
 
 func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float32) bool { return false }
+
+func foldVector(state *CRCState, message []byte) bool { return false }
+
+func prefetch(first *byte, lines int) {}

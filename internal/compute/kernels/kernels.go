@@ -26,6 +26,16 @@ var active = best()
 // InstructionSet names the form of the kernels that this processor runs.
 func InstructionSet() string { return [...]string{"Go", "AVX2", "AVX-512"}[active] }
 
+const cacheLine = 64
+
+// Prefetch asks for memory that will soon be used, and does not wait for it.
+func Prefetch[T byte | float32](memory []T) {
+	if len(memory) > 0 {
+		bytes := len(memory) * int(unsafe.Sizeof(memory[0]))
+		prefetch((*byte)(unsafe.Pointer(&memory[0])), bytes/cacheLine+1)
+	}
+}
+
 // Zeros is Floats for zeros that are only ever read. Memory that was never written
 // is one page at many addresses, which AMD's caches serve at half the speed.
 func Zeros(n int) []float32 {
@@ -36,8 +46,7 @@ func Zeros(n int) []float32 {
 
 // Floats returns n zeros that start on a cache line, where vectors load fastest.
 func Floats(n int) []float32 {
-	const line = 64
-	buffer := make([]float32, n+line/4)
-	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % line / 4)
+	buffer := make([]float32, n+cacheLine/4)
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % cacheLine / 4)
 	return buffer[skip : skip+n : skip+n]
 }

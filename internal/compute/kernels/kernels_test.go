@@ -1,10 +1,14 @@
 package kernels
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -57,10 +61,12 @@ func (t *trial) shuffled(n int) Targets {
 var uses = map[string]func(t *trial, n int){
 	"AddScaled": func(t *trial, n int) { AddScaled(t.row(n), t.row(n), -1.7) },
 	"ShiftAdd": func(t *trial, n int) {
+		n += n % 3 * 1000 // which passes a chunk of the AVX2 form
 		m := n + ShiftSlack
 		ShiftAdd(t.row(n), t.row(m), t.row(m), t.row(m), t.row(m), (*[4]float32)(t.row(4)), (*[4]float32)(t.row(4)))
 	},
 	"QuinticShift": func(t *trial, n int) {
+		n += n % 3 * 1000 // which passes a chunk of the AVX2 form
 		m := n + ShiftSlack
 		QuinticShift(t.row(n), t.row(n), (*[6]float32)(t.row(6)), t.row(m), t.row(m), t.row(m), t.row(m), (*[4]float32)(t.row(4)), (*[4]float32)(t.row(4)))
 	},
@@ -99,7 +105,10 @@ var uses = map[string]func(t *trial, n int){
 	"Scale":   func(t *trial, n int) { Scale(t.row(n*Element), t.row(n*Lanes)) },
 	"Scatter": func(t *trial, n int) { Scatter(t.row((n+1)*Element), t.shuffled(n+1), t.row(19*n+Lanes), 19) },
 	"Transpose": func(t *trial, n int) {
-		Transpose(t.row((n+Lanes)*Element), t.shuffled(n+Lanes), n, t.row(Lanes*(n+Lanes)), n+Lanes)
+		TransposeAhead(t.row((n+Lanes)*Element), t.shuffled(n+Lanes), n, t.row(Lanes*(n+Lanes)), n+Lanes, 1<<28)
+	},
+	"Checksum": func(t *trial, n int) {
+		binary.LittleEndian.PutUint32(t.grays(4), new(CRCState).Checksum(t.grays(16*n+n%3)))
 	},
 	"WrapLinear": func(t *trial, n int) {
 		WrapLinear(t.grays(n), 1, t.row(n), t.row(n), -0.159, 218)
@@ -136,6 +145,20 @@ func TestEveryFormGivesTheBitsOfItsTwin(t *testing.T) {
 					t.Fatalf("%s, %s, length %d: differs from the Go form", name, InstructionSet(), n)
 				}
 			}
+		}
+	}
+}
+
+// The generator takes registers 16 to 31 when it runs short, and only AVX-512 has them.
+func TestAVX2FormsUseSixteenRegisters(t *testing.T) {
+	source, err := os.ReadFile("vector_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	upper := regexp.MustCompile(`\b[XY](1[6-9]|[23][0-9])\b`)
+	for function := range strings.SplitSeq(string(source), "TEXT ·") {
+		if name, _, _ := strings.Cut(function, "("); strings.HasSuffix(name, "AVX2") && upper.MatchString(function) {
+			t.Errorf("%s uses %s", name, upper.FindString(function))
 		}
 	}
 }

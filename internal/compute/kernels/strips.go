@@ -107,9 +107,15 @@ func Scatter(dst []float32, to Targets, src []float32, stride int) {
 // Transpose copies the columns of a Lanes×Lanes block, whose rows are stride
 // apart in src, to the targets first…first+Lanes−1 in dst.
 func Transpose(dst []float32, to Targets, first int, src []float32, stride int) {
+	TransposeAhead(dst, to, first, src, stride, 0)
+}
+
+// TransposeAhead also prefetches the block that starts at the index ahead, which
+// need not lie within src.
+func TransposeAhead(dst []float32, to Targets, first int, src []float32, stride, ahead int) {
 	offsets := to.offsets[first : first+Lanes]
 	dst, src = dst[:to.reach], src[:(Lanes-1)*stride+Lanes]
-	if transposeVector(dst, offsets, src, stride) {
+	if transposeVector(dst, offsets, src, stride, ahead) {
 		return
 	}
 	for column, offset := range offsets {

@@ -8,9 +8,6 @@ package kernels
 func blendAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
 
 //go:noescape
-func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-
-//go:noescape
 func addScaledAVX2(dst *float32, src *float32, scale *float32, n int)
 
 //go:noescape
@@ -48,9 +45,6 @@ func wrapLinear16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels
 
 //go:noescape
 func blendAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, w *[4]float32, n int)
-
-//go:noescape
-func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
 
 //go:noescape
 func addScaledAVX512(dst *float32, src *float32, scale *float32, n int)
@@ -98,13 +92,27 @@ func normalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int)
 func scaledNormalsAVX2(dst *float32, counters *uint64, schedule *[8]uint32, pairs int, gains *float32)
 
 //go:noescape
+func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
+func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
 func quinticShiftAVX2(dst *float32, x *float32, q *[6]float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+
+//go:noescape
+func foldAVX2(state *[128]byte, message *byte, blocks int)
+
+func extendedFeatures() uint32
+
+//go:noescape
+func prefetch(first *byte, lines int)
 
 //go:noescape
 func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 
 //go:noescape
-func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
+func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int, ahead int)
 
 //go:noescape
 func modulateAVX2(dst *float32, a *uint16, b *uint16, alpha *uint16, beta *uint16, phase *byte, m *float32, blocks int)

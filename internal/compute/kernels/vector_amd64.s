@@ -84,100 +84,6 @@ DATA masks<>+112(SB)/8, $0x0000000000000000
 DATA masks<>+120(SB)/8, $0x0000000000000000
 GLOBL masks<>(SB), RODATA|NOPTR, $128
 
-// func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·shiftAddAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst+0(FP), AX
-	MOVQ         a+8(FP), CX
-	MOVQ         b+16(FP), DX
-	MOVQ         c+24(FP), BX
-	MOVQ         d+32(FP), SI
-	MOVQ         down+40(FP), DI
-	VBROADCASTSS (DI), Y0
-	VBROADCASTSS 4(DI), Y1
-	VBROADCASTSS 8(DI), Y2
-	VBROADCASTSS 12(DI), Y3
-	MOVQ         across+48(FP), DI
-	VBROADCASTSS (DI), Y4
-	VBROADCASTSS 4(DI), Y5
-	VBROADCASTSS 8(DI), Y6
-	VBROADCASTSS 12(DI), Y7
-	VMULPS       (CX), Y0, Y8
-	VMULPS       (DX), Y1, Y9
-	VADDPS       Y9, Y8, Y8
-	VMULPS       (BX), Y2, Y9
-	VMULPS       (SI), Y3, Y10
-	VADDPS       Y10, Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	LEAQ         (SI)(SI*1), DI
-	SUBQ         BX, DI
-	MOVQ         n+56(FP), R8
-	XORQ         R9, R9
-	SUBQ         $0x08, R8
-	JL           tail
-
-whole:
-	PREFETCHT1 32(DI)(R9*4)
-	VMULPS     32(CX)(R9*4), Y0, Y9
-	VMULPS     32(DX)(R9*4), Y1, Y10
-	VADDPS     Y10, Y9, Y9
-	VMULPS     32(BX)(R9*4), Y2, Y10
-	VMULPS     32(SI)(R9*4), Y3, Y11
-	VADDPS     Y11, Y10, Y10
-	VADDPS     Y10, Y9, Y9
-	VPERM2F128 $0x21, Y9, Y8, Y10
-	VMULPS     Y8, Y4, Y11
-	VPALIGNR   $0x04, Y8, Y10, Y12
-	VMULPS     Y12, Y5, Y12
-	VADDPS     Y12, Y11, Y11
-	VPALIGNR   $0x08, Y8, Y10, Y12
-	VMULPS     Y12, Y6, Y12
-	VPALIGNR   $0x0c, Y8, Y10, Y8
-	VMULPS     Y8, Y7, Y8
-	VADDPS     Y8, Y12, Y8
-	VADDPS     Y8, Y11, Y8
-	VMOVUPS    (AX)(R9*4), Y10
-	VADDPS     Y10, Y8, Y8
-	VMOVUPS    Y8, (AX)(R9*4)
-	VMOVAPS    Y9, Y8
-	ADDQ       $0x08, R9
-	SUBQ       $0x08, R8
-	JGE        whole
-
-tail:
-	ADDQ       $0x08, R8
-	JZ         done
-	LEAQ       masks<>+0(SB), R10
-	NEGQ       R8
-	VMOVUPS    64(R10)(R8*4), Y9
-	PREFETCHT1 32(DI)(R9*4)
-	VMULPS     32(CX)(R9*4), Y0, Y0
-	VMULPS     32(DX)(R9*4), Y1, Y1
-	VADDPS     Y1, Y0, Y0
-	VMULPS     32(BX)(R9*4), Y2, Y1
-	VMULPS     32(SI)(R9*4), Y3, Y2
-	VADDPS     Y2, Y1, Y1
-	VADDPS     Y1, Y0, Y0
-	VPERM2F128 $0x21, Y0, Y8, Y1
-	VMULPS     Y8, Y4, Y2
-	VPALIGNR   $0x04, Y8, Y1, Y3
-	VMULPS     Y3, Y5, Y3
-	VADDPS     Y3, Y2, Y2
-	VPALIGNR   $0x08, Y8, Y1, Y3
-	VMULPS     Y3, Y6, Y3
-	VPALIGNR   $0x0c, Y8, Y1, Y1
-	VMULPS     Y1, Y7, Y1
-	VADDPS     Y1, Y3, Y1
-	VADDPS     Y1, Y2, Y1
-	VMASKMOVPS (AX)(R9*4), Y9, Y2
-	VADDPS     Y2, Y1, Y1
-	VMASKMOVPS Y1, Y9, (AX)(R9*4)
-	VMOVAPS    Y0, Y8
-
-done:
-	VZEROUPPER
-	RET
-
 // func addScaledAVX2(dst *float32, src *float32, scale *float32, n int)
 // Requires: AVX
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
@@ -1287,99 +1193,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·shiftAddAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst+0(FP), AX
-	MOVQ         a+8(FP), CX
-	MOVQ         b+16(FP), DX
-	MOVQ         c+24(FP), BX
-	MOVQ         d+32(FP), SI
-	MOVQ         down+40(FP), DI
-	VBROADCASTSS (DI), Z0
-	VBROADCASTSS 4(DI), Z1
-	VBROADCASTSS 8(DI), Z2
-	VBROADCASTSS 12(DI), Z3
-	MOVQ         across+48(FP), DI
-	VBROADCASTSS (DI), Z4
-	VBROADCASTSS 4(DI), Z5
-	VBROADCASTSS 8(DI), Z6
-	VBROADCASTSS 12(DI), Z7
-	VMULPS       (CX), Z0, Z8
-	VMULPS       (DX), Z1, Z9
-	VADDPS       Z9, Z8, Z8
-	VMULPS       (BX), Z2, Z9
-	VMULPS       (SI), Z3, Z10
-	VADDPS       Z10, Z9, Z9
-	VADDPS       Z9, Z8, Z8
-	LEAQ         (SI)(SI*1), DI
-	SUBQ         BX, DI
-	MOVQ         n+56(FP), R8
-	XORQ         R9, R9
-	SUBQ         $0x10, R8
-	JL           tail
-
-whole:
-	PREFETCHT1 64(DI)(R9*4)
-	VMULPS     64(CX)(R9*4), Z0, Z9
-	VMULPS     64(DX)(R9*4), Z1, Z10
-	VADDPS     Z10, Z9, Z9
-	VMULPS     64(BX)(R9*4), Z2, Z10
-	VMULPS     64(SI)(R9*4), Z3, Z11
-	VADDPS     Z11, Z10, Z10
-	VADDPS     Z10, Z9, Z9
-	VMULPS     Z8, Z4, Z10
-	VALIGND    $0x01, Z8, Z9, Z11
-	VMULPS     Z11, Z5, Z11
-	VADDPS     Z11, Z10, Z10
-	VALIGND    $0x02, Z8, Z9, Z11
-	VMULPS     Z11, Z6, Z11
-	VALIGND    $0x03, Z8, Z9, Z8
-	VMULPS     Z8, Z7, Z8
-	VADDPS     Z8, Z11, Z8
-	VADDPS     Z8, Z10, Z8
-	VMOVUPS    (AX)(R9*4), Z10
-	VADDPS     Z10, Z8, Z8
-	VMOVUPS    Z8, (AX)(R9*4)
-	VMOVAPS    Z9, Z8
-	ADDQ       $0x10, R9
-	SUBQ       $0x10, R8
-	JGE        whole
-
-tail:
-	ADDQ       $0x10, R8
-	JZ         done
-	LEAQ       masks<>+0(SB), R10
-	NEGQ       R8
-	VMOVUPS    64(R10)(R8*4), Z9
-	VPTESTMD   Z9, Z9, K1
-	PREFETCHT1 64(DI)(R9*4)
-	VMULPS     64(CX)(R9*4), Z0, Z0
-	VMULPS     64(DX)(R9*4), Z1, Z1
-	VADDPS     Z1, Z0, Z0
-	VMULPS     64(BX)(R9*4), Z2, Z1
-	VMULPS     64(SI)(R9*4), Z3, Z2
-	VADDPS     Z2, Z1, Z1
-	VADDPS     Z1, Z0, Z0
-	VMULPS     Z8, Z4, Z1
-	VALIGND    $0x01, Z8, Z0, Z2
-	VMULPS     Z2, Z5, Z2
-	VADDPS     Z2, Z1, Z1
-	VALIGND    $0x02, Z8, Z0, Z2
-	VMULPS     Z2, Z6, Z2
-	VALIGND    $0x03, Z8, Z0, Z3
-	VMULPS     Z3, Z7, Z3
-	VADDPS     Z3, Z2, Z2
-	VADDPS     Z2, Z1, Z1
-	VMOVUPS.Z  (AX)(R9*4), K1, Z2
-	VADDPS     Z2, Z1, Z1
-	VMOVUPS    Z1, K1, (AX)(R9*4)
-	VMOVAPS    Z0, Z8
-
-done:
-	VZEROUPPER
-	RET
-
 // func addScaledAVX512(dst *float32, src *float32, scale *float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
@@ -2454,83 +2267,83 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0d, Y1, Y8
 	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0d, Y3, Y8
 	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0d, Y5, Y8
 	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0d, Y7, Y8
 	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0f, Y1, Y8
 	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0f, Y3, Y8
 	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0f, Y5, Y8
 	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0f, Y7, Y8
 	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1a, Y1, Y8
 	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1a, Y3, Y8
 	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1a, Y5, Y8
 	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1a, Y7, Y8
 	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x06, Y1, Y8
 	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x06, Y3, Y8
 	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x06, Y5, Y8
 	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x06, Y7, Y8
 	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 8(DX), Y8
 	VBROADCASTSS 12(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -2544,67 +2357,67 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x11, Y1, Y8
 	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x11, Y3, Y8
 	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x11, Y5, Y8
 	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x11, Y7, Y8
 	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1d, Y1, Y8
 	VPSRLD       $0x03, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1d, Y3, Y8
 	VPSRLD       $0x03, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1d, Y5, Y8
 	VPSRLD       $0x03, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1d, Y7, Y8
 	VPSRLD       $0x03, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSHUFB      rotate16<>+0(SB), Y1, Y1
-	VXORPS       Y0, Y1, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSHUFB      rotate16<>+0(SB), Y3, Y3
-	VXORPS       Y2, Y3, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSHUFB      rotate16<>+0(SB), Y5, Y5
-	VXORPS       Y4, Y5, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSHUFB      rotate16<>+0(SB), Y7, Y7
-	VXORPS       Y6, Y7, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSHUFB      rotate24<>+0(SB), Y1, Y1
-	VXORPS       Y0, Y1, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSHUFB      rotate24<>+0(SB), Y3, Y3
-	VXORPS       Y2, Y3, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VXORPS       Y4, Y5, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VXORPS       Y6, Y7, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 16(DX), Y8
 	VBROADCASTSS 20(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -2618,83 +2431,83 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0d, Y1, Y8
 	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0d, Y3, Y8
 	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0d, Y5, Y8
 	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0d, Y7, Y8
 	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0f, Y1, Y8
 	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0f, Y3, Y8
 	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0f, Y5, Y8
 	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0f, Y7, Y8
 	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1a, Y1, Y8
 	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1a, Y3, Y8
 	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1a, Y5, Y8
 	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1a, Y7, Y8
 	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x06, Y1, Y8
 	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x06, Y3, Y8
 	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x06, Y5, Y8
 	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x06, Y7, Y8
 	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 24(DX), Y8
 	VBROADCASTSS 28(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -2708,23 +2521,23 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x11, Y1, Y8
 	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x11, Y3, Y8
 	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x11, Y5, Y8
 	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x11, Y7, Y8
 	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VMOVUPS      Y0, (DI)
 	VMOVUPS      Y1, 64(DI)
 	VMOVUPS      Y2, 32(DI)
@@ -2750,10 +2563,10 @@ radius:
 	VPSRLD     $0x01, Y2, Y2
 	VPSRLD     $0x01, Y3, Y3
 	VMOVUPS    splat00000001<>+0(SB), Y4
-	VORPS      Y4, Y0, Y0
-	VORPS      Y4, Y1, Y1
-	VORPS      Y4, Y2, Y2
-	VORPS      Y4, Y3, Y3
+	VPOR       Y4, Y0, Y0
+	VPOR       Y4, Y1, Y1
+	VPOR       Y4, Y2, Y2
+	VPOR       Y4, Y3, Y3
 	VCVTDQ2PS  Y0, Y0
 	VCVTDQ2PS  Y1, Y1
 	VCVTDQ2PS  Y2, Y2
@@ -3111,83 +2924,83 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0d, Y1, Y8
 	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0d, Y3, Y8
 	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0d, Y5, Y8
 	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0d, Y7, Y8
 	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0f, Y1, Y8
 	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0f, Y3, Y8
 	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0f, Y5, Y8
 	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0f, Y7, Y8
 	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1a, Y1, Y8
 	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1a, Y3, Y8
 	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1a, Y5, Y8
 	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1a, Y7, Y8
 	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x06, Y1, Y8
 	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x06, Y3, Y8
 	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x06, Y5, Y8
 	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x06, Y7, Y8
 	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 8(DX), Y8
 	VBROADCASTSS 12(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -3201,67 +3014,67 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x11, Y1, Y8
 	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x11, Y3, Y8
 	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x11, Y5, Y8
 	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x11, Y7, Y8
 	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1d, Y1, Y8
 	VPSRLD       $0x03, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1d, Y3, Y8
 	VPSRLD       $0x03, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1d, Y5, Y8
 	VPSRLD       $0x03, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1d, Y7, Y8
 	VPSRLD       $0x03, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSHUFB      rotate16<>+0(SB), Y1, Y1
-	VXORPS       Y0, Y1, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSHUFB      rotate16<>+0(SB), Y3, Y3
-	VXORPS       Y2, Y3, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSHUFB      rotate16<>+0(SB), Y5, Y5
-	VXORPS       Y4, Y5, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSHUFB      rotate16<>+0(SB), Y7, Y7
-	VXORPS       Y6, Y7, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSHUFB      rotate24<>+0(SB), Y1, Y1
-	VXORPS       Y0, Y1, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSHUFB      rotate24<>+0(SB), Y3, Y3
-	VXORPS       Y2, Y3, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VXORPS       Y4, Y5, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VXORPS       Y6, Y7, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 16(DX), Y8
 	VBROADCASTSS 20(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -3275,83 +3088,83 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0d, Y1, Y8
 	VPSRLD       $0x13, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0d, Y3, Y8
 	VPSRLD       $0x13, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0d, Y5, Y8
 	VPSRLD       $0x13, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0d, Y7, Y8
 	VPSRLD       $0x13, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x0f, Y1, Y8
 	VPSRLD       $0x11, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x0f, Y3, Y8
 	VPSRLD       $0x11, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x0f, Y5, Y8
 	VPSRLD       $0x11, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x0f, Y7, Y8
 	VPSRLD       $0x11, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x1a, Y1, Y8
 	VPSRLD       $0x06, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x1a, Y3, Y8
 	VPSRLD       $0x06, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x1a, Y5, Y8
 	VPSRLD       $0x06, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x1a, Y7, Y8
 	VPSRLD       $0x06, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x06, Y1, Y8
 	VPSRLD       $0x1a, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x06, Y3, Y8
 	VPSRLD       $0x1a, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x06, Y5, Y8
 	VPSRLD       $0x1a, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x06, Y7, Y8
 	VPSRLD       $0x1a, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VBROADCASTSS 24(DX), Y8
 	VBROADCASTSS 28(DX), Y9
 	VPADDD       Y8, Y0, Y0
@@ -3365,23 +3178,23 @@ cipher:
 	VPADDD       Y1, Y0, Y0
 	VPSLLD       $0x11, Y1, Y8
 	VPSRLD       $0x0f, Y1, Y1
-	VORPS        Y1, Y8, Y1
-	VXORPS       Y0, Y1, Y1
+	VPOR         Y1, Y8, Y1
+	VPXOR        Y0, Y1, Y1
 	VPADDD       Y3, Y2, Y2
 	VPSLLD       $0x11, Y3, Y8
 	VPSRLD       $0x0f, Y3, Y3
-	VORPS        Y3, Y8, Y3
-	VXORPS       Y2, Y3, Y3
+	VPOR         Y3, Y8, Y3
+	VPXOR        Y2, Y3, Y3
 	VPADDD       Y5, Y4, Y4
 	VPSLLD       $0x11, Y5, Y8
 	VPSRLD       $0x0f, Y5, Y5
-	VORPS        Y5, Y8, Y5
-	VXORPS       Y4, Y5, Y5
+	VPOR         Y5, Y8, Y5
+	VPXOR        Y4, Y5, Y5
 	VPADDD       Y7, Y6, Y6
 	VPSLLD       $0x11, Y7, Y8
 	VPSRLD       $0x0f, Y7, Y7
-	VORPS        Y7, Y8, Y7
-	VXORPS       Y6, Y7, Y7
+	VPOR         Y7, Y8, Y7
+	VPXOR        Y6, Y7, Y7
 	VMOVUPS      Y0, (R8)
 	VMOVUPS      Y1, 64(R8)
 	VMOVUPS      Y2, 32(R8)
@@ -3407,10 +3220,10 @@ radius:
 	VPSRLD     $0x01, Y2, Y2
 	VPSRLD     $0x01, Y3, Y3
 	VMOVUPS    splat00000001<>+0(SB), Y4
-	VORPS      Y4, Y0, Y0
-	VORPS      Y4, Y1, Y1
-	VORPS      Y4, Y2, Y2
-	VORPS      Y4, Y3, Y3
+	VPOR       Y4, Y0, Y0
+	VPOR       Y4, Y1, Y1
+	VPOR       Y4, Y2, Y2
+	VPOR       Y4, Y3, Y3
 	VCVTDQ2PS  Y0, Y0
 	VCVTDQ2PS  Y1, Y1
 	VCVTDQ2PS  Y2, Y2
@@ -3717,136 +3530,495 @@ angle:
 	VZEROUPPER
 	RET
 
-// func quinticShiftAVX2(dst *float32, x *float32, q *[6]float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·quinticShiftAVX2(SB), NOSPLIT, $224-80
-	MOVQ         x+8(FP), AX
-	LEAQ         31(SP), CX
-	ANDQ         $-32, CX
-	MOVQ         q+16(FP), DX
-	VBROADCASTSS (DX), Y0
-	VBROADCASTSS 4(DX), Y1
-	VBROADCASTSS 8(DX), Y2
-	VBROADCASTSS 12(DX), Y3
-	VBROADCASTSS 16(DX), Y4
-	VBROADCASTSS 20(DX), Y5
-	VMOVUPS      Y0, (CX)
-	VMOVUPS      Y1, 32(CX)
-	VMOVUPS      Y2, 64(CX)
-	VMOVUPS      Y3, 96(CX)
-	VMOVUPS      Y4, 128(CX)
-	VMOVUPS      Y5, 160(CX)
-	MOVQ         dst+0(FP), DX
-	MOVQ         a+24(FP), BX
-	MOVQ         b+32(FP), SI
-	MOVQ         c+40(FP), DI
-	MOVQ         d+48(FP), R8
-	MOVQ         down+56(FP), R9
-	VBROADCASTSS (R9), Y0
-	VBROADCASTSS 4(R9), Y1
-	VBROADCASTSS 8(R9), Y2
-	VBROADCASTSS 12(R9), Y3
-	MOVQ         across+64(FP), R9
-	VBROADCASTSS (R9), Y4
-	VBROADCASTSS 4(R9), Y5
-	VBROADCASTSS 8(R9), Y6
-	VBROADCASTSS 12(R9), Y7
-	VMULPS       (BX), Y0, Y8
-	VMULPS       (SI), Y1, Y9
-	VADDPS       Y9, Y8, Y8
-	VMULPS       (DI), Y2, Y9
-	VMULPS       (R8), Y3, Y10
-	VADDPS       Y10, Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	LEAQ         (R8)(R8*1), R9
-	SUBQ         DI, R9
-	MOVQ         n+72(FP), R10
-	XORQ         R11, R11
-	SUBQ         $0x08, R10
+// func shiftAddAVX512(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·shiftAddAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	MOVQ         d+32(FP), SI
+	MOVQ         down+40(FP), DI
+	VBROADCASTSS (DI), Z0
+	VBROADCASTSS 4(DI), Z1
+	VBROADCASTSS 8(DI), Z2
+	VBROADCASTSS 12(DI), Z3
+	MOVQ         across+48(FP), DI
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z5
+	VBROADCASTSS 8(DI), Z6
+	VBROADCASTSS 12(DI), Z7
+	VMULPS       (CX), Z0, Z8
+	VMULPS       (DX), Z1, Z9
+	VADDPS       Z9, Z8, Z8
+	VMULPS       (BX), Z2, Z9
+	VMULPS       (SI), Z3, Z10
+	VADDPS       Z10, Z9, Z9
+	VADDPS       Z9, Z8, Z8
+	LEAQ         (SI)(SI*1), DI
+	SUBQ         BX, DI
+	MOVQ         n+56(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x10, R8
 	JL           tail
 
 whole:
-	PREFETCHT1 32(R9)(R11*4)
-	VMULPS     32(BX)(R11*4), Y0, Y9
-	VMULPS     32(SI)(R11*4), Y1, Y10
-	VADDPS     Y10, Y9, Y9
-	VMULPS     32(DI)(R11*4), Y2, Y10
-	VMULPS     32(R8)(R11*4), Y3, Y11
-	VADDPS     Y11, Y10, Y10
-	VADDPS     Y10, Y9, Y9
-	VPERM2F128 $0x21, Y9, Y8, Y10
-	VMULPS     Y8, Y4, Y11
-	VPALIGNR   $0x04, Y8, Y10, Y12
-	VMULPS     Y12, Y5, Y12
-	VADDPS     Y12, Y11, Y11
-	VPALIGNR   $0x08, Y8, Y10, Y12
-	VMULPS     Y12, Y6, Y12
-	VPALIGNR   $0x0c, Y8, Y10, Y8
-	VMULPS     Y8, Y7, Y8
-	VADDPS     Y8, Y12, Y8
-	VADDPS     Y8, Y11, Y8
-	VMOVUPS    (AX)(R11*4), Y10
-	VMULPS     Y10, Y10, Y11
-	VMULPS     160(CX), Y10, Y12
-	VADDPS     128(CX), Y12, Y12
-	VMULPS     Y11, Y12, Y12
-	VMULPS     96(CX), Y10, Y13
-	VADDPS     64(CX), Y13, Y13
-	VADDPS     Y13, Y12, Y12
-	VMULPS     32(CX), Y10, Y10
-	VADDPS     (CX), Y10, Y10
-	VMULPS     Y11, Y12, Y11
-	VADDPS     Y11, Y10, Y10
-	VADDPS     Y10, Y8, Y8
-	VMOVUPS    Y8, (DX)(R11*4)
-	VMOVAPS    Y9, Y8
-	ADDQ       $0x08, R11
-	SUBQ       $0x08, R10
+	PREFETCHT1 64(DI)(R9*4)
+	VMULPS     64(CX)(R9*4), Z0, Z9
+	VMULPS     64(DX)(R9*4), Z1, Z10
+	VADDPS     Z10, Z9, Z9
+	VMULPS     64(BX)(R9*4), Z2, Z10
+	VMULPS     64(SI)(R9*4), Z3, Z11
+	VADDPS     Z11, Z10, Z10
+	VADDPS     Z10, Z9, Z9
+	VMULPS     Z8, Z4, Z10
+	VALIGND    $0x01, Z8, Z9, Z11
+	VMULPS     Z11, Z5, Z11
+	VADDPS     Z11, Z10, Z10
+	VALIGND    $0x02, Z8, Z9, Z11
+	VMULPS     Z11, Z6, Z11
+	VALIGND    $0x03, Z8, Z9, Z8
+	VMULPS     Z8, Z7, Z8
+	VADDPS     Z8, Z11, Z8
+	VADDPS     Z8, Z10, Z8
+	VMOVUPS    (AX)(R9*4), Z10
+	VADDPS     Z10, Z8, Z8
+	VMOVUPS    Z8, (AX)(R9*4)
+	VMOVAPS    Z9, Z8
+	ADDQ       $0x10, R9
+	SUBQ       $0x10, R8
 	JGE        whole
 
 tail:
-	ADDQ       $0x08, R10
+	ADDQ       $0x10, R8
 	JZ         done
-	LEAQ       masks<>+0(SB), R12
-	NEGQ       R10
-	VMOVUPS    64(R12)(R10*4), Y9
-	PREFETCHT1 32(R9)(R11*4)
-	VMULPS     32(BX)(R11*4), Y0, Y0
-	VMULPS     32(SI)(R11*4), Y1, Y1
-	VADDPS     Y1, Y0, Y0
-	VMULPS     32(DI)(R11*4), Y2, Y1
-	VMULPS     32(R8)(R11*4), Y3, Y2
-	VADDPS     Y2, Y1, Y1
-	VADDPS     Y1, Y0, Y0
-	VPERM2F128 $0x21, Y0, Y8, Y1
-	VMULPS     Y8, Y4, Y2
-	VPALIGNR   $0x04, Y8, Y1, Y3
-	VMULPS     Y3, Y5, Y3
-	VADDPS     Y3, Y2, Y2
-	VPALIGNR   $0x08, Y8, Y1, Y3
-	VMULPS     Y3, Y6, Y3
-	VPALIGNR   $0x0c, Y8, Y1, Y1
-	VMULPS     Y1, Y7, Y1
-	VADDPS     Y1, Y3, Y1
-	VADDPS     Y1, Y2, Y1
-	VMASKMOVPS (AX)(R11*4), Y9, Y2
-	VMULPS     Y2, Y2, Y3
-	VMULPS     160(CX), Y2, Y4
-	VADDPS     128(CX), Y4, Y4
-	VMULPS     Y3, Y4, Y4
-	VMULPS     96(CX), Y2, Y5
-	VADDPS     64(CX), Y5, Y5
-	VADDPS     Y5, Y4, Y4
-	VMULPS     32(CX), Y2, Y2
-	VADDPS     (CX), Y2, Y2
-	VMULPS     Y3, Y4, Y3
-	VADDPS     Y3, Y2, Y2
-	VADDPS     Y2, Y1, Y1
-	VMASKMOVPS Y1, Y9, (DX)(R11*4)
-	VMOVAPS    Y0, Y8
+	LEAQ       masks<>+0(SB), R10
+	NEGQ       R8
+	VMOVUPS    64(R10)(R8*4), Z9
+	VPTESTMD   Z9, Z9, K1
+	PREFETCHT1 64(DI)(R9*4)
+	VMULPS     64(CX)(R9*4), Z0, Z0
+	VMULPS     64(DX)(R9*4), Z1, Z1
+	VADDPS     Z1, Z0, Z0
+	VMULPS     64(BX)(R9*4), Z2, Z1
+	VMULPS     64(SI)(R9*4), Z3, Z2
+	VADDPS     Z2, Z1, Z1
+	VADDPS     Z1, Z0, Z0
+	VMULPS     Z8, Z4, Z1
+	VALIGND    $0x01, Z8, Z0, Z2
+	VMULPS     Z2, Z5, Z2
+	VADDPS     Z2, Z1, Z1
+	VALIGND    $0x02, Z8, Z0, Z2
+	VMULPS     Z2, Z6, Z2
+	VALIGND    $0x03, Z8, Z0, Z3
+	VMULPS     Z3, Z7, Z3
+	VADDPS     Z3, Z2, Z2
+	VADDPS     Z2, Z1, Z1
+	VMOVUPS.Z  (AX)(R9*4), K1, Z2
+	VADDPS     Z2, Z1, Z1
+	VMOVUPS    Z1, K1, (AX)(R9*4)
+	VMOVAPS    Z0, Z8
 
 done:
 	VZEROUPPER
+	RET
+
+// func shiftAddAVX2(dst *float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+// Requires: AVX, MMX+
+TEXT ·shiftAddAVX2(SB), $4256-64
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	MOVQ         d+32(FP), SI
+	MOVQ         n+56(FP), DI
+	LEAQ         (SI)(SI*1), R8
+	SUBQ         BX, R8
+	MOVQ         dst+0(FP), R9
+	MOVQ         down+40(FP), R10
+	VBROADCASTSS (R10), Y0
+	VBROADCASTSS 4(R10), Y1
+	VBROADCASTSS 8(R10), Y2
+	VBROADCASTSS 12(R10), Y3
+	MOVQ         across+48(FP), R10
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 12(R10), Y7
+	XORQ         R10, R10
+	XORQ         R11, R11
+	LEAQ         3(DI), R12
+
+lead:
+	PREFETCHT1 (R8)(R10*4)
+	VMULPS     (CX)(R10*4), Y0, Y8
+	VMULPS     (DX)(R10*4), Y1, Y9
+	VADDPS     Y9, Y8, Y8
+	VMULPS     (BX)(R10*4), Y2, Y9
+	VMULPS     (SI)(R10*4), Y3, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, (AX)(R10*4)
+	VMULPS     32(CX)(R10*4), Y0, Y8
+	VMULPS     32(DX)(R10*4), Y1, Y9
+	VADDPS     Y9, Y8, Y8
+	VMULPS     32(BX)(R10*4), Y2, Y9
+	VMULPS     32(SI)(R10*4), Y3, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, 32(AX)(R10*4)
+	ADDQ       $0x10, R10
+	CMPQ       R10, R12
+	JGE        rest
+	CMPQ       R10, $0x60
+	JLT        lead
+
+both:
+	PREFETCHT1 (R8)(R10*4)
+	VMULPS     (CX)(R10*4), Y0, Y8
+	VMULPS     (DX)(R10*4), Y1, Y9
+	VADDPS     Y9, Y8, Y8
+	VMULPS     (BX)(R10*4), Y2, Y9
+	VMULPS     (SI)(R10*4), Y3, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, (AX)(R10*4)
+	VMULPS     32(CX)(R10*4), Y0, Y8
+	VMULPS     32(DX)(R10*4), Y1, Y9
+	VADDPS     Y9, Y8, Y8
+	VMULPS     32(BX)(R10*4), Y2, Y9
+	VMULPS     32(SI)(R10*4), Y3, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, 32(AX)(R10*4)
+	ADDQ       $0x10, R10
+	VMOVUPS    (R9)(R11*4), Y8
+	VMULPS     (AX)(R11*4), Y4, Y9
+	VMULPS     4(AX)(R11*4), Y5, Y10
+	VADDPS     Y10, Y9, Y9
+	VMULPS     8(AX)(R11*4), Y6, Y10
+	VMULPS     12(AX)(R11*4), Y7, Y11
+	VADDPS     Y11, Y10, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, (R9)(R11*4)
+	VMOVUPS    32(R9)(R11*4), Y8
+	VMULPS     32(AX)(R11*4), Y4, Y9
+	VMULPS     36(AX)(R11*4), Y5, Y10
+	VADDPS     Y10, Y9, Y9
+	VMULPS     40(AX)(R11*4), Y6, Y10
+	VMULPS     44(AX)(R11*4), Y7, Y11
+	VADDPS     Y11, Y10, Y10
+	VADDPS     Y10, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMOVUPS    Y8, 32(R9)(R11*4)
+	ADDQ       $0x10, R11
+	CMPQ       R10, R12
+	JLT        both
+
+rest:
+	SUBQ R11, DI
+	SUBQ $0x08, DI
+	JL   tail
+
+whole:
+	VMOVUPS (R9)(R11*4), Y0
+	VMULPS  (AX)(R11*4), Y4, Y1
+	VMULPS  4(AX)(R11*4), Y5, Y2
+	VADDPS  Y2, Y1, Y1
+	VMULPS  8(AX)(R11*4), Y6, Y2
+	VMULPS  12(AX)(R11*4), Y7, Y3
+	VADDPS  Y3, Y2, Y2
+	VADDPS  Y2, Y1, Y1
+	VADDPS  Y1, Y0, Y0
+	VMOVUPS Y0, (R9)(R11*4)
+	ADDQ    $0x08, R11
+	SUBQ    $0x08, DI
+	JGE     whole
+
+tail:
+	ADDQ       $0x08, DI
+	JZ         done
+	LEAQ       masks<>+0(SB), CX
+	NEGQ       DI
+	VMOVUPS    64(CX)(DI*4), Y0
+	VMASKMOVPS (R9)(R11*4), Y0, Y1
+	VMULPS     (AX)(R11*4), Y4, Y2
+	VMULPS     4(AX)(R11*4), Y5, Y3
+	VADDPS     Y3, Y2, Y2
+	VMULPS     8(AX)(R11*4), Y6, Y3
+	VMULPS     12(AX)(R11*4), Y7, Y4
+	VADDPS     Y4, Y3, Y3
+	VADDPS     Y3, Y2, Y2
+	VADDPS     Y2, Y1, Y1
+	VMASKMOVPS Y1, Y0, (R9)(R11*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func quinticShiftAVX2(dst *float32, x *float32, q *[6]float32, a *float32, b *float32, c *float32, d *float32, down *[4]float32, across *[4]float32, n int)
+// Requires: AVX, MMX+
+TEXT ·quinticShiftAVX2(SB), $4256-80
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         a+24(FP), CX
+	MOVQ         b+32(FP), DX
+	MOVQ         c+40(FP), BX
+	MOVQ         d+48(FP), SI
+	MOVQ         n+72(FP), DI
+	LEAQ         (SI)(SI*1), R8
+	SUBQ         BX, R8
+	MOVQ         dst+0(FP), R9
+	MOVQ         down+56(FP), R10
+	VBROADCASTSS (R10), Y0
+	VBROADCASTSS 4(R10), Y1
+	VBROADCASTSS 8(R10), Y2
+	VBROADCASTSS 12(R10), Y3
+	MOVQ         across+64(FP), R10
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 12(R10), Y7
+	MOVQ         x+8(FP), R10
+	MOVQ         q+16(FP), R11
+	VBROADCASTSS 4(R11), Y8
+	VBROADCASTSS 12(R11), Y9
+	VBROADCASTSS 20(R11), Y10
+	XORQ         R12, R12
+	XORQ         R13, R13
+	LEAQ         3(DI), R14
+
+lead:
+	PREFETCHT1 (R8)(R12*4)
+	VMULPS     (CX)(R12*4), Y0, Y11
+	VMULPS     (DX)(R12*4), Y1, Y12
+	VADDPS     Y12, Y11, Y11
+	VMULPS     (BX)(R12*4), Y2, Y12
+	VMULPS     (SI)(R12*4), Y3, Y13
+	VADDPS     Y13, Y12, Y12
+	VADDPS     Y12, Y11, Y11
+	VMOVUPS    Y11, (AX)(R12*4)
+	VMULPS     32(CX)(R12*4), Y0, Y11
+	VMULPS     32(DX)(R12*4), Y1, Y12
+	VADDPS     Y12, Y11, Y11
+	VMULPS     32(BX)(R12*4), Y2, Y12
+	VMULPS     32(SI)(R12*4), Y3, Y13
+	VADDPS     Y13, Y12, Y12
+	VADDPS     Y12, Y11, Y11
+	VMOVUPS    Y11, 32(AX)(R12*4)
+	ADDQ       $0x10, R12
+	CMPQ       R12, R14
+	JGE        rest
+	CMPQ       R12, $0x60
+	JLT        lead
+
+both:
+	PREFETCHT1   (R8)(R12*4)
+	VMULPS       (CX)(R12*4), Y0, Y11
+	VMULPS       (DX)(R12*4), Y1, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       (BX)(R12*4), Y2, Y12
+	VMULPS       (SI)(R12*4), Y3, Y13
+	VADDPS       Y13, Y12, Y12
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, (AX)(R12*4)
+	VMULPS       32(CX)(R12*4), Y0, Y11
+	VMULPS       32(DX)(R12*4), Y1, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       32(BX)(R12*4), Y2, Y12
+	VMULPS       32(SI)(R12*4), Y3, Y13
+	VADDPS       Y13, Y12, Y12
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, 32(AX)(R12*4)
+	ADDQ         $0x10, R12
+	VMOVUPS      (R10)(R13*4), Y11
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y10, Y11, Y13
+	VBROADCASTSS 16(R11), Y14
+	VADDPS       Y14, Y13, Y13
+	VMULPS       Y12, Y13, Y13
+	VMULPS       Y9, Y11, Y14
+	VBROADCASTSS 8(R11), Y15
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y14, Y13, Y13
+	VMULPS       Y8, Y11, Y11
+	VBROADCASTSS (R11), Y14
+	VADDPS       Y14, Y11, Y11
+	VMULPS       Y12, Y13, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       (AX)(R13*4), Y4, Y12
+	VMULPS       4(AX)(R13*4), Y5, Y13
+	VADDPS       Y13, Y12, Y12
+	VMULPS       8(AX)(R13*4), Y6, Y13
+	VMULPS       12(AX)(R13*4), Y7, Y14
+	VADDPS       Y14, Y13, Y13
+	VADDPS       Y13, Y12, Y12
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, (R9)(R13*4)
+	VMOVUPS      32(R10)(R13*4), Y11
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y10, Y11, Y13
+	VBROADCASTSS 16(R11), Y14
+	VADDPS       Y14, Y13, Y13
+	VMULPS       Y12, Y13, Y13
+	VMULPS       Y9, Y11, Y14
+	VBROADCASTSS 8(R11), Y15
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y14, Y13, Y13
+	VMULPS       Y8, Y11, Y11
+	VBROADCASTSS (R11), Y14
+	VADDPS       Y14, Y11, Y11
+	VMULPS       Y12, Y13, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       32(AX)(R13*4), Y4, Y12
+	VMULPS       36(AX)(R13*4), Y5, Y13
+	VADDPS       Y13, Y12, Y12
+	VMULPS       40(AX)(R13*4), Y6, Y13
+	VMULPS       44(AX)(R13*4), Y7, Y14
+	VADDPS       Y14, Y13, Y13
+	VADDPS       Y13, Y12, Y12
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, 32(R9)(R13*4)
+	ADDQ         $0x10, R13
+	CMPQ         R12, R14
+	JLT          both
+
+rest:
+	SUBQ R13, DI
+	SUBQ $0x08, DI
+	JL   tail
+
+whole:
+	VMOVUPS      (R10)(R13*4), Y0
+	VMULPS       Y0, Y0, Y1
+	VMULPS       Y10, Y0, Y2
+	VBROADCASTSS 16(R11), Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VMULPS       Y9, Y0, Y3
+	VBROADCASTSS 8(R11), Y11
+	VADDPS       Y11, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       Y8, Y0, Y0
+	VBROADCASTSS (R11), Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMULPS       (AX)(R13*4), Y4, Y1
+	VMULPS       4(AX)(R13*4), Y5, Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       8(AX)(R13*4), Y6, Y2
+	VMULPS       12(AX)(R13*4), Y7, Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(R13*4)
+	ADDQ         $0x08, R13
+	SUBQ         $0x08, DI
+	JGE          whole
+
+tail:
+	ADDQ         $0x08, DI
+	JZ           done
+	LEAQ         masks<>+0(SB), CX
+	NEGQ         DI
+	VMOVUPS      64(CX)(DI*4), Y0
+	VMASKMOVPS   (R10)(R13*4), Y0, Y1
+	VMULPS       Y1, Y1, Y2
+	VMULPS       Y10, Y1, Y3
+	VBROADCASTSS 16(R11), Y10
+	VADDPS       Y10, Y3, Y3
+	VMULPS       Y2, Y3, Y3
+	VMULPS       Y9, Y1, Y9
+	VBROADCASTSS 8(R11), Y10
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y9, Y3, Y3
+	VMULPS       Y8, Y1, Y1
+	VBROADCASTSS (R11), Y8
+	VADDPS       Y8, Y1, Y1
+	VMULPS       Y2, Y3, Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       (AX)(R13*4), Y4, Y2
+	VMULPS       4(AX)(R13*4), Y5, Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       8(AX)(R13*4), Y6, Y3
+	VMULPS       12(AX)(R13*4), Y7, Y4
+	VADDPS       Y4, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VMASKMOVPS   Y1, Y0, (R9)(R13*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func foldAVX2(state *[128]byte, message *byte, blocks int)
+// Requires: AVX, AVX2, VPCLMULQDQ
+TEXT ·foldAVX2(SB), NOSPLIT, $0-24
+	MOVQ    state+0(FP), AX
+	MOVQ    message+8(FP), CX
+	VMOVUPS foldingFactors<>+0(SB), Y0
+	VMOVUPS (AX), Y1
+	VMOVUPS 32(AX), Y2
+	VMOVUPS 64(AX), Y3
+	VMOVUPS 96(AX), Y4
+	MOVQ    blocks+16(FP), DX
+
+block:
+	VPCLMULQDQ $0x11, Y0, Y1, Y5
+	VPCLMULQDQ $0x00, Y0, Y1, Y1
+	VPXOR      (CX), Y5, Y5
+	VPXOR      Y5, Y1, Y1
+	VPCLMULQDQ $0x11, Y0, Y2, Y5
+	VPCLMULQDQ $0x00, Y0, Y2, Y2
+	VPXOR      32(CX), Y5, Y5
+	VPXOR      Y5, Y2, Y2
+	VPCLMULQDQ $0x11, Y0, Y3, Y5
+	VPCLMULQDQ $0x00, Y0, Y3, Y3
+	VPXOR      64(CX), Y5, Y5
+	VPXOR      Y5, Y3, Y3
+	VPCLMULQDQ $0x11, Y0, Y4, Y5
+	VPCLMULQDQ $0x00, Y0, Y4, Y4
+	VPXOR      96(CX), Y5, Y5
+	VPXOR      Y5, Y4, Y4
+	ADDQ       $0x00000080, CX
+	DECQ       DX
+	JNZ        block
+	VMOVUPS    Y1, (AX)
+	VMOVUPS    Y2, 32(AX)
+	VMOVUPS    Y3, 64(AX)
+	VMOVUPS    Y4, 96(AX)
+	VZEROUPPER
+	RET
+
+DATA foldingFactors<>+0(SB)/8, $0x00000001e88ef372
+DATA foldingFactors<>+8(SB)/8, $0x000000014a7fe880
+DATA foldingFactors<>+16(SB)/8, $0x00000001e88ef372
+DATA foldingFactors<>+24(SB)/8, $0x000000014a7fe880
+GLOBL foldingFactors<>(SB), RODATA|NOPTR, $32
+
+// func extendedFeatures() uint32
+// Requires: CPUID
+TEXT ·extendedFeatures(SB), NOSPLIT, $0-4
+	MOVL $0x00000007, AX
+	XORL CX, CX
+	CPUID
+	MOVL CX, ret+0(FP)
+	RET
+
+// func prefetch(first *byte, lines int)
+// Requires: MMX+
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ first+0(FP), AX
+	MOVQ lines+8(FP), CX
+
+line:
+	PREFETCHT0 (AX)
+	ADDQ       $0x40, AX
+	DECQ       CX
+	JNZ        line
 	RET
 
 // func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
@@ -3891,26 +4063,31 @@ pair:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int)
-// Requires: AVX
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
+// func transposeAVX2(dst *float32, offsets *int32, src *float32, stride int, ahead int)
+// Requires: AVX, MMX+
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
 	MOVQ           dst+0(FP), AX
 	MOVQ           offsets+8(FP), CX
 	MOVQ           src+16(FP), DX
 	MOVQ           stride+24(FP), BX
+	MOVQ           ahead+32(FP), SI
+	LEAQ           (DX)(SI*4), SI
 	SHLQ           $0x02, BX
-	LEAQ           (BX)(BX*2), SI
-	LEAQ           (DX)(BX*4), DI
-	LEAQ           (DI)(BX*4), R8
+	LEAQ           (BX)(BX*2), DI
+	LEAQ           (DX)(BX*4), R8
 	LEAQ           (R8)(BX*4), R9
+	LEAQ           (R9)(BX*4), R10
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
 	VBROADCASTF128 (DX), Y0
-	VINSERTF128    $0x01, (DI), Y0, Y0
+	VINSERTF128    $0x01, (R8), Y0, Y0
 	VBROADCASTF128 (DX)(BX*1), Y1
-	VINSERTF128    $0x01, (DI)(BX*1), Y1, Y1
+	VINSERTF128    $0x01, (R8)(BX*1), Y1, Y1
 	VBROADCASTF128 (DX)(BX*2), Y2
-	VINSERTF128    $0x01, (DI)(BX*2), Y2, Y2
-	VBROADCASTF128 (DX)(SI*1), Y3
-	VINSERTF128    $0x01, (DI)(SI*1), Y3, Y3
+	VINSERTF128    $0x01, (R8)(BX*2), Y2, Y2
+	VBROADCASTF128 (DX)(DI*1), Y3
+	VINSERTF128    $0x01, (R8)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -3919,22 +4096,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        (CX), R10
-	VMOVUPS        Y2, (AX)(R10*4)
-	MOVLQSX        4(CX), R10
-	VMOVUPS        Y3, (AX)(R10*4)
-	MOVLQSX        8(CX), R10
-	VMOVUPS        Y4, (AX)(R10*4)
-	MOVLQSX        12(CX), R10
-	VMOVUPS        Y0, (AX)(R10*4)
-	VBROADCASTF128 (R8), Y0
-	VINSERTF128    $0x01, (R9), Y0, Y0
-	VBROADCASTF128 (R8)(BX*1), Y1
-	VINSERTF128    $0x01, (R9)(BX*1), Y1, Y1
-	VBROADCASTF128 (R8)(BX*2), Y2
-	VINSERTF128    $0x01, (R9)(BX*2), Y2, Y2
-	VBROADCASTF128 (R8)(SI*1), Y3
-	VINSERTF128    $0x01, (R9)(SI*1), Y3, Y3
+	MOVLQSX        (CX), R11
+	VMOVUPS        Y2, (AX)(R11*4)
+	MOVLQSX        4(CX), R11
+	VMOVUPS        Y3, (AX)(R11*4)
+	MOVLQSX        8(CX), R11
+	VMOVUPS        Y4, (AX)(R11*4)
+	MOVLQSX        12(CX), R11
+	VMOVUPS        Y0, (AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
+	VBROADCASTF128 (R9), Y0
+	VINSERTF128    $0x01, (R10), Y0, Y0
+	VBROADCASTF128 (R9)(BX*1), Y1
+	VINSERTF128    $0x01, (R10)(BX*1), Y1, Y1
+	VBROADCASTF128 (R9)(BX*2), Y2
+	VINSERTF128    $0x01, (R10)(BX*2), Y2, Y2
+	VBROADCASTF128 (R9)(DI*1), Y3
+	VINSERTF128    $0x01, (R10)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -3943,22 +4123,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        (CX), R10
-	VMOVUPS        Y2, 32(AX)(R10*4)
-	MOVLQSX        4(CX), R10
-	VMOVUPS        Y3, 32(AX)(R10*4)
-	MOVLQSX        8(CX), R10
-	VMOVUPS        Y4, 32(AX)(R10*4)
-	MOVLQSX        12(CX), R10
-	VMOVUPS        Y0, 32(AX)(R10*4)
+	MOVLQSX        (CX), R11
+	VMOVUPS        Y2, 32(AX)(R11*4)
+	MOVLQSX        4(CX), R11
+	VMOVUPS        Y3, 32(AX)(R11*4)
+	MOVLQSX        8(CX), R11
+	VMOVUPS        Y4, 32(AX)(R11*4)
+	MOVLQSX        12(CX), R11
+	VMOVUPS        Y0, 32(AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
 	VBROADCASTF128 16(DX), Y0
-	VINSERTF128    $0x01, 16(DI), Y0, Y0
+	VINSERTF128    $0x01, 16(R8), Y0, Y0
 	VBROADCASTF128 16(DX)(BX*1), Y1
-	VINSERTF128    $0x01, 16(DI)(BX*1), Y1, Y1
+	VINSERTF128    $0x01, 16(R8)(BX*1), Y1, Y1
 	VBROADCASTF128 16(DX)(BX*2), Y2
-	VINSERTF128    $0x01, 16(DI)(BX*2), Y2, Y2
-	VBROADCASTF128 16(DX)(SI*1), Y3
-	VINSERTF128    $0x01, 16(DI)(SI*1), Y3, Y3
+	VINSERTF128    $0x01, 16(R8)(BX*2), Y2, Y2
+	VBROADCASTF128 16(DX)(DI*1), Y3
+	VINSERTF128    $0x01, 16(R8)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -3967,22 +4150,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        16(CX), R10
-	VMOVUPS        Y2, (AX)(R10*4)
-	MOVLQSX        20(CX), R10
-	VMOVUPS        Y3, (AX)(R10*4)
-	MOVLQSX        24(CX), R10
-	VMOVUPS        Y4, (AX)(R10*4)
-	MOVLQSX        28(CX), R10
-	VMOVUPS        Y0, (AX)(R10*4)
-	VBROADCASTF128 16(R8), Y0
-	VINSERTF128    $0x01, 16(R9), Y0, Y0
-	VBROADCASTF128 16(R8)(BX*1), Y1
-	VINSERTF128    $0x01, 16(R9)(BX*1), Y1, Y1
-	VBROADCASTF128 16(R8)(BX*2), Y2
-	VINSERTF128    $0x01, 16(R9)(BX*2), Y2, Y2
-	VBROADCASTF128 16(R8)(SI*1), Y3
-	VINSERTF128    $0x01, 16(R9)(SI*1), Y3, Y3
+	MOVLQSX        16(CX), R11
+	VMOVUPS        Y2, (AX)(R11*4)
+	MOVLQSX        20(CX), R11
+	VMOVUPS        Y3, (AX)(R11*4)
+	MOVLQSX        24(CX), R11
+	VMOVUPS        Y4, (AX)(R11*4)
+	MOVLQSX        28(CX), R11
+	VMOVUPS        Y0, (AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
+	VBROADCASTF128 16(R9), Y0
+	VINSERTF128    $0x01, 16(R10), Y0, Y0
+	VBROADCASTF128 16(R9)(BX*1), Y1
+	VINSERTF128    $0x01, 16(R10)(BX*1), Y1, Y1
+	VBROADCASTF128 16(R9)(BX*2), Y2
+	VINSERTF128    $0x01, 16(R10)(BX*2), Y2, Y2
+	VBROADCASTF128 16(R9)(DI*1), Y3
+	VINSERTF128    $0x01, 16(R10)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -3991,22 +4177,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        16(CX), R10
-	VMOVUPS        Y2, 32(AX)(R10*4)
-	MOVLQSX        20(CX), R10
-	VMOVUPS        Y3, 32(AX)(R10*4)
-	MOVLQSX        24(CX), R10
-	VMOVUPS        Y4, 32(AX)(R10*4)
-	MOVLQSX        28(CX), R10
-	VMOVUPS        Y0, 32(AX)(R10*4)
+	MOVLQSX        16(CX), R11
+	VMOVUPS        Y2, 32(AX)(R11*4)
+	MOVLQSX        20(CX), R11
+	VMOVUPS        Y3, 32(AX)(R11*4)
+	MOVLQSX        24(CX), R11
+	VMOVUPS        Y4, 32(AX)(R11*4)
+	MOVLQSX        28(CX), R11
+	VMOVUPS        Y0, 32(AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
 	VBROADCASTF128 32(DX), Y0
-	VINSERTF128    $0x01, 32(DI), Y0, Y0
+	VINSERTF128    $0x01, 32(R8), Y0, Y0
 	VBROADCASTF128 32(DX)(BX*1), Y1
-	VINSERTF128    $0x01, 32(DI)(BX*1), Y1, Y1
+	VINSERTF128    $0x01, 32(R8)(BX*1), Y1, Y1
 	VBROADCASTF128 32(DX)(BX*2), Y2
-	VINSERTF128    $0x01, 32(DI)(BX*2), Y2, Y2
-	VBROADCASTF128 32(DX)(SI*1), Y3
-	VINSERTF128    $0x01, 32(DI)(SI*1), Y3, Y3
+	VINSERTF128    $0x01, 32(R8)(BX*2), Y2, Y2
+	VBROADCASTF128 32(DX)(DI*1), Y3
+	VINSERTF128    $0x01, 32(R8)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -4015,22 +4204,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        32(CX), R10
-	VMOVUPS        Y2, (AX)(R10*4)
-	MOVLQSX        36(CX), R10
-	VMOVUPS        Y3, (AX)(R10*4)
-	MOVLQSX        40(CX), R10
-	VMOVUPS        Y4, (AX)(R10*4)
-	MOVLQSX        44(CX), R10
-	VMOVUPS        Y0, (AX)(R10*4)
-	VBROADCASTF128 32(R8), Y0
-	VINSERTF128    $0x01, 32(R9), Y0, Y0
-	VBROADCASTF128 32(R8)(BX*1), Y1
-	VINSERTF128    $0x01, 32(R9)(BX*1), Y1, Y1
-	VBROADCASTF128 32(R8)(BX*2), Y2
-	VINSERTF128    $0x01, 32(R9)(BX*2), Y2, Y2
-	VBROADCASTF128 32(R8)(SI*1), Y3
-	VINSERTF128    $0x01, 32(R9)(SI*1), Y3, Y3
+	MOVLQSX        32(CX), R11
+	VMOVUPS        Y2, (AX)(R11*4)
+	MOVLQSX        36(CX), R11
+	VMOVUPS        Y3, (AX)(R11*4)
+	MOVLQSX        40(CX), R11
+	VMOVUPS        Y4, (AX)(R11*4)
+	MOVLQSX        44(CX), R11
+	VMOVUPS        Y0, (AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
+	VBROADCASTF128 32(R9), Y0
+	VINSERTF128    $0x01, 32(R10), Y0, Y0
+	VBROADCASTF128 32(R9)(BX*1), Y1
+	VINSERTF128    $0x01, 32(R10)(BX*1), Y1, Y1
+	VBROADCASTF128 32(R9)(BX*2), Y2
+	VINSERTF128    $0x01, 32(R10)(BX*2), Y2, Y2
+	VBROADCASTF128 32(R9)(DI*1), Y3
+	VINSERTF128    $0x01, 32(R10)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -4039,22 +4231,25 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VUNPCKHPD      Y5, Y4, Y3
 	VUNPCKLPD      Y1, Y0, Y4
 	VUNPCKHPD      Y1, Y0, Y0
-	MOVLQSX        32(CX), R10
-	VMOVUPS        Y2, 32(AX)(R10*4)
-	MOVLQSX        36(CX), R10
-	VMOVUPS        Y3, 32(AX)(R10*4)
-	MOVLQSX        40(CX), R10
-	VMOVUPS        Y4, 32(AX)(R10*4)
-	MOVLQSX        44(CX), R10
-	VMOVUPS        Y0, 32(AX)(R10*4)
+	MOVLQSX        32(CX), R11
+	VMOVUPS        Y2, 32(AX)(R11*4)
+	MOVLQSX        36(CX), R11
+	VMOVUPS        Y3, 32(AX)(R11*4)
+	MOVLQSX        40(CX), R11
+	VMOVUPS        Y4, 32(AX)(R11*4)
+	MOVLQSX        44(CX), R11
+	VMOVUPS        Y0, 32(AX)(R11*4)
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
 	VBROADCASTF128 48(DX), Y0
-	VINSERTF128    $0x01, 48(DI), Y0, Y0
+	VINSERTF128    $0x01, 48(R8), Y0, Y0
 	VBROADCASTF128 48(DX)(BX*1), Y1
-	VINSERTF128    $0x01, 48(DI)(BX*1), Y1, Y1
+	VINSERTF128    $0x01, 48(R8)(BX*1), Y1, Y1
 	VBROADCASTF128 48(DX)(BX*2), Y2
-	VINSERTF128    $0x01, 48(DI)(BX*2), Y2, Y2
-	VBROADCASTF128 48(DX)(SI*1), Y3
-	VINSERTF128    $0x01, 48(DI)(SI*1), Y3, Y3
+	VINSERTF128    $0x01, 48(R8)(BX*2), Y2, Y2
+	VBROADCASTF128 48(DX)(DI*1), Y3
+	VINSERTF128    $0x01, 48(R8)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -4071,14 +4266,17 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
 	VMOVUPS        Y4, (AX)(DX*4)
 	MOVLQSX        60(CX), DX
 	VMOVUPS        Y0, (AX)(DX*4)
-	VBROADCASTF128 48(R8), Y0
-	VINSERTF128    $0x01, 48(R9), Y0, Y0
-	VBROADCASTF128 48(R8)(BX*1), Y1
-	VINSERTF128    $0x01, 48(R9)(BX*1), Y1, Y1
-	VBROADCASTF128 48(R8)(BX*2), Y2
-	VINSERTF128    $0x01, 48(R9)(BX*2), Y2, Y2
-	VBROADCASTF128 48(R8)(SI*1), Y3
-	VINSERTF128    $0x01, 48(R9)(SI*1), Y3, Y3
+	PREFETCHT0     (SI)
+	PREFETCHT0     (SI)(BX*1)
+	LEAQ           (SI)(BX*2), SI
+	VBROADCASTF128 48(R9), Y0
+	VINSERTF128    $0x01, 48(R10), Y0, Y0
+	VBROADCASTF128 48(R9)(BX*1), Y1
+	VINSERTF128    $0x01, 48(R10)(BX*1), Y1, Y1
+	VBROADCASTF128 48(R9)(BX*2), Y2
+	VINSERTF128    $0x01, 48(R10)(BX*2), Y2, Y2
+	VBROADCASTF128 48(R9)(DI*1), Y3
+	VINSERTF128    $0x01, 48(R10)(DI*1), Y3, Y3
 	VUNPCKLPS      Y1, Y0, Y4
 	VUNPCKLPS      Y3, Y2, Y5
 	VUNPCKHPS      Y1, Y0, Y0
@@ -4261,7 +4459,7 @@ GLOBL splat7fffffff<>(SB), RODATA|NOPTR, $64
 
 // func lookUp8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·lookUp8AVX2(SB), NOSPLIT, $96-48
+TEXT ·lookUp8AVX2(SB), NOSPLIT, $160-48
 	MOVQ         scaleAndLevels+24(FP), AX
 	VBROADCASTSS (AX), Y0
 	VBROADCASTSS 4(AX), Y1
@@ -4273,10 +4471,9 @@ TEXT ·lookUp8AVX2(SB), NOSPLIT, $96-48
 	VMOVUPS      splat3fff3fff<>+0(SB), Y2
 	LEAQ         31(SP), DI
 	ANDQ         $-32, DI
-	SUBQ         $0x20, SI
+	SUBQ         $0x00000040, SI
 	XORQ         R9, R9
 	PREFETCHT0   1024(BX)(R9*4)
-	PREFETCHT0   1024(DX)(R9*4)
 	VMULPS       (DX)(R9*4), Y0, Y3
 	VADDPS       (BX)(R9*4), Y3, Y3
 	VROUNDPS     $0x09, Y3, Y4
@@ -4293,7 +4490,6 @@ TEXT ·lookUp8AVX2(SB), NOSPLIT, $96-48
 	VANDPS       Y2, Y3, Y3
 	VMOVDQU      Y3, (DI)
 	PREFETCHT0   1088(BX)(R9*4)
-	PREFETCHT0   1088(DX)(R9*4)
 	VMULPS       64(DX)(R9*4), Y0, Y3
 	VADDPS       64(BX)(R9*4), Y3, Y3
 	VROUNDPS     $0x09, Y3, Y4
@@ -4309,14 +4505,46 @@ TEXT ·lookUp8AVX2(SB), NOSPLIT, $96-48
 	VPACKUSDW    Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y3
 	VMOVDQU      Y3, 32(DI)
+	PREFETCHT0   1152(BX)(R9*4)
+	VMULPS       128(DX)(R9*4), Y0, Y3
+	VADDPS       128(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       160(DX)(R9*4), Y0, Y4
+	VADDPS       160(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 64(DI)
+	PREFETCHT0   1216(BX)(R9*4)
+	VMULPS       192(DX)(R9*4), Y0, Y3
+	VADDPS       192(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       224(DX)(R9*4), Y0, Y4
+	VADDPS       224(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 96(DI)
 
 block:
 	MOVQ       R9, R8
-	ADDQ       $0x20, R9
+	ADDQ       $0x00000040, R9
 	CMPQ       R9, SI
 	CMOVQGT    SI, R9
+	PREFETCHT0 256(CX)(R8*1)
 	PREFETCHT0 1024(BX)(R9*4)
-	PREFETCHT0 1024(DX)(R9*4)
 	VMULPS     (DX)(R9*4), Y0, Y3
 	VADDPS     (BX)(R9*4), Y3, Y3
 	VROUNDPS   $0x09, Y3, Y4
@@ -4375,7 +4603,6 @@ block:
 	VMOVDQU    X4, (CX)(R8*1)
 	VMOVDQU    Y3, (DI)
 	PREFETCHT0 1088(BX)(R9*4)
-	PREFETCHT0 1088(DX)(R9*4)
 	VMULPS     64(DX)(R9*4), Y0, Y3
 	VADDPS     64(BX)(R9*4), Y3, Y3
 	VROUNDPS   $0x09, Y3, Y4
@@ -4433,6 +4660,122 @@ block:
 	VPINSRB    $0x0f, (AX)(R11*1), X4, X4
 	VMOVDQU    X4, 16(CX)(R8*1)
 	VMOVDQU    Y3, 32(DI)
+	PREFETCHT0 1152(BX)(R9*4)
+	VMULPS     128(DX)(R9*4), Y0, Y3
+	VADDPS     128(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     160(DX)(R9*4), Y0, Y4
+	VADDPS     160(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	MOVL       64(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x00, (AX)(R10*1), X4, X4
+	VPINSRB    $0x01, (AX)(R11*1), X4, X4
+	MOVL       68(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x02, (AX)(R10*1), X4, X4
+	VPINSRB    $0x03, (AX)(R11*1), X4, X4
+	MOVL       80(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x04, (AX)(R10*1), X4, X4
+	VPINSRB    $0x05, (AX)(R11*1), X4, X4
+	MOVL       84(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x06, (AX)(R10*1), X4, X4
+	VPINSRB    $0x07, (AX)(R11*1), X4, X4
+	MOVL       72(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x08, (AX)(R10*1), X4, X4
+	VPINSRB    $0x09, (AX)(R11*1), X4, X4
+	MOVL       76(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0a, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0b, (AX)(R11*1), X4, X4
+	MOVL       88(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0c, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0d, (AX)(R11*1), X4, X4
+	MOVL       92(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0e, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0f, (AX)(R11*1), X4, X4
+	VMOVDQU    X4, 32(CX)(R8*1)
+	VMOVDQU    Y3, 64(DI)
+	PREFETCHT0 1216(BX)(R9*4)
+	VMULPS     192(DX)(R9*4), Y0, Y3
+	VADDPS     192(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     224(DX)(R9*4), Y0, Y4
+	VADDPS     224(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	MOVL       96(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x00, (AX)(R10*1), X4, X4
+	VPINSRB    $0x01, (AX)(R11*1), X4, X4
+	MOVL       100(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x02, (AX)(R10*1), X4, X4
+	VPINSRB    $0x03, (AX)(R11*1), X4, X4
+	MOVL       112(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x04, (AX)(R10*1), X4, X4
+	VPINSRB    $0x05, (AX)(R11*1), X4, X4
+	MOVL       116(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x06, (AX)(R10*1), X4, X4
+	VPINSRB    $0x07, (AX)(R11*1), X4, X4
+	MOVL       104(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x08, (AX)(R10*1), X4, X4
+	VPINSRB    $0x09, (AX)(R11*1), X4, X4
+	MOVL       108(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0a, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0b, (AX)(R11*1), X4, X4
+	MOVL       120(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0c, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0d, (AX)(R11*1), X4, X4
+	MOVL       124(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRB    $0x0e, (AX)(R10*1), X4, X4
+	VPINSRB    $0x0f, (AX)(R11*1), X4, X4
+	VMOVDQU    X4, 48(CX)(R8*1)
+	VMOVDQU    Y3, 96(DI)
 	CMPQ       R8, SI
 	JNE        block
 	VZEROUPPER
@@ -4450,7 +4793,7 @@ GLOBL splat3fff3fff<>(SB), RODATA|NOPTR, $64
 
 // func lookUp16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·lookUp16AVX2(SB), NOSPLIT, $96-48
+TEXT ·lookUp16AVX2(SB), NOSPLIT, $160-48
 	MOVQ         scaleAndLevels+24(FP), AX
 	VBROADCASTSS (AX), Y0
 	VBROADCASTSS 4(AX), Y1
@@ -4462,10 +4805,9 @@ TEXT ·lookUp16AVX2(SB), NOSPLIT, $96-48
 	VMOVUPS      splat3fff3fff<>+0(SB), Y2
 	LEAQ         31(SP), DI
 	ANDQ         $-32, DI
-	SUBQ         $0x20, SI
+	SUBQ         $0x00000040, SI
 	XORQ         R9, R9
 	PREFETCHT0   1024(BX)(R9*4)
-	PREFETCHT0   1024(DX)(R9*4)
 	VMULPS       (DX)(R9*4), Y0, Y3
 	VADDPS       (BX)(R9*4), Y3, Y3
 	VROUNDPS     $0x09, Y3, Y4
@@ -4482,7 +4824,6 @@ TEXT ·lookUp16AVX2(SB), NOSPLIT, $96-48
 	VANDPS       Y2, Y3, Y3
 	VMOVDQU      Y3, (DI)
 	PREFETCHT0   1088(BX)(R9*4)
-	PREFETCHT0   1088(DX)(R9*4)
 	VMULPS       64(DX)(R9*4), Y0, Y3
 	VADDPS       64(BX)(R9*4), Y3, Y3
 	VROUNDPS     $0x09, Y3, Y4
@@ -4498,14 +4839,47 @@ TEXT ·lookUp16AVX2(SB), NOSPLIT, $96-48
 	VPACKUSDW    Y4, Y3, Y3
 	VANDPS       Y2, Y3, Y3
 	VMOVDQU      Y3, 32(DI)
+	PREFETCHT0   1152(BX)(R9*4)
+	VMULPS       128(DX)(R9*4), Y0, Y3
+	VADDPS       128(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       160(DX)(R9*4), Y0, Y4
+	VADDPS       160(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 64(DI)
+	PREFETCHT0   1216(BX)(R9*4)
+	VMULPS       192(DX)(R9*4), Y0, Y3
+	VADDPS       192(BX)(R9*4), Y3, Y3
+	VROUNDPS     $0x09, Y3, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y1, Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMULPS       224(DX)(R9*4), Y0, Y4
+	VADDPS       224(BX)(R9*4), Y4, Y4
+	VROUNDPS     $0x09, Y4, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VPACKUSDW    Y4, Y3, Y3
+	VANDPS       Y2, Y3, Y3
+	VMOVDQU      Y3, 96(DI)
 
 block:
 	MOVQ       R9, R8
-	ADDQ       $0x20, R9
+	ADDQ       $0x00000040, R9
 	CMPQ       R9, SI
 	CMOVQGT    SI, R9
+	PREFETCHT0 512(CX)(R8*2)
+	PREFETCHT0 576(CX)(R8*2)
 	PREFETCHT0 1024(BX)(R9*4)
-	PREFETCHT0 1024(DX)(R9*4)
 	VMULPS     (DX)(R9*4), Y0, Y3
 	VADDPS     (BX)(R9*4), Y3, Y3
 	VROUNDPS   $0x09, Y3, Y4
@@ -4566,7 +4940,6 @@ block:
 	VMOVDQU    X5, 16(CX)(R8*2)
 	VMOVDQU    Y3, (DI)
 	PREFETCHT0 1088(BX)(R9*4)
-	PREFETCHT0 1088(DX)(R9*4)
 	VMULPS     64(DX)(R9*4), Y0, Y3
 	VADDPS     64(BX)(R9*4), Y3, Y3
 	VROUNDPS   $0x09, Y3, Y4
@@ -4626,6 +4999,126 @@ block:
 	VMOVDQU    X4, 32(CX)(R8*2)
 	VMOVDQU    X5, 48(CX)(R8*2)
 	VMOVDQU    Y3, 32(DI)
+	PREFETCHT0 1152(BX)(R9*4)
+	VMULPS     128(DX)(R9*4), Y0, Y3
+	VADDPS     128(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     160(DX)(R9*4), Y0, Y4
+	VADDPS     160(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	VPXOR      X5, X5, X5
+	MOVL       64(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X4, X4
+	VPINSRW    $0x01, (AX)(R11*2), X4, X4
+	MOVL       68(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X4, X4
+	VPINSRW    $0x03, (AX)(R11*2), X4, X4
+	MOVL       80(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X4, X4
+	VPINSRW    $0x05, (AX)(R11*2), X4, X4
+	MOVL       84(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X4, X4
+	VPINSRW    $0x07, (AX)(R11*2), X4, X4
+	MOVL       72(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X5, X5
+	VPINSRW    $0x01, (AX)(R11*2), X5, X5
+	MOVL       76(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X5, X5
+	VPINSRW    $0x03, (AX)(R11*2), X5, X5
+	MOVL       88(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X5, X5
+	VPINSRW    $0x05, (AX)(R11*2), X5, X5
+	MOVL       92(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X5, X5
+	VPINSRW    $0x07, (AX)(R11*2), X5, X5
+	VMOVDQU    X4, 64(CX)(R8*2)
+	VMOVDQU    X5, 80(CX)(R8*2)
+	VMOVDQU    Y3, 64(DI)
+	PREFETCHT0 1216(BX)(R9*4)
+	VMULPS     192(DX)(R9*4), Y0, Y3
+	VADDPS     192(BX)(R9*4), Y3, Y3
+	VROUNDPS   $0x09, Y3, Y4
+	VSUBPS     Y4, Y3, Y3
+	VMULPS     Y1, Y3, Y3
+	VCVTPS2DQ  Y3, Y3
+	VMULPS     224(DX)(R9*4), Y0, Y4
+	VADDPS     224(BX)(R9*4), Y4, Y4
+	VROUNDPS   $0x09, Y4, Y5
+	VSUBPS     Y5, Y4, Y4
+	VMULPS     Y1, Y4, Y4
+	VCVTPS2DQ  Y4, Y4
+	VPACKUSDW  Y4, Y3, Y3
+	VANDPS     Y2, Y3, Y3
+	VPXOR      X4, X4, X4
+	VPXOR      X5, X5, X5
+	MOVL       96(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X4, X4
+	VPINSRW    $0x01, (AX)(R11*2), X4, X4
+	MOVL       100(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X4, X4
+	VPINSRW    $0x03, (AX)(R11*2), X4, X4
+	MOVL       112(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X4, X4
+	VPINSRW    $0x05, (AX)(R11*2), X4, X4
+	MOVL       116(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X4, X4
+	VPINSRW    $0x07, (AX)(R11*2), X4, X4
+	MOVL       104(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x00, (AX)(R10*2), X5, X5
+	VPINSRW    $0x01, (AX)(R11*2), X5, X5
+	MOVL       108(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x02, (AX)(R10*2), X5, X5
+	VPINSRW    $0x03, (AX)(R11*2), X5, X5
+	MOVL       120(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x04, (AX)(R10*2), X5, X5
+	VPINSRW    $0x05, (AX)(R11*2), X5, X5
+	MOVL       124(DI), R11
+	MOVWLZX    R11, R10
+	SHRL       $0x10, R11
+	VPINSRW    $0x06, (AX)(R10*2), X5, X5
+	VPINSRW    $0x07, (AX)(R11*2), X5, X5
+	VMOVDQU    X4, 96(CX)(R8*2)
+	VMOVDQU    X5, 112(CX)(R8*2)
+	VMOVDQU    Y3, 96(DI)
 	CMPQ       R8, SI
 	JNE        block
 	VZEROUPPER

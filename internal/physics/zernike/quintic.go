@@ -57,20 +57,19 @@ func (q *Quintic) SetModes(coefficients []float64, gain float64) {
 
 // Row sets dst to the polynomial at each x, for one y.
 func (q *Quintic) Row(dst, x []float32, y float64) {
-	along := q.Along(y)
+	var along [6]float32
+	q.Along(&along, y)
 	kernels.Quintic(dst, x, &along)
 }
 
-// Along returns the coefficients of the powers of x, for one y.
-func (q *Quintic) Along(y float64) (along [6]float32) {
-	for k := range q {
-		sum := 0.0
-		for l := 5 - k; l >= 0; l-- {
-			sum = sum*y + q[k][l]
-		}
-		along[k] = float32(sum)
-	}
-	return along
+// Along sets dst to the coefficients of the powers of x, for one y.
+func (q *Quintic) Along(dst *[6]float32, y float64) {
+	dst[0] = float32(((((q[0][5]*y+q[0][4])*y+q[0][3])*y+q[0][2])*y+q[0][1])*y + q[0][0])
+	dst[1] = float32((((q[1][4]*y+q[1][3])*y+q[1][2])*y+q[1][1])*y + q[1][0])
+	dst[2] = float32(((q[2][3]*y+q[2][2])*y+q[2][1])*y + q[2][0])
+	dst[3] = float32((q[3][2]*y+q[3][1])*y + q[3][0])
+	dst[4] = float32(q[4][1]*y + q[4][0])
+	dst[5] = float32(q[5][0])
 }
 
 // Coordinates returns the centres of d pixels across the unit disc.

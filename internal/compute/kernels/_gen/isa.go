@@ -91,6 +91,11 @@ type cursor struct {
 func (v isa) each(n reg.Register, body func(cursor)) {
 	i := GP64()
 	XORQ(i, i)
+	v.eachFrom(i, n, body)
+}
+
+// eachFrom is each for the n elements from index i on.
+func (v isa) eachFrom(i, n reg.Register, body func(cursor)) {
 	current := func(array reg.Register) Mem { return Mem{Base: array, Index: i, Scale: 4} }
 	SUBQ(U8(v.lanes), n)
 	JL(LabelRef("tail"))

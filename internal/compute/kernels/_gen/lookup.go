@@ -12,33 +12,32 @@ import (
 // steps are worked out while the block before is looked up, so that the vector
 // units and the load units are busy together. The last block overlaps the one before it.
 func lookUp(size int) {
-	const block, steps = 32, 1 << 14
+	const block, steps = 64, 1 << 14
 	v := isa{"AVX2", 8}
 	v.begin(fmt.Sprint("lookUp", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)")
 	c, entries := v.coefficients("scaleAndLevels", 2), param("entries")
 	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
 	mask := v.load(splatBits((steps - 1) * 0x10001))
 	buffer, here, next := alignedLocal(2*block), GP64(), GP64()
-	findSteps := func(half int) vec {
+	findSteps := func(part int) vec {
 		var levels [2]vec
 		for k := range levels {
-			element := func(array reg.Register) Mem { return Mem{Base: array, Index: next, Scale: 4, Disp: 64*half + 32*k} }
+			element := func(array reg.Register) Mem { return Mem{Base: array, Index: next, Scale: 4, Disp: 64*part + 32*k} }
 			if k == 0 {
 				PREFETCHT0(element(static).Offset(readAhead))
-				PREFETCHT0(element(phase).Offset(readAhead))
 			}
 			levels[k] = v.level(v.add(v.mul(c[0], element(phase)), element(static)), c[1])
 		}
 		return v.op(VANDPS, v.op(VPACKUSDW, levels[0], levels[1]), mask)
 	}
-	findGrays := func(half int) {
+	findGrays := func(part int) {
 		grays := []vec{XMM(), XMM()}[:size]
 		for _, g := range grays {
 			VPXOR(g, g, g)
 		}
 		for pixel := 0; pixel < 16; pixel += 2 {
 			// Packing has exchanged the second and third group of four.
-			pair := buffer.Offset(32*half + 2*(pixel&3+pixel&4*2+pixel&8/2))
+			pair := buffer.Offset(32*part + 2*(pixel&3+pixel&4*2+pixel&8/2))
 			first, second := GP64(), GP64()
 			MOVL(pair, second.As32())
 			MOVWLZX(second.As16(), first.As32())
@@ -49,23 +48,26 @@ func lookUp(size int) {
 			}
 		}
 		for k, g := range grays {
-			VMOVDQU(g, Mem{Base: dst, Index: here, Scale: uint8(size), Disp: 16 * (half*size + k)})
+			VMOVDQU(g, Mem{Base: dst, Index: here, Scale: uint8(size), Disp: 16 * (part*size + k)})
 		}
 	}
-	SUBQ(U8(block), last)
+	SUBQ(U32(block), last)
 	XORQ(next, next)
-	for half := range 2 {
-		VMOVDQU(findSteps(half), buffer.Offset(32*half))
+	for part := range block / 16 {
+		VMOVDQU(findSteps(part), buffer.Offset(32*part))
 	}
 	Label("block")
 	MOVQ(next, here)
-	ADDQ(U8(block), next)
+	ADDQ(U32(block), next)
 	CMPQ(next, last)
 	CMOVQGT(last, next)
-	for half := range 2 {
-		coming := findSteps(half)
-		findGrays(half)
-		VMOVDQU(coming, buffer.Offset(32*half))
+	for bytes := 0; bytes < size*block; bytes += 64 {
+		PREFETCHT0(Mem{Base: dst, Index: here, Scale: uint8(size), Disp: 4*size*block + bytes})
+	}
+	for part := range block / 16 {
+		coming := findSteps(part)
+		findGrays(part)
+		VMOVDQU(coming, buffer.Offset(32*part))
 	}
 	CMPQ(here, last)
 	JNE(LabelRef("block"))

@@ -53,7 +53,7 @@ func (v isa) rotate(x vec, bits int) vec {
 	case bits%8 == 0:
 		return v.op(VPSHUFB, x, byteTable(fmt.Sprint("rotate", bits), func(i int) byte { return byte(i&12 + (i-bits/8)&3) }))
 	}
-	return v.op(VORPS, v.op(VPSLLD, x, U8(bits)), v.op(VPSRLD, x, U8(32-bits)))
+	return v.op(integerOr, v.op(VPSLLD, x, U8(bits)), v.op(VPSRLD, x, U8(32-bits)))
 }
 
 // cipherState is Threefry's two words, and where in the output their normals go.
@@ -72,6 +72,10 @@ func (v isa) threefry(counters, schedule reg.Register) (states []*cipherState) {
 			states = append(states, &cipherState{x0, v.broadcast(at(counters, 8*c+4)), 128*c + 4*lane})
 		}
 	}
+	xor := integerXor
+	if v.wide() {
+		xor = VXORPS
+	}
 	for round := range 13 {
 		if round%4 == 0 {
 			k0, k1 := v.broadcast(at(schedule, 2*round)), v.broadcast(at(schedule, 2*round+4))
@@ -81,7 +85,7 @@ func (v isa) threefry(counters, schedule reg.Register) (states []*cipherState) {
 		}
 		for _, s := range states {
 			s.x0 = v.op(VPADDD, s.x0, s.x1)
-			s.x1 = v.op(VXORPS, v.rotate(s.x1, []int{13, 15, 26, 6, 17, 29, 16, 24}[round%8]), s.x0)
+			s.x1 = v.op(xor, v.rotate(s.x1, []int{13, 15, 26, 6, 17, 29, 16, 24}[round%8]), s.x0)
 		}
 	}
 	return states

@@ -8,48 +8,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// lockstep is several vectors that go through the same instructions side by side.
-// One vector's chain of results is too long for the processor to look past.
-type lockstep []vec
-
-func (v isa) across(n int, one func(k int) vec) (out lockstep) {
-	for k := range n {
-		out = append(out, one(k))
-	}
-	return out
-}
-
-// with applies an instruction to each vector and one constant.
-func (x lockstep) with(instruction func(...Op), constant Op) lockstep {
-	v := isa{"AVX2", 8}
-	if m, inMemory := constant.(Mem); inMemory {
-		constant = v.load(m)
-	}
-	return v.across(len(x), func(k int) vec { return v.op(instruction, x[k], constant) })
-}
-
-func (x lockstep) zip(instruction func(...Op), y lockstep) lockstep {
-	v := isa{"AVX2", 8}
-	return v.across(len(x), func(k int) vec { return v.op(instruction, x[k], y[k]) })
-}
-
-func (x lockstep) each(instruction func(...Op)) lockstep {
-	v := isa{"AVX2", 8}
-	return v.across(len(x), func(k int) vec { return v.unary(instruction, x[k]) })
-}
-
-func (x lockstep) horner(coefficients ...float32) lockstep {
-	sum := x.with(VMULPS, splat(coefficients[0])).with(VADDPS, splat(coefficients[1]))
-	for _, c := range coefficients[2:] {
-		sum = sum.zip(VMULPS, x).with(VADDPS, splat(c))
-	}
-	return sum
-}
-
 // normalsAVX2 is normalsAVX512 in three short loops, each of which keeps its
 // constants near and several chains going. The output holds what lies between them.
 func normalsAVX2(scaled bool) {
-	v := isa{"AVX2", 8}
+	v := avx2
 	if scaled {
 		v.begin("scaledNormals", "func(dst *float32, counters *uint64, schedule *[8]uint32, pairs int, gains *float32)")
 	} else {
@@ -63,7 +25,7 @@ func normalsAVX2(scaled bool) {
 	pairs, dst := GP64(), GP64()
 	// Each of a pair's four vectors of sizes has its angles 64 bytes further on.
 	slot := func(k, bytes int) Mem { return at(dst, k/2*128+k%2*32+bytes) }
-	load := func(bytes int) lockstep { return v.across(4, func(k int) vec { return v.load(slot(k, bytes)) }) }
+	load := func(bytes int) lockstep { return inLockstep(4, func(k int) vec { return v.load(slot(k, bytes)) }) }
 	store := func(x lockstep, bytes int) {
 		for k := range x {
 			VMOVUPS(x[k], slot(k, bytes))
@@ -90,7 +52,7 @@ func normalsAVX2(scaled bool) {
 		ADDQ(U8(16), counters)
 	})
 	pass("radius", func() {
-		u := load(0).with(VPSRLD, U8(1)).with(VORPS, splatBits(1)).each(VCVTDQ2PS)
+		u := load(0).with(VPSRLD, U8(1)).with(integerOr, splatBits(1)).each(VCVTDQ2PS)
 		exponent := u.with(VPSUBD, splatBits(0x3f3504f3)).with(VPSRAD, U8(23))
 		m := u.zip(VPSUBD, exponent.with(VPSLLD, U8(23)))
 		store(exponent.with(VPSUBD, splatBits(31)).each(VCVTDQ2PS).with(VMULPS, splat(-2*math.Ln2)), 0)
@@ -104,7 +66,7 @@ func normalsAVX2(scaled bool) {
 	pass("angle", func() {
 		cosine := func(angle lockstep) lockstep {
 			quarter, size := v.load(splatBits(1<<30)), angle.each(VPABSD)
-			x := v.across(4, func(k int) vec { return v.op(VPSUBD, quarter, size[k]) }).each(VCVTDQ2PS).with(VMULPS, splat(2*math.Pi/(1<<32)))
+			x := inLockstep(4, func(k int) vec { return v.op(VPSUBD, quarter, size[k]) }).each(VCVTDQ2PS).with(VMULPS, splat(2*math.Pi/(1<<32)))
 			return x.zip(VMULPS, x).horner(-1./39916800, 1./362880, -1./5040, 1./120, -1./6, 1).zip(VMULPS, x)
 		}
 		for half := range 2 {

@@ -32,60 +32,6 @@ func (v isa) blendAdd() {
 	end()
 }
 
-func (v isa) shiftAdd() {
-	v.begin("shiftAdd", "func(dst, a, b, c, d *float32, down, across *[4]float32, n int)")
-	dst := param("dst")
-	v.shift(dst, func(i cursor) vec { return i.load(dst) })
-}
-
-// quinticShift has more constants than AVX2 has registers, so the polynomial's stay in memory.
-func quinticShift() {
-	v := isa{"AVX2", 8}
-	v.begin("quinticShift", "func(dst, x *float32, q *[6]float32, a, b, c, d *float32, down, across *[4]float32, n int)")
-	xs, spread := param("x"), alignedLocal(6*32)
-	var q []Op
-	for k, coefficient := range v.coefficients("q", 6) {
-		q = append(q, spread.Offset(32*k))
-		VMOVUPS(coefficient, q[k])
-	}
-	v.shift(param("dst"), func(i cursor) vec { return v.polynomial(i.load(xs), q) })
-}
-
-// shift writes the interpolation plus another term. It blends the rows one vector
-// ahead, and slides the pair in registers. It also asks for the row after d, which
-// the next call will need: a field is far larger than a core's cache.
-func (v isa) shift(dst reg.Register, other func(cursor) vec) {
-	rows := fourRows()
-	down, across := v.coefficients("down", 4), v.coefficients("across", 4)
-	here := v.weigh(down, func(t int) Op { return at(rows[t], 0) })
-	following := GP64()
-	LEAQ(Mem{Base: rows[3], Index: rows[3], Scale: 1}, following)
-	SUBQ(rows[2], following)
-	v.each(param("n"), func(i cursor) {
-		PREFETCHT1(i.address(following).Offset(4 * v.lanes))
-		next := v.weigh(down, func(t int) Op { return i.address(rows[t]).Offset(4 * v.lanes) })
-		middle := v.vec()
-		if !v.wide() {
-			VPERM2F128(U8(0x21), next, here, middle)
-		}
-		sum := v.weigh(across, func(t int) Op {
-			slid := v.vec()
-			switch {
-			case t == 0:
-				return here
-			case v.wide():
-				VALIGND(U8(t), here, next, slid)
-			default:
-				VPALIGNR(U8(4*t), here, middle, slid)
-			}
-			return slid
-		})
-		i.store(v.add(sum, other(i)), dst)
-		VMOVAPS(next, here)
-	})
-	end()
-}
-
 func (v isa) addScaled() {
 	v.begin("addScaled", "func(dst, src, scale *float32, n int)")
 	dst, src, scale := param("dst"), param("src"), v.coefficients("scale", 1)[0]
@@ -93,9 +39,9 @@ func (v isa) addScaled() {
 	end()
 }
 
-func (v isa) polynomial(x vec, c []Op) vec {
+func (v isa) polynomial(x vec, coefficient func(k int) vec) vec {
 	square := v.mul(x, x)
-	pair := func(k int) vec { return v.add(v.mul(x, c[k+1]), c[k]) }
+	pair := func(k int) vec { return v.add(v.mul(x, coefficient(k+1)), coefficient(k)) }
 	high := v.add(v.mul(pair(4), square), pair(2))
 	return v.add(pair(0), v.mul(high, square))
 }
@@ -103,11 +49,8 @@ func (v isa) polynomial(x vec, c []Op) vec {
 func (v isa) quintic() {
 	v.begin("quintic", "func(dst, x *float32, c *[6]float32, n int)")
 	dst, xs := param("dst"), param("x")
-	var c []Op
-	for _, coefficient := range v.coefficients("c", 6) {
-		c = append(c, coefficient)
-	}
-	v.each(param("n"), func(i cursor) { i.store(v.polynomial(i.load(xs), c), dst) })
+	c := v.coefficients("c", 6)
+	v.each(param("n"), func(i cursor) { i.store(v.polynomial(i.load(xs), func(k int) vec { return c[k] }), dst) })
 	end()
 }
 

@@ -113,8 +113,10 @@ func (v isa) scale() {
 // register, which leaves only shuffles within 128-bit halves.
 func transpose() {
 	v := isa{"AVX2", 8}
-	v.begin("transpose", "func(dst *float32, offsets *int32, src *float32, stride int)")
+	v.begin("transpose", "func(dst *float32, offsets *int32, src *float32, stride, ahead int)")
 	dst, offsets, src, stride := param("dst"), param("offsets"), param("src"), param("stride")
+	coming := param("ahead")
+	LEAQ(Mem{Base: src, Index: coming, Scale: 4}, coming)
 	SHLQ(U8(2), stride)
 	triple := GP64()
 	LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
@@ -127,6 +129,9 @@ func transpose() {
 	}
 	for column := 0; column < 16; column += 4 {
 		for half := range 2 {
+			PREFETCHT0(row(coming, 0, 0))
+			PREFETCHT0(row(coming, 1, 0))
+			LEAQ(row(coming, 2, 0), coming)
 			var x [4]vec
 			for r := range x {
 				x[r] = YMM()
