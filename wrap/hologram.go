@@ -22,6 +22,7 @@ type Source interface {
 // neighbouring rows, which a source reads twice, are still in a core's cache.
 const rowsPerTask = 32
 
+// rowsPerBatch is how many rows are read from the source before they are wrapped.
 const rowsPerBatch = 16
 
 // Hologram renders frames. The static terms are summed once, when it is made.
@@ -38,6 +39,7 @@ type Hologram struct {
 
 // staticRow is what stays from frame to frame in one row of the region.
 type staticRow struct {
+	// turns holds the static phase of the columns that show turbulence.
 	turns []float32
 	// quiet is the row's grays without turbulence.
 	quiet []byte
@@ -60,24 +62,30 @@ func NewHologram(c Config) (*Hologram, error) {
 		}
 	}
 	zeros, quiet := kernels.Zeros(width), NewFrame(width, height, c.LUT.bits)
-	var kept []float32
+	covered := 0
+	for row := range h.rows {
+		from, to := c.covered(c.Region.Min.Y + row)
+		h.rows[row] = staticRow{zeros[:to-from], quiet.run(0, width, row), from - c.Region.Min.X, to - c.Region.Min.X}
+		covered += to - from
+	}
 	if c.hasStatic() {
-		kept = kernels.Floats(width * height)
+		// Laid end to end, the rows are read as one stream.
+		kept := kernels.Floats(covered)
+		for row, r := range h.rows {
+			h.rows[row].turns, kept = kept[:len(r.turns)], kept[len(r.turns):]
+		}
 	}
 	var broken atomic.Bool
 	parallel.ForWorker(height, func(worker, row int) {
-		from, to := c.covered(c.Region.Min.Y + row)
-		h.rows[row] = staticRow{zeros, quiet.run(0, width, row), from - c.Region.Min.X, to - c.Region.Min.X}
-		turns := h.phases[worker][0]
-		if kept != nil {
-			turns = kept[row*width:][:width]
-			h.rows[row].turns = turns
-		}
+		r, turns := &h.rows[row], h.phases[worker][0]
 		c.sumStatic(turns, c.Region.Min.Y+row)
+		if c.hasStatic() && r.from < r.to {
+			copy(r.turns, turns[r.from:])
+		}
 		if math.IsNaN(kernels.Dot(turns, turns)) {
 			broken.Store(true)
 		}
-		c.LUT.wrap(h.rows[row].quiet, zeros, turns, 0)
+		c.LUT.wrap(r.quiet, zeros, turns, 0)
 	})
 	if broken.Load() {
 		return nil, errors.New("the carrier, added phase or flatness map has a value that is not a finite number")
@@ -149,7 +157,7 @@ func (h *Hologram) wrapRow(phase []float32, row int) {
 	kernels.Prefetch(dst[to:])
 	kernels.Prefetch(r.quiet[:from])
 	kernels.Prefetch(r.quiet[to:])
-	c.LUT.wrap(dst[from:to], phase[:r.to-r.from], r.turns[r.from:], float32(c.Sign)*(1/(2*math.Pi)))
+	c.LUT.wrap(dst[from:to], phase[:r.to-r.from], r.turns, float32(c.Sign)*(1/(2*math.Pi)))
 	copy(dst[:from], r.quiet)
 	copy(dst[to:], r.quiet[to:])
 }

@@ -52,19 +52,13 @@ func NewConvolver(n, margin, stride int) *Convolver {
 func (c *Convolver) Convolve(dst, src []float32, gains Gains) {
 	n, kept := c.n, c.n-2*c.margin
 	for s := range n / lanes {
-		strip := c.strip(c.first, s)
-		kernels.Scatter(strip, c.reversed, src[s*lanes:], n+kept)
-		kernels.Scatter(strip[lanes:], c.reversed, src[kept+s*lanes:], n+kept)
-		c.transform(strip)
+		c.transformRuns(c.strip(c.first, s), src[s*lanes:], src[kept+s*lanes:], n+kept)
 	}
 	for s := range n / lanes {
 		c.transformAcross(c.spare, c.first, s)
 		kernels.Scale(c.spare, gains[s*lanes*n:])
 		// Exchanging the real and imaginary parts inverts the transform.
-		strip := c.strip(c.second, s)
-		kernels.Scatter(strip[lanes:], c.reversed, c.spare, element)
-		kernels.Scatter(strip, c.reversed, c.spare[lanes:], element)
-		c.transform(strip)
+		c.transformRuns(c.strip(c.second, s), c.spare[lanes:], c.spare, element)
 	}
 	for x := 0; x < kept; x += lanes {
 		c.transformAcross(c.spare, c.second, (c.margin+x)/lanes)

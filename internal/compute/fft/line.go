@@ -87,10 +87,19 @@ func apply(stages []stage, strip []float32) {
 	}
 }
 
-func (l *line) transform(strip []float32) {
+func (l *line) transform(strip []float32) { l.finish(strip, 0) }
+
+// transformRuns fills a strip with the transform of runs that lie a stride apart.
+func (l *line) transformRuns(strip, re, im []float32, stride int) {
+	kernels.FirstStage(strip, l.reversed, re, im, stride)
+	l.finish(strip, 1)
+}
+
+// finish does the stages after those that are done.
+func (l *line) finish(strip []float32, done int) {
 	early, length := l.blockStages()
 	for first := 0; first < l.n; first += length {
-		apply(l.stages[:early], strip[first*element:][:length*element])
+		apply(l.stages[done:early], strip[first*element:][:length*element])
 	}
 	apply(l.stages[early:], strip)
 }

@@ -127,6 +127,13 @@ func transposeVector(dst []float32, offsets []int32, src []float32, stride, ahea
 	return active != portable
 }
 
+func firstStageVector(strip []float32, offsets []int32, re, im []float32, stride int) bool {
+	if active == avx2 {
+		firstStageAVX2(&strip[0], &offsets[0], &re[0], &im[0], stride, len(offsets))
+	}
+	return active == avx2
+}
+
 func dotVector(sums *[16]float32, a, b []float32) int {
 	blocks := len(a) / 16
 	switch {

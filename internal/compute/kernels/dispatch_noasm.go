@@ -32,6 +32,10 @@ func transposeVector(dst []float32, offsets []int32, src []float32, stride, ahea
 	return false
 }
 
+func firstStageVector(strip []float32, offsets []int32, re, im []float32, stride int) bool {
+	return false
+}
+
 func dotVector(sums *[16]float32, a, b []float32) int { return 0 }
 
 func normalsVector(dst []float32, counters []uint64, schedule *[8]uint32) int { return 0 }

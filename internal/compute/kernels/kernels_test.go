@@ -102,6 +102,11 @@ var uses = map[string]func(t *trial, n int){
 		radix, span := 2+n%3, 1+n%7
 		Butterflies(t.row(Element*radix*span*(n%4)), t.row(2*(radix-1)*span), radix, span)
 	},
+	"FirstStage": func(t *trial, n int) {
+		groups := t.random.Perm(n + 1)
+		to := NewTargets(4*len(groups), func(i int) int { return (4*groups[i%len(groups)] + i/len(groups)) * Element })
+		FirstStage(t.row(4*len(groups)*Element), to, t.row(4*len(groups)*19), t.row(4*len(groups)*19), 19)
+	},
 	"Scale":   func(t *trial, n int) { Scale(t.row(n*Element), t.row(n*Lanes)) },
 	"Scatter": func(t *trial, n int) { Scatter(t.row((n+1)*Element), t.shuffled(n+1), t.row(19*n+Lanes), 19) },
 	"Transpose": func(t *trial, n int) {

@@ -104,6 +104,21 @@ func Scatter(dst []float32, to Targets, src []float32, stride int) {
 	}
 }
 
+// FirstStage scatters real and imaginary parts to a strip's elements, and does the
+// butterflies of radix 4 and span 1. The targets must be in digit-reversed order:
+// runs a quarter of their number apart go to neighbouring elements.
+func FirstStage(strip []float32, to Targets, re, im []float32, stride int) {
+	n := len(to.offsets)
+	strip, re, im = strip[:n*Element], re[:(n-1)*stride+Lanes], im[:(n-1)*stride+Lanes]
+	if !firstStageVector(strip, to.offsets[:n/4], re, im, stride) {
+		Scatter(strip, to, re, stride)
+		Scatter(strip[Lanes:], to, im, stride)
+		Butterflies(strip, unitTwiddles, 4, 1)
+	}
+}
+
+var unitTwiddles = []float32{1, 0, 1, 0, 1, 0}
+
 // Transpose copies the columns of a Lanes×Lanes block, whose rows are stride
 // apart in src, to the targets first…first+Lanes−1 in dst.
 func Transpose(dst []float32, to Targets, first int, src []float32, stride int) {

@@ -109,6 +109,9 @@ func extendedFeatures() uint32
 func prefetch(first *byte, lines int)
 
 //go:noescape
+func firstStageAVX2(strip *float32, offsets *int32, re *float32, im *float32, stride int, groups int)
+
+//go:noescape
 func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 
 //go:noescape

@@ -34,6 +34,16 @@ func (x lockstep) each(instruction func(...Op)) lockstep {
 	return inLockstep(len(x), func(k int) vec { return avx2.unary(instruction, x[k]) })
 }
 
+func (x lockstep) times(factor func(k int) Mem) lockstep {
+	return inLockstep(len(x), func(k int) vec { return avx2.mul(x[k], factor(k)) })
+}
+
+func (x lockstep) store(place func(k int) Mem) {
+	for k := range x {
+		VMOVUPS(x[k], place(k))
+	}
+}
+
 func (x lockstep) horner(coefficients ...float32) lockstep {
 	sum := x.with(VMULPS, splat(coefficients[0])).with(VADDPS, splat(coefficients[1]))
 	for _, c := range coefficients[2:] {

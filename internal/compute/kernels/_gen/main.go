@@ -33,6 +33,7 @@ func main() {
 	fold()
 	extendedFeatures()
 	prefetch()
+	firstStage()
 	upsample()
 	transpose()
 	modulate()

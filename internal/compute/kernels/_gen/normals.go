@@ -26,11 +26,7 @@ func normalsAVX2(scaled bool) {
 	// Each of a pair's four vectors of sizes has its angles 64 bytes further on.
 	slot := func(k, bytes int) Mem { return at(dst, k/2*128+k%2*32+bytes) }
 	load := func(bytes int) lockstep { return inLockstep(4, func(k int) vec { return v.load(slot(k, bytes)) }) }
-	store := func(x lockstep, bytes int) {
-		for k := range x {
-			VMOVUPS(x[k], slot(k, bytes))
-		}
-	}
+	radius := func(k int) Mem { return slot(k, 0) }
 	pass := func(label string, body func()) {
 		count := GP64()
 		MOVQ(pairs, count)
@@ -55,39 +51,37 @@ func normalsAVX2(scaled bool) {
 		u := load(0).with(VPSRLD, U8(1)).with(integerOr, splatBits(1)).each(VCVTDQ2PS)
 		exponent := u.with(VPSUBD, splatBits(0x3f3504f3)).with(VPSRAD, U8(23))
 		m := u.zip(VPSUBD, exponent.with(VPSLLD, U8(23)))
-		store(exponent.with(VPSUBD, splatBits(31)).each(VCVTDQ2PS).with(VMULPS, splat(-2*math.Ln2)), 0)
+		exponent.with(VPSUBD, splatBits(31)).each(VCVTDQ2PS).with(VMULPS, splat(-2*math.Ln2)).store(radius)
 		s := m.with(VSUBPS, splat(1)).zip(VDIVPS, m.with(VADDPS, splat(1)))
 		fraction := s.zip(VMULPS, s).horner(4./7, 4./5, 4./3, 4).zip(VMULPS, s)
-		store(load(0).zip(VSUBPS, fraction).each(VSQRTPS), 0)
+		load(0).zip(VSUBPS, fraction).each(VSQRTPS).store(radius)
 		for line := range 4 {
 			PREFETCHT0(at(dst, 256*batch+64*line))
 		}
 	})
+	// Eight series at once leave no registers for their arguments.
+	scratch := alignedLocal(2 * 8 * 32)
+	argument := func(k int) Mem { return scratch.Offset(32 * k) }
+	square := func(k int) Mem { return scratch.Offset(32 * (8 + k)) }
 	pass("angle", func() {
-		cosine := func(angle lockstep) lockstep {
-			quarter, size := v.load(splatBits(1<<30)), angle.each(VPABSD)
-			x := inLockstep(4, func(k int) vec { return v.op(VPSUBD, quarter, size[k]) }).each(VCVTDQ2PS).with(VMULPS, splat(2*math.Pi/(1<<32)))
-			return x.zip(VMULPS, x).horner(-1./39916800, 1./362880, -1./5040, 1./120, -1./6, 1).zip(VMULPS, x)
+		angles, quarter := load(64), v.load(splatBits(1<<30))
+		sizes := append(angles, angles.with(VPSUBD, quarter)...).each(VPABSD)
+		x := inLockstep(8, func(k int) vec { return v.op(VPSUBD, quarter, sizes[k]) }).each(VCVTDQ2PS).with(VMULPS, splat(2*math.Pi/(1<<32)))
+		x.store(argument)
+		sum := x.zip(VMULPS, x)
+		sum.store(square)
+		sum = sum.with(VMULPS, splat(-1./39916800)).with(VADDPS, splat(1./362880))
+		for _, c := range []float32{-1. / 5040, 1. / 120, -1. / 6, 1} {
+			sum = sum.times(square).with(VADDPS, splat(c))
 		}
-		for half := range 2 {
-			angles := lockstep{v.load(slot(2*half, 64)), v.load(slot(2*half+1, 64))}
-			normals := cosine(append(angles, angles.with(VPSUBD, splatBits(1<<30))...))
-			for k := range normals {
-				normals[k] = v.mul(normals[k], slot(2*half+k%2, 0))
-				if scaled {
-					normals[k] = v.mul(normals[k], at(gains, 64*half+32*(k%2)))
-				}
-			}
-			for k := range normals {
-				VMOVUPS(normals[k], slot(2*half+k%2, k/2*64))
-			}
-			if scaled {
-				PREFETCHT0(at(gains, 128*batch+64*half))
-			}
-		}
+		normals := sum.times(argument).times(func(k int) Mem { return slot(k%4, 0) })
 		if scaled {
+			normals = normals.times(func(k int) Mem { return at(gains, 32*(k%4)) })
+			PREFETCHT0(at(gains, 128*batch))
+			PREFETCHT0(at(gains, 128*batch+64))
 			ADDQ(U32(128), gains)
 		}
+		normals.store(func(k int) Mem { return slot(k%4, k/4*64) })
 	})
 	MOVQ(dst, first)
 	SUBQ(pairs, left)

@@ -45,7 +45,7 @@ func (v isa) butterflies(radix int) {
 	step, skip := GP64(), GP64()
 	IMUL3Q(U32(128), span, step)
 	IMUL3Q(U32(radix-1), step, skip)
-	legs := []Mem{{Base: strip}, {Base: strip, Index: step, Scale: 1}, {Base: strip, Index: step, Scale: 2}, {Base: strip, Index: skip, Scale: 1}}
+	legs := fourApart(strip, step, skip)
 	one := func(twiddle reg.Register) {
 		for offset := 0; offset < 64; offset += 4 * v.lanes {
 			x := make([]complexVec, radix)
@@ -79,6 +79,44 @@ func (v isa) butterflies(radix int) {
 		ADDQ(skip, strip)
 	})
 	end()
+}
+
+// firstStage reads a transform's input straight into its first butterflies.
+func firstStage() {
+	v := avx2
+	v.begin("firstStage", "func(strip *float32, offsets *int32, re, im *float32, stride, groups int)")
+	strip, offsets, re, im, stride, groups := param("strip"), param("offsets"), param("re"), param("im"), param("stride"), param("groups")
+	quarter, threeQuarters := GP64(), GP64()
+	SHLQ(U8(2), stride)
+	MOVQ(stride, quarter)
+	IMULQ(groups, quarter)
+	IMUL3Q(U32(3), quarter, threeQuarters)
+	repeat("group", groups, func() {
+		offset := GP64()
+		MOVLQSX(at(offsets, 0), offset)
+		for bytes := 0; bytes < 64; bytes += 32 {
+			x := make([]complexVec, 4)
+			for q := range x {
+				leg := func(part reg.Register) vec { return v.load(fourApart(part, quarter, threeQuarters)[q].Offset(bytes)) }
+				x[q] = complexVec{leg(re), leg(im)}
+			}
+			v.butterfly(x)
+			for q := range x {
+				out := Mem{Base: strip, Index: offset, Scale: 4, Disp: 128*q + bytes}
+				VMOVUPS(x[q].re, out)
+				VMOVUPS(x[q].im, out.Offset(64))
+			}
+		}
+		ADDQ(U8(4), offsets)
+		ADDQ(stride, re)
+		ADDQ(stride, im)
+	})
+	end()
+}
+
+// fourApart returns four addresses a step apart, given that step and three times it.
+func fourApart(base, step, triple reg.Register) []Mem {
+	return []Mem{{Base: base}, {Base: base, Index: step, Scale: 1}, {Base: base, Index: step, Scale: 2}, {Base: base, Index: triple, Scale: 1}}
 }
 
 func (v isa) scatter() {
@@ -121,7 +159,7 @@ func transpose() {
 	triple := GP64()
 	LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
 	row := func(base reg.Register, r, bytes int) Mem {
-		return []Mem{{Base: base}, {Base: base, Index: stride, Scale: 1}, {Base: base, Index: stride, Scale: 2}, {Base: base, Index: triple, Scale: 1}}[r].Offset(bytes)
+		return fourApart(base, stride, triple)[r].Offset(bytes)
 	}
 	quarters := []reg.Register{src, GP64(), GP64(), GP64()}
 	for q := 1; q < 4; q++ {
