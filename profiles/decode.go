@@ -115,6 +115,9 @@ func (l *layer) decode(dst reflect.Value, f field, key string, raw any) error {
 	switch value, isCustom := dst.Addr().Interface().(custom); {
 	case isCustom:
 		err = value.decode(raw, l.dir)
+		if text, isText := raw.(string); isText && err != nil {
+			err = value.decode(oddSpaces.Replace(text), l.dir)
+		}
 	case dst.Kind() == reflect.Struct:
 		return l.decodeEntry(dst, key, raw)
 	case dst.Kind() == reflect.Pointer:

@@ -273,6 +273,7 @@ func TestNonBreakingSpacesAreSpaces(t *testing.T) {
 	if s, _ := mustLoad(t, write(t, "p.toml", document)); s.Turbulence.R0 != 0.02 || s.Turbulence.Spectrum != "von_karman" || s.Description != "a b" {
 		t.Errorf("got\n%s", s.TOML())
 	}
+	mustLoad(t, "", "transmit.waist=1", "transmit.modes=LG(l=1,\u00a0p=1)")
 	for _, name := range []string{"my lut.csv", "my\u00a0lut.csv"} {
 		path := write(t, name, "")
 		if s, _ := mustLoad(t, "", "slm.lut="+filepath.Join(filepath.Dir(path), "my\u00a0lut.csv")); s.SLM.LUT != path {
