@@ -59,9 +59,10 @@ type Summary struct {
 	Jitter time.Duration
 	// The round trip lasts from a trigger until the camera is done.
 	MedianRoundTrip, LongestRoundTrip time.Duration
-	// Folder is the run folder, and Picture the file in which the virtual bench has
-	// drawn its last frame. Either may be empty.
-	Folder, Picture string
+	// Folder is the run folder, or empty.
+	Folder string
+	// Pictures are files that show the last frame to people, as the virtual bench and the camera saw it.
+	Pictures []string
 }
 
 // faultLinger is how long the console outlives a failed run, so that clients learn the cause.
@@ -112,10 +113,7 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 		Jitter: s.Jitter, MedianRoundTrip: s.MedianRoundTrip, LongestRoundTrip: s.LongestRoundTrip, Folder: session.Dir,
 	}
 	if s.Frames > 0 {
-		var failure error // which does not fail the run
-		if summary.Picture, failure = session.Bench.SavePicture(session.Dir, fmt.Sprintf("frame %d", running.Progress().Frame)); failure != nil {
-			warn(failure.Error())
-		}
+		summary.Pictures = session.SavePictures()
 	}
 	if err != nil && server != nil {
 		select {

@@ -115,8 +115,8 @@ func printSummary(s *experiment.Summary) {
 	if s.Folder != "" && !s.Complete {
 		fmt.Fprintf(os.Stderr, "to go on from frame %d: slmrun --resume %s\n", s.Next, s.Folder)
 	}
-	if s.Picture != "" {
-		fmt.Println("picture", s.Picture)
+	for _, path := range s.Pictures {
+		fmt.Println("picture", path)
 	}
 }
 

@@ -111,7 +111,7 @@ func (m *meter) adjust(ctx context.Context, hologram []*wrap.Frame, mayLengthen 
 		if err != nil {
 			return err
 		}
-		if !mayLengthen && !spot.saturated && spot.level <= highestLevel {
+		if !mayLengthen && !spot.saturated && (!spot.found || spot.level <= highestLevel) {
 			return nil
 		}
 		m.Peak, mayLengthen = spot.at, true

@@ -24,8 +24,7 @@ func findSpot(img, blank *wrap.Frame) spot {
 		if blank != nil {
 			before = int(blank.At(i, 0))
 		}
-		// The edge of a bright zero order changes by much, but by little of its own level.
-		if added := int(img.At(i, 0)) - before; added > gain && added > 4*(before-background) {
+		if added := int(img.At(i, 0)) - before; added > gain && (blank == nil || added > 2*(brightestNear(blank, i)-background)) {
 			brightest, gain = i, added
 		}
 	}
@@ -35,6 +34,20 @@ func findSpot(img, blank *wrap.Frame) spot {
 		at: image.Pt(brightest%img.Width, brightest/img.Width), level: float64(peak-background) / float64(max(full-background, 1)),
 		found: found, saturated: found && peak >= full || 2*background > full,
 	}
+}
+
+// brightestNear returns the highest count within three pixels of pixel i. A hologram
+// can alter the rings of a bright zero order by more than its first order holds, so
+// only light that falls clear of those rings counts.
+func brightestNear(img *wrap.Frame, i int) (counts int) {
+	const reach = 3
+	near := image.Rect(-reach, -reach, reach+1, reach+1).Add(image.Pt(i%img.Width, i/img.Width)).Intersect(image.Rect(0, 0, img.Width, img.Height))
+	for y := near.Min.Y; y < near.Max.Y; y++ {
+		for x := near.Min.X; x < near.Max.X; x++ {
+			counts = max(counts, int(img.At(x, y)))
+		}
+	}
+	return counts
 }
 
 // backgroundOf returns the median of a sample of the pixels, and their noise in

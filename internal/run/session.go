@@ -3,6 +3,7 @@ package run
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"runtime"
 	"sync"
@@ -194,4 +195,21 @@ func (s *Session) closeOnError(err *error) {
 	if *err != nil {
 		_ = s.Close()
 	}
+}
+
+// SavePictures draws the last frame for people, as the virtual bench and the camera
+// saw it, and returns the files' paths. A run has not failed for want of them.
+func (s *Session) SavePictures() (paths []string) {
+	keep := func(path string, err error) {
+		if err != nil {
+			s.warnings.now(err.Error())
+		} else if path != "" {
+			paths = append(paths, path)
+		}
+	}
+	keep(s.Bench.SavePicture(s.Dir, fmt.Sprintf("frame %d", s.Controller().Status().Frame)))
+	if s.images != nil && s.images.previous != nil && s.images.settings.Kind != "none" {
+		keep(record.WritePicture(s.Dir, s.images.previous))
+	}
+	return paths
 }

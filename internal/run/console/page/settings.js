@@ -79,7 +79,7 @@ let windRows = [];
 
 function showWinds() {
   const frozen = run.settings.flow.mode === "frozen";
-  const count = frozen ? winds().length : 0;
+  const count = frozen && run.settings.screens.method !== "file" ? winds().length : 0;
   byId("no-wind").hidden = frozen;
   if (windRows.length !== count) {
     byId("winds").replaceChildren();
@@ -90,7 +90,8 @@ function showWinds() {
 
 run.events.addEventListener("settings", () => {
   const { enabled, r0, diameter, spectrum } = turbulence();
-  const scalable = spectrum !== "table" && Number.isFinite(r0);
+  const { method, file_r0: fileR0 } = run.settings.screens;
+  const scalable = method === "file" ? Boolean(fileR0) : spectrum !== "table" && Number.isFinite(r0);
   const swept = /^turbulence\.(r0|d_over_r0|strehl|w0_over_r0|seeing)$/.test(run.settings.acquisition?.sweep_key);
   setText("description", run.settings.description || spectrum);
   setText("strength", scalable ? `${swept ? "swept, " : ""}D/r₀ ${figure(diameter / r0)}` : "");
