@@ -79,6 +79,9 @@ func (o FlatnessOptions) parse(name string, data []byte) (*Flatness, error) {
 	if !(o.Period >= 0) || math.IsInf(o.Period, 0) {
 		return nil, fmt.Errorf("%s: the period %g must be positive, or 0 to detect it", name, o.Period)
 	}
+	if !(o.Wavelength >= 0 && o.MapWavelength >= 0 && o.DiameterPx >= 0) || math.IsInf(o.Wavelength+o.MapWavelength+o.DiameterPx, 0) {
+		return nil, fmt.Errorf("%s: the wavelengths and the diameter must be positive, or 0 where unknown", name)
+	}
 	if o.MapWavelength > 0 && o.Wavelength == 0 {
 		return nil, fmt.Errorf("%s is to be scaled from %.6g nm, but to what is unknown; set slm.wavelength", name, o.MapWavelength*1e9)
 	}

@@ -105,6 +105,10 @@ func (l *lutTable) findColumns() (gray, phase int, named bool, err error) {
 	if phase < 0 && len(others) == 1 && len(numeric) <= 2 && (gray >= 0 || len(l.Numeric()) == 1) {
 		phase = others[0]
 	}
+	if all := l.Numeric(); phase < 0 && len(all) == 2 && len(numeric) == 1 {
+		gray, phase, named = numeric[0], all[0]+all[1]-numeric[0], true
+		l.warnf("the column %q is taken as the phase, for want of another, though it is headed as an error; %s", l.Heading(phase), columnsAdvice)
+	}
 	if phase < 0 {
 		return 0, 0, false, fmt.Errorf("%s: cannot tell which of %d columns of numbers are gray and phase; give them the header gray,phase_rad (with decimal commas, separate columns by semicolons), or else %s",
 			l.Name, len(l.Numeric()), columnsAdvice)

@@ -44,6 +44,7 @@ func TestEveryFormOfALUTGivesTheSameCurve(t *testing.T) {
 		"in rows":            {file: "gray" + eachGray(",%[1]d") + "\nerror" + eachGray(",%[3]f") + "\nphase_rad" + eachGray(",%[2]f")},
 		"chosen columns":     {file: eachGray("%d\t\t%[3]f\t%[2]f\n"), options: LUTOptions{Unit: Radians, Columns: [2]int{1, 3}}},
 		"two phases":         {file: "gray,phase_633_rad,phase_1064_rad\n" + eachGray("%d,%[2]f,%[3]f\n"), warning: `and not "phase_1064_rad"; slm.lut_columns`},
+		"nothing but errors": {file: "gray,phase_deviation_rad\n" + eachGray("%d,%[2]f\n"), warning: "headed as an error"},
 		"one phase twice":    {file: "gray,phase_rad,phase_fit_rad\n" + eachGray("%d,%[2]f,%[2]f\n")},
 		"inverse":            {file: eachPhase(trueCurveGray), options: LUTOptions{Unit: Radians}},
 	} {
@@ -100,10 +101,9 @@ func TestInverseTablesWithPhasesOutOfReach(t *testing.T) {
 
 func TestLUTsThatNeedASetting(t *testing.T) {
 	for file, want := range map[string]string{
-		eachGray("%d %[3]f %[2]f\n"):                    "slm.lut_columns = [gray, phase]",
-		"gray,phase_err_rad\n" + eachGray("%d,%[3]f\n"): "slm.lut_columns = [gray, phase]",
-		eachPhase(trueCurveGray):                        "the column spans 6.28",
-		eachGray("%[1]d 3000\n"):                        "a constant controller's table",
+		eachGray("%d %[3]f %[2]f\n"): "slm.lut_columns = [gray, phase]",
+		eachPhase(trueCurveGray):     "the column spans 6.28",
+		eachGray("%[1]d 3000\n"):     "a constant controller's table",
 	} {
 		_, err := LUTOptions{Bits: 8}.parse("lut", []byte(file))
 		wantError(t, err, want)

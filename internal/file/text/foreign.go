@@ -29,9 +29,10 @@ func Foreign(head []byte) error {
 		}
 	}
 	// Octave saves text by default. One matrix is a table with comments, but
-	// several variables, or more axes, would be taken for one long column.
-	isOctave := bytes.HasPrefix(head, []byte("# Created by Octave"))
-	if isOctave && (bytes.Count(head, []byte("\n# name: ")) > 1 || bytes.Contains(head, []byte("\n# ndims: ")) || bytes.Contains(head, []byte("\n# type: double_range"))) {
+	// several, or more axes, would be taken for one long column.
+	count := func(line string) int { return bytes.Count(head, []byte("\n# "+line)) }
+	arrays := count("name: ") - count("type: string") - count("type: sq_string")
+	if bytes.HasPrefix(head, []byte("# Created by Octave")) && (arrays > 1 || count("ndims: ")+count("type: double_range") > 0) {
 		return errors.New("this is Octave's own text format, of which only a single plain matrix is read; " + octaveCure)
 	}
 	return nil
