@@ -35,7 +35,7 @@ type Virtual struct {
 	CameraRotationDeg float64     `key:"camera_rotation_deg" unit:"degrees" range:"[-720,720]" help:"turns the image from higher columns toward higher rows"`
 	CameraMirrored    bool        `key:"camera_mirrored" help:"reverses the image's columns, after that"`
 	CameraShiftPx     *[2]float64 `key:"camera_shift_px" range:"[-1e5,1e5]" absent:"none" help:"<[columns, rows]> from the sensor's middle to the zero order"`
-	CameraSampling    float64     `key:"camera_sampling" range:"[0.1,100]" absent:"as <[camera]> says, or 2.25" help:"camera pixels to λ/D"`
+	CameraSampling    float64     `key:"camera_sampling" range:"[0.1,100]" absent:"as <[camera]> says, or 2.25" help:"camera pixels to λ/D, for the largest circle on the panel"`
 	CameraSizePx      *[2]int     `key:"camera_size_px" range:"[16,16384]" absent:"enough for the first order and its halo" help:"<[width, height]> of the sensor"`
 	BlackLevel        *float64    `key:"black_level" range:"[0,65535]" absent:"<camera.black_level>, or 0" help:"the true counts of an unlit pixel"`
 	FullWell          float64     `key:"full_well" range:"[1,1e9]" absent:"no shot noise" help:"the electrons that a pixel holds at full scale, which set its shot noise"`

@@ -16,6 +16,9 @@ import (
 	"github.com/slmrun/slmrun/wrap"
 )
 
+// toPanel turns pixels to the λ/D of plain's aperture into virtual.camera_sampling.
+const toPanel = side / 64.0
+
 func level(_, _ int) float64 { return 0 }
 
 func withCarrier(period, angle float64) wrap.Config {
@@ -31,7 +34,7 @@ func lightAt(b *Bench, x, y int) float64 {
 
 func TestPixelsIntegrateAirysPattern(t *testing.T) {
 	for _, sampling := range []float64{0.7, 2.25, 5} {
-		b := single(plain(), profiles.Virtual{CameraSampling: sampling, CameraRotationDeg: 20, CameraShiftPx: &[2]float64{0.3, -0.2}})
+		b := single(plain(), profiles.Virtual{CameraSampling: sampling * toPanel, CameraRotationDeg: 20, CameraShiftPx: &[2]float64{0.3, -0.2}})
 		origin := must(b.Sensor()).Origin
 		for x := int(origin[0]) - 2; x < int(origin[0])+8; x++ {
 			y := int(origin[1])
@@ -95,7 +98,7 @@ func TestTheFirstOrderFallsWhereTheLensPutsIt(t *testing.T) {
 func TestLightOutsideTheApertureJoinsTheZeroOrder(t *testing.T) {
 	c := plain()
 	c.FlipX, c.FlipY = true, true
-	b := single(c, profiles.Virtual{Overfill: true, CameraSampling: 16, Loss: 0.9})
+	b := single(c, profiles.Virtual{Overfill: true, CameraSampling: 16 * toPanel, Loss: 0.9})
 	if _, light := brightest(b); math.Abs(light/(0.1*math.Pow(80*64/(math.Pi*24*24), 2))-1) > 0.02 {
 		t.Errorf("the whole panel gives %.3f", light)
 	}
@@ -121,12 +124,27 @@ func TestMicromirrorsAndTheIrisBehindThem(t *testing.T) {
 func TestTheFocusStandsForADistantReceiver(t *testing.T) {
 	// A waist of w pixels spreads to 1/e² at 1/(πw) cycles a pixel.
 	path := optics.Config{Pixels: side, Pitch: 0.002, Wavelength: 1.55e-6, Length: 5e5, Uplink: true, Planes: []optics.Plane{{}}, Beam: optics.Beam{Kind: optics.Gaussian, Waist: 0.016}}
-	b := must(New(Config{Planes: []Plane{{Hologram: plain()}}, Path: path, Flaws: profiles.Virtual{CameraSampling: 12}}))
+	b := must(New(Config{Planes: []Plane{{Hologram: plain()}}, Path: path, Flaws: profiles.Virtual{CameraSampling: 12 * toPanel}}))
 	origin := must(b.Sensor()).Origin
 	for _, column := range []int{0, 12, 24} {
 		if got, want := lightAt(b, int(origin[0])+column, int(origin[1])), math.Exp(-2*math.Pow(math.Pi*8*float64(column)/(12*side), 2)); math.Abs(got-want) > 0.003 {
 			t.Errorf("%d px from the axis: %.4f, want %.4f", column, got, want)
 		}
+	}
+}
+
+func TestAHiddenCameraStaysWhereItIs(t *testing.T) {
+	config := Config{Planes: []Plane{{Hologram: plain()}}, Flaws: profiles.Virtual{CameraRotationDeg: 5}}
+	before := must(must(New(config)).Sensor())
+	config.Planes[0].Hologram = withCarrier(8, 45)
+	config.Planes[0].Hologram.Aperture = image.Rect(0, 0, 32, 32)
+	config.Camera = profiles.Camera{OriginPx: &[2]float64{50, 60}, AxesPx: &[2][2]float64{{0, 99}, {99, 0}}}
+	if after := must(must(New(config)).Sensor()); after != before {
+		t.Errorf("it moved from %v to %v", before, after)
+	}
+	config.Flaws = profiles.Virtual{}
+	if s := must(must(New(config)).Sensor()); s.Origin != *config.Camera.OriginPx || s.Axes != *config.Camera.AxesPx {
+		t.Errorf("without flaws it is at %v", s)
 	}
 }
 
@@ -145,7 +163,7 @@ func TestARegionIsAPartOfTheWholeImage(t *testing.T) {
 func TestUnmodulatedLightAndBlurFollowTheirLaws(t *testing.T) {
 	const fine = 12 // pixels to λ/D, so that a period of 8 px is 72 px off the axis
 	orders := func(flaws profiles.Virtual, frame *wrap.Frame) (zero, first float64) {
-		flaws.CameraSampling = fine
+		flaws.CameraSampling = fine * toPanel
 		b := single(plain(), flaws)
 		b.Show(frame)
 		origin := must(b.Sensor()).Origin
@@ -165,7 +183,7 @@ func TestUnmodulatedLightAndBlurFollowTheirLaws(t *testing.T) {
 
 func TestAGaussianBeamWeightsTheAperture(t *testing.T) {
 	// The peak of a half-plane step of π is (1 − 2·share)², with the share of the amplitude beyond it.
-	b := single(plain(), profiles.Virtual{BeamRadiusPx: 6, BeamCenterPx: &[2]float64{34.5 + 4, 30.5}, CameraSampling: 12})
+	b := single(plain(), profiles.Virtual{BeamRadiusPx: 6, BeamCenterPx: &[2]float64{34.5 + 4, 30.5}, CameraSampling: 12 * toPanel})
 	b.Show(render(plain(), func(x, _ int) float64 { return math.Pi * float64(x/24) }))
 	origin := must(b.Sensor()).Origin
 	if got, want := lightAt(b, int(origin[0]), int(origin[1])), math.Pow(math.Erf(4.0/6), 2); math.Abs(got-want) > 0.005 {

@@ -122,7 +122,7 @@ func (r *trial) trueStrehl(more ...string) float64 {
 	const sampling, side = 24, 384 // which reaches 8 λ/D each way
 	s := r.result()
 	f := frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)
-	scale := sampling * float64(cmp.Or(s.Aperture.DiameterPx, min(s.SLM.Width, s.SLM.Height)))
+	scale := sampling * float64(min(s.SLM.Width, s.SLM.Height))
 	ideal := []string{"camera.bits=16", "camera.region_px=none", "virtual.noise=0", "virtual.full_well=none", "virtual.black_level=0", "virtual.loss=0",
 		"virtual.overfill=false", "virtual.unmodulated=0",
 		"virtual.camera_rotation_deg=0", "virtual.camera_mirrored=false", fmt.Sprint("virtual.camera_sampling=", sampling),
