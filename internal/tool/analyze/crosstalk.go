@@ -5,15 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"image"
 	"math"
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
-	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -44,7 +42,7 @@ type projection struct {
 	readings   []crosstalk.Reading
 	powerScale []float64
 	black      float64
-	pixels     []float32 // of the image that was loaded last
+	buffers    [][]float32 // an image for each worker
 }
 
 // unmeasurable says why the images hold no crosstalk, and what to do.
@@ -56,7 +54,10 @@ func (u unmeasurable) Error() string { return string(u) }
 // images cannot give the crosstalk it returns nil, and the point has a message.
 func (j *job) measureCrosstalk(ctx context.Context, s *stretch, point *Point) (*Crosstalk, error) {
 	flats, _ := sharing(j.stretches, s)
-	p := &projection{job: j, point: point, indices: slices.Concat(flats, s.screens), pixels: make([]float32, j.images.Width*j.images.Height)}
+	p := &projection{job: j, point: point, indices: slices.Concat(flats, s.screens)}
+	for range parallel.Workers() {
+		p.buffers = append(p.buffers, make([]float32, j.images.Width*j.images.Height))
+	}
 	p.optics, _ = j.opticsAt(s.first)
 	point.Flats = len(flats)
 	c, err := p.measure(ctx)
@@ -140,56 +141,6 @@ func (p *projection) computeOverlaps(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// readAxis gives each reading its Power.
-func (p *projection) readAxis(probe crosstalk.Probe) error {
-	for i, index := range p.indices {
-		img, err := p.load(i, probe.Window)
-		if err != nil {
-			return err
-		}
-		if img.Rect != probe.Window {
-			return unmeasurable(fmt.Sprintf("the first order, at column %.0f and row %.0f, is at the edge of the images; move the camera or camera.region_px", probe.At.X, probe.At.Y))
-		}
-		counts, saturated := probe.Read(img)
-		if saturated {
-			return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, p.frames[index]))
-		}
-		p.readings[i].Power = counts * p.powerScale[i]
-		if !p.readings[i].Flat {
-			p.done++
-		}
-		if p.Progress != nil {
-			p.Progress(p.done)
-		}
-	}
-	return nil
-}
-
-// load returns a window of the image of reading i, less the black level.
-func (p *projection) load(i int, window image.Rectangle) (*spot.Image, error) {
-	if err := p.images.Read(p.indices[i], p.pixels); err != nil {
-		return nil, err
-	}
-	fullScale := p.images.FullScale
-	if fullScale == 0 {
-		fullScale = float32(math.Inf(1))
-		if highest := slices.Max(p.pixels); raster.IsFullScale(highest) {
-			fullScale = highest
-		}
-	}
-	img := spot.NewImage(window.Intersect(p.wholeImage()))
-	for k := range img.Pix {
-		at := img.Point(k)
-		counts := p.pixels[at.Y*p.images.Width+at.X]
-		img.Pix[k], img.Saturated[k] = counts-float32(p.black), counts >= fullScale
-	}
-	return img, nil
-}
-
-func (p *projection) wholeImage() image.Rectangle {
-	return image.Rect(0, 0, p.images.Width, p.images.Height)
 }
 
 // crosstalkTolerance is the difference in a share of power that a good table shows.

@@ -3,11 +3,15 @@ package analyze
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
 	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
+	"github.com/slmrun/slmrun/internal/file/raster"
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
@@ -32,7 +36,7 @@ func (p *projection) samples(keep func(crosstalk.Reading) bool) (samples []cross
 	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(p.brightness(b), p.brightness(a)) })
 	for rank, i := range ranked {
 		if fromEnd := len(ranked) - 1 - rank; rank < half || fromEnd%(len(ranked)/half+1) == 0 {
-			load := func(window image.Rectangle) (*spot.Image, error) { return p.load(i, window) }
+			load := func(window image.Rectangle) (*spot.Image, error) { return p.load(0, i, window) }
 			samples = append(samples, crosstalk.Sample{Load: load, Brightness: p.brightness(i)})
 		}
 	}
@@ -48,7 +52,7 @@ func (p *projection) locate() (r2.Vec, error) {
 		}
 	}
 	window := p.wholeImage()
-	flat, err := p.load(best, window)
+	flat, err := p.load(0, best, window)
 	if err != nil {
 		return r2.Vec{}, err
 	}
@@ -67,9 +71,69 @@ func (p *projection) locate() (r2.Vec, error) {
 	if err != nil || p.readings[best].Overlap < sameMode {
 		return axis, err
 	}
-	flat, err = p.load(best, p.wholeImage())
+	flat, err = p.load(0, best, p.wholeImage())
 	if err != nil {
 		return axis, err
 	}
 	return crosstalk.Centre(flat, axis), nil
+}
+
+// readAxis gives each reading its Power.
+func (p *projection) readAxis(probe crosstalk.Probe) error {
+	if !probe.Window.In(p.wholeImage()) {
+		return unmeasurable(fmt.Sprintf("the first order, at column %.0f and row %.0f, is at the edge of the images; move the camera or camera.region_px", probe.At.X, probe.At.Y))
+	}
+	const batch = 64
+	for first := 0; first < len(p.indices); first += batch {
+		faults := make([]error, min(batch, len(p.indices)-first))
+		parallel.ForWorker(len(faults), func(worker, k int) { faults[k] = p.readOne(worker, first+k, probe) })
+		if err := cmp.Or(faults...); err != nil {
+			return err
+		}
+		if p.Progress != nil {
+			p.Progress(p.done + int64(max(first+len(faults)-p.point.Flats, 0)))
+		}
+	}
+	p.done += int64(p.point.Images)
+	return nil
+}
+
+func (p *projection) readOne(worker, i int, probe crosstalk.Probe) error {
+	img, err := p.load(worker, i, probe.Window)
+	if err != nil {
+		return err
+	}
+	counts, saturated := probe.Read(img)
+	if saturated {
+		return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, p.frames[p.indices[i]]))
+	}
+	p.readings[i].Power = counts * p.powerScale[i]
+	return nil
+}
+
+// load returns a window of the image of reading i, less the black level.
+func (p *projection) load(worker, i int, window image.Rectangle) (*spot.Image, error) {
+	pixels := p.buffers[worker]
+	if err := p.images.Read(p.indices[i], pixels); err != nil {
+		return nil, err
+	}
+	fullScale := p.images.FullScale
+	if fullScale == 0 {
+		fullScale = float32(math.Inf(1))
+		if highest := slices.Max(pixels); raster.IsFullScale(highest) {
+			fullScale = highest
+		}
+	}
+	img := spot.NewImage(window.Intersect(p.wholeImage()))
+	for y := img.Rect.Min.Y; y < img.Rect.Max.Y; y++ {
+		first := img.Index(img.Rect.Min.X, y)
+		for k, counts := range pixels[y*p.images.Width:][img.Rect.Min.X:img.Rect.Max.X] {
+			img.Pix[first+k], img.Saturated[first+k] = counts-float32(p.black), counts >= fullScale
+		}
+	}
+	return img, nil
+}
+
+func (p *projection) wholeImage() image.Rectangle {
+	return image.Rect(0, 0, p.images.Width, p.images.Height)
 }
