@@ -55,3 +55,10 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 		}
 	}
 }
+
+func TestErrorHoldsTheNoiseOfASingleFlat(t *testing.T) {
+	readings := []Reading{{Flat: true, Power: 20, Noise: 1, Overlap: 1}, {Screen: 0, Power: 10}, {Screen: 1, Power: 10}}
+	if result, err := Measure(readings, 1, 1, false); err != nil || math.Abs(result.Error[0][0]-0.5/20) > 1e-12 {
+		t.Errorf("%+v, %v", result, err)
+	}
+}

@@ -42,19 +42,30 @@ func (r *regression) add(counts, brightness float64) {
 	r.squares, r.products = r.squares+counts*counts, r.products+counts*brightness
 }
 
-// scorer returns the function that rates a regression on the samples, in counts:
-// the standard deviation that the brightness explains, less twice the rms residual.
-func scorer(samples []Sample) func(regression) float64 {
+// fitter returns the function that completes a regression on the samples. It gives
+// the standard deviation that the brightness explains and the rms residual, in counts.
+func fitter(samples []Sample) func(regression) (explained, residual float64) {
 	brightness := make([]float64, len(samples))
 	for i, sample := range samples {
 		brightness[i] = sample.Brightness
 	}
 	mean, deviation := stat.PopMeanStdDev(brightness, nil)
 	n := float64(len(samples))
-	return func(r regression) float64 {
+	return func(r regression) (float64, float64) {
 		slope := r.products / (n * (mean*mean + deviation*deviation))
-		return slope*deviation - 2*math.Sqrt(max(r.squares-slope*r.products, 0)/n)
+		return slope * deviation, math.Sqrt(max(r.squares-slope*r.products, 0) / n)
 	}
+}
+
+// roughness is a measure of an image's noise that holds where that is clipped at 0:
+// the upper quartile of the steps between neighbours, which is 1 to 1.6 times its rms.
+func roughness(img *spot.Image) float32 {
+	steps := []float32{0}
+	for i := 1; i < len(img.Pix); i += len(img.Pix)>>14 | 1 {
+		steps = append(steps, max(img.Pix[i]-img.Pix[i-1], img.Pix[i-1]-img.Pix[i]))
+	}
+	slices.Sort(steps)
+	return steps[3*len(steps)/4]
 }
 
 func bestPixel(samples []Sample, window image.Rectangle) (r2.Vec, error) {
@@ -73,12 +84,16 @@ func bestPixel(samples []Sample, window image.Rectangle) (r2.Vec, error) {
 			darkest[i] = min(darkest[i], counts)
 		}
 	}
-	// Among a million pixels of noise some fit by chance, but not by this much.
-	_, noise := bright.Floor()
-	score := scorer(samples)
+	fit := fitter(samples)
+	score := func(r regression) float64 {
+		explained, residual := fit(r)
+		return explained - 2*residual
+	}
+	// Among a million pixels of noise some fit by chance, but they make no spot.
+	smooth, least := bright.Smoothed(), 3*roughness(bright)
 	var candidates []int
-	for i, fit := range fits {
-		if score(fit) > 2*noise {
+	for i, r := range fits {
+		if smooth.Pix[i] > least && bright.Point(i).In(bright.Rect.Inset(1)) && score(r) > 0 {
 			candidates = append(candidates, i)
 		}
 	}
@@ -118,7 +133,7 @@ func brightestIn(img *spot.Image, window image.Rectangle) (counts float32) {
 	return counts
 }
 
-// bestPoint tries the points within a pixel of the best one.
+// bestPoint returns the point, within a pixel of the best one, whose fit is closest.
 func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 	const steps = 20 // to a pixel
 	var probes []Probe
@@ -138,13 +153,13 @@ func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 			fits[i].add(counts, sample.Brightness)
 		}
 	}
-	best, score := 0, scorer(samples)
-	for i, fit := range fits {
-		if score(fit) > score(fits[best]) {
-			best = i
+	best, least, fit := pixel, math.Inf(1), fitter(samples)
+	for i, r := range fits {
+		if explained, residual := fit(r); explained > 0 && residual/explained < least {
+			best, least = probes[i].At, residual/explained
 		}
 	}
-	return probes[best].At, nil
+	return best, nil
 }
 
 // Centre returns the centre of the spot near a guess, in the flat of a mode projected

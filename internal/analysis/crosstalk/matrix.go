@@ -22,7 +22,8 @@ type Reading struct {
 	// Screen tells the screens apart, and the flats. Its readings come together.
 	Screen int64
 	// Power is in any one unit, with the scaling of each hologram undone.
-	Power float64
+	// Noise is what the camera adds to it, rms.
+	Power, Noise float64
 	// Overlap is |⟨r|exp(iφ)|t⟩|², computed from the screen.
 	Overlap float64
 }
@@ -67,13 +68,14 @@ type series struct {
 	power, overlap []float64
 	screen         int64
 	exposures      float64
+	noise          float64 // of one exposure
 }
 
 func (s *series) add(r Reading) {
 	if len(s.power) == 0 || r.Screen != s.screen {
 		s.power, s.overlap, s.screen, s.exposures = append(s.power, 0), append(s.overlap, 0), r.Screen, 0
 	}
-	s.exposures++
+	s.exposures, s.noise = s.exposures+1, r.Noise
 	last := len(s.power) - 1
 	s.power[last] += (r.Power - s.power[last]) / s.exposures
 	s.overlap[last] += (r.Overlap - s.overlap[last]) / s.exposures
@@ -185,9 +187,12 @@ func sumFlats(pairs []series) (power, variance, overlap float64) {
 			continue
 		}
 		power, overlap = power+stat.Mean(flats.power, nil), overlap+share
-		if n := len(flats.power); n > 1 {
-			variance += stat.Variance(flats.power, nil) / float64(n)
+		// A few flats may scatter too little by chance, and a single one not at all.
+		scatter := flats.noise * flats.noise / flats.exposures
+		if len(flats.power) > 1 {
+			scatter = max(scatter, stat.Variance(flats.power, nil))
 		}
+		variance += scatter / float64(len(flats.power))
 	}
 	return power, variance, overlap
 }

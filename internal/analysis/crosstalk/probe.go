@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
 )
@@ -61,3 +62,6 @@ func (p Probe) Read(img *spot.Image) (counts float64, saturated bool) {
 	}
 	return counts, saturated
 }
+
+// NoiseGain returns the rms of a reading over that of the pixels' noise.
+func (p Probe) NoiseGain() float64 { return floats.Norm(p.across[:], 2) * floats.Norm(p.down[:], 2) }

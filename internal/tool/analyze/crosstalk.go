@@ -38,11 +38,11 @@ type projection struct {
 	optics analysis.Optics
 	// indices holds the images of the point's screens and of its flats, in order.
 	// readings and powerScale have an entry for each.
-	indices    []int
-	readings   []crosstalk.Reading
-	powerScale []float64
-	black      float64
-	buffers    [][]float32 // an image for each worker
+	indices      []int
+	readings     []crosstalk.Reading
+	powerScale   []float64
+	black, noise float64     // of a pixel, in counts
+	buffers      [][]float32 // an image for each worker
 }
 
 // unmeasurable says why the images hold no crosstalk, and what to do.

@@ -56,8 +56,8 @@ func (p *projection) locate() (r2.Vec, error) {
 	if err != nil {
 		return r2.Vec{}, err
 	}
-	floor, _ := flat.Floor()
-	p.black = *cmp.Or(p.settings.Camera.BlackLevel, &floor)
+	floor, noise := flat.Floor()
+	p.black, p.noise = *cmp.Or(p.settings.Camera.BlackLevel, &floor), noise
 
 	// A calibrated camera narrows the search, and tells the first order from its mirror image.
 	if at := p.optics.Spot; at != nil && p.optics.Carrier > 0 {
@@ -107,7 +107,7 @@ func (p *projection) readOne(worker, i int, probe crosstalk.Probe) error {
 	if saturated {
 		return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, p.frames[p.indices[i]]))
 	}
-	p.readings[i].Power = counts * p.powerScale[i]
+	p.readings[i].Power, p.readings[i].Noise = counts*p.powerScale[i], p.noise*probe.NoiseGain()*p.powerScale[i]
 	return nil
 }
 

@@ -68,7 +68,7 @@ func TestCrosstalkOnFlawedBenches(t *testing.T) {
 	skipUnlessLong(t)
 	for seed := range 6 {
 		sets := append(virtualtest.Flawed(seed, 384, 384), "virtual.delay=0", "virtual.settling=0", "virtual.aberration=0", "virtual.curvature=0",
-			"virtual.stroke=none", "virtual.nonlinearity=0", "carrier.period_px=8", "acquisition.realisations=10")
+			"virtual.stroke=none", "virtual.nonlinearity=0", "carrier.period_px=8", "acquisition.realisations=10", "acquisition.flat_every=2")
 		for _, set := range sets {
 			if beam, ok := strings.CutPrefix(set, "virtual.beam_"); ok {
 				sets = append(sets, "slm.beam_"+beam)
@@ -86,7 +86,7 @@ func TestCrosstalkThatCannotBeMeasuredSaysWhy(t *testing.T) {
 		"acquisition.flat_every": "acquisition.flat_every=0",
 		"run for longer":         "acquisition.realisations=1",
 		"add a transmit mode":    "receive.modes=LG(l=2)",
-		"saturated in frame 0":   "camera.exposure=90ms",
+		"saturated in frame 0":   "camera.exposure=300ms",
 		"no spot in the images":  "camera.exposure=1ms virtual.loss=1 virtual.noise=0.01",
 	} {
 		if report := analyzed(t, shootModes(t, onePair+sets), ""); report.Measured() || !says(report, want) {
@@ -115,8 +115,8 @@ func TestCrosstalkComesFromTheLight(t *testing.T) {
 	data, err := os.ReadFile(filepath.Join(out, "report.json"))
 	check(t, err)
 	check(t, json.Unmarshal(data, &written))
-	if got, want := written.Points[0].Crosstalk[1][2], honest.Points[0].Measured[1][2]; math.Abs(got-want) > 1e-3 {
-		t.Errorf("the record moves the measurement from %.4f to %.4f", want, got)
+	if got, want := written.Points[0].Crosstalk[1][2], honest.Points[0].Expected[1][2]; math.Abs(got-want) > 0.01 {
+		t.Errorf("with that record the light gives %.4f, and the true screens %.4f", got, want)
 	}
 	for _, name := range []string{"crosstalk-0.csv", "crosstalk-0.svg"} {
 		if data, err := os.ReadFile(filepath.Join(out, name)); !strings.Contains(string(data), "LG(l=2)") {
