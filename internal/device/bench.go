@@ -233,10 +233,8 @@ func (b *Bench) Close() (err error) {
 	if b.Trigger != nil {
 		_ = b.Trigger.Close()
 	}
-	if b.Camera != nil {
-		err = b.Camera.Close()
-	}
+	b.Trigger = nil
+	err = b.CloseCamera()
 	_ = b.Panel.Close()
-	b.Trigger, b.Camera = nil, nil
 	return err
 }

@@ -32,6 +32,16 @@ func (b *Bench) OpenCamera(ctx context.Context) error {
 	return err
 }
 
+// CloseCamera closes the camera, if it is open. It may fail with ErrExtraImage.
+func (b *Bench) CloseCamera() error {
+	camera := b.Camera
+	if camera == nil {
+		return nil
+	}
+	b.Camera = nil
+	return camera.Close()
+}
+
 // CameraInfo describes the images that Capture gives, after camera.region_px and camera.bits.
 func (b *Bench) CameraInfo() CameraInfo {
 	info := b.Camera.Info()

@@ -142,6 +142,10 @@ type Warn func(...string)
 // ErrEscape reports that the operator pressed Esc in a panel's window, or closed it.
 var ErrEscape = errors.New("stopped by Esc")
 
+// ErrExtraImage is wrapped by the error of a camera that took an image which nobody
+// asked for. The last one that it gave may be the stray one, so a run takes that again.
+var ErrExtraImage = errors.New("extra image")
+
 // Refusef reports bad input that belongs to no single setting.
 func Refusef(format string, args ...any) error {
 	return &profiles.Error{Message: fmt.Sprintf(format, args...)}

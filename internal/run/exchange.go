@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/trigger"
@@ -141,4 +142,19 @@ func (l *loop) awaitDone() error {
 		return l.reply.err
 	}
 	return l.poll() // the exposure counts only if the panels were there to its end
+}
+
+// doubtLastImage has the last confirmed frame taken again if the run ends with an extra
+// image, since the stray one of the two may be the one that was stored.
+func (l *loop) doubtLastImage(fault error) error {
+	if !errors.Is(fault, device.ErrExtraImage) {
+		return fault
+	}
+	frame, unconfirmed, err := l.log.Unconfirm()
+	if !unconfirmed {
+		return errors.Join(fault, err)
+	}
+	l.next = frame
+	l.meter.Frames--
+	return fmt.Errorf("%w; frame %d is therefore logged as unconfirmed", fault, frame)
 }

@@ -2,7 +2,9 @@ package run
 
 import (
 	"bytes"
+	"context"
 	"errors"
+	"fmt"
 	"image"
 	"math/rand/v2"
 	"os"
@@ -113,5 +115,42 @@ func BenchmarkStoreImage(b *testing.B) {
 	b.ReportAllocs()
 	for frame := int64(0); b.Loop(); frame++ {
 		must(b, store.store(frame, scene.Slot{}, images[frame%2], false))
+	}
+}
+
+// A strayCamera finds an extra image when it is armed for a frame, or else when it is closed.
+type strayCamera struct {
+	device.Camera
+	frame int64
+}
+
+func (c strayCamera) Arm(ctx context.Context, request device.Request) error {
+	if request.Frame == c.frame {
+		return device.ErrExtraImage
+	}
+	return c.Camera.Arm(ctx, request)
+}
+
+func (strayCamera) Close() error { return device.ErrExtraImage }
+
+func TestAnExtraImageHasTheFrameBeforeTakenAgain(t *testing.T) {
+	const frames = 4
+	for _, found := range []int64{2, frames} {
+		dir := t.TempDir()
+		options := quietly(dir)
+		options.Paused = false
+		s, err := newWith(t, "camera.exposure=1ms", fmt.Sprint("run.frames=", frames))(options)
+		must(t, err)
+		must(t, s.Start(t.Context()))
+		s.Bench.Camera = strayCamera{s.Bench.Camera, found}
+		summary, err := s.Run(t.Context())
+		must(t, s.Close())
+		if !errors.Is(err, device.ErrExtraImage) || summary.Next != found-1 || summary.Complete {
+			t.Errorf("found at frame %d: %v, %+v", found, err, summary)
+		}
+		runToEnd(t, func(o Options) (*Session, error) { return Resume(dir, load(t, dir), o) }, "")
+		if rows := checkReplay(t, dir); len(rows) != frames+1 || !slices.Equal(framesWith(record.Unconfirmed, rows), []int64{found - 1}) {
+			t.Errorf("found at frame %d: %+v", found, rows)
+		}
 	}
 }

@@ -73,11 +73,11 @@ func (l *loop) run(ctx context.Context) (Summary, error) {
 	l.endExchange()
 	l.timer.Stop()
 	l.ring.close()
-	l.publish()
 	if errors.Is(err, errHalted) {
 		err = ctx.Err()
 	}
-	err = errors.Join(l.fault, err)
+	err = l.doubtLastImage(errors.Join(l.fault, err, l.bench.CloseCamera()))
+	l.publish()
 	if l.log != nil {
 		// Whoever is told of the end may look for the last row.
 		err = cmp.Or(err, l.log.Flush())

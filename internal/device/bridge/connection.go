@@ -152,7 +152,7 @@ func (c *connection) match(a answer, r request) error {
 	switch {
 	case a.verb == "E":
 		c.outOfStep = a.frame != r.frame
-		return errors.New(a.text)
+		return reported(a.text)
 	case a.verb == "IMAGE" && r.answer == "IMAGE" && a.frame != r.frame:
 		return fmt.Errorf("stale image: the bridge sent that of frame %d", a.frame)
 	case a.verb != r.answer || a.frame != r.frame:
@@ -162,12 +162,20 @@ func (c *connection) match(a answer, r request) error {
 	return nil
 }
 
+// reported returns the error of an E line.
+func reported(text string) error {
+	if rest, ok := strings.CutPrefix(text, device.ErrExtraImage.Error()); ok {
+		return fmt.Errorf("%w%s", device.ErrExtraImage, rest)
+	}
+	return errors.New(text)
+}
+
 func surplus(a answer) error {
 	switch a.verb {
 	case "IMAGE":
-		return fmt.Errorf("extra image: the bridge sent one for frame %d that was not asked for", a.frame)
+		return fmt.Errorf("%w: the bridge sent one for frame %d that was not asked for", device.ErrExtraImage, a.frame)
 	case "E":
-		return errors.New(a.text)
+		return reported(a.text)
 	}
 	return fmt.Errorf("the bridge sent %s %d, which was not asked for", a.verb, a.frame)
 }

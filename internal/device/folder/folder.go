@@ -89,11 +89,11 @@ func unreadable(err error) error {
 func (c *camera) extra(images []string) error {
 	switch {
 	case c.latest == "":
-		return fmt.Errorf("extra image: %s came before any trigger; set the camera to wait for its trigger", list(images))
+		return fmt.Errorf("%w: %s came before any trigger; set the camera to wait for its trigger", device.ErrExtraImage, list(images))
 	case len(images) == 1 && images[0] == c.latest:
-		return fmt.Errorf("damaged or extra image: %s changed after it was taken for frame %d, so discard that frame; have the camera's program save each image once, under a new name", c.latest, c.lastFrame)
+		return fmt.Errorf("damaged or %w: %s changed after it was taken for frame %d; have the camera's program save each image once, under a new name", device.ErrExtraImage, c.latest, c.lastFrame)
 	}
-	return fmt.Errorf("extra image: %s came after %s was taken for frame %d, so that frame is in doubt; look for noise on the trigger line, and save nothing else there", list(images), c.latest, c.lastFrame)
+	return fmt.Errorf("%w: %s came after %s was taken for frame %d; look for noise on the trigger line, and save nothing else there", device.ErrExtraImage, list(images), c.latest, c.lastFrame)
 }
 
 func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
@@ -103,7 +103,7 @@ func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
 		late := time.Since(began) > limit
 		images, strays, err := c.news(late || time.Since(began) > thoroughAfter)
 		if len(images) > 1 && !c.renaming(images) {
-			return nil, fmt.Errorf("extra image: %s came for one trigger; look for noise on the trigger line, and save one file for each", list(images))
+			return nil, fmt.Errorf("%w: %s came for one trigger; look for noise on the trigger line, and save one file for each", device.ErrExtraImage, list(images))
 		}
 		if len(images) != 1 {
 			file = arrival{}

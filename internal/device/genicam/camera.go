@@ -130,7 +130,7 @@ func (c *camera) extra() error {
 		return nil
 	}
 	c.lib.PushBuffer(c.stream, buffer)
-	return errors.New("extra image: one came that was not asked for, so the last frame's is in doubt; look for noise on the trigger line")
+	return fmt.Errorf("%w: one came that was not asked for; look for noise on the trigger line", device.ErrExtraImage)
 }
 
 func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
@@ -203,7 +203,7 @@ func checkSequence(last, id uint64) error {
 	case id <= last && last-id < 1<<15:
 		return fmt.Errorf("stale image: the camera numbers it %d, after %d", id, last)
 	}
-	return fmt.Errorf("extra image: the camera numbers this one %d, after %d, so it took others that never arrived; look for noise on the trigger line", id, last)
+	return fmt.Errorf("%w: the camera numbers this one %d, after %d, so it took others that never arrived; look for noise on the trigger line", device.ErrExtraImage, id, last)
 }
 
 // Close gives the camera its earlier trigger again, so that its own viewer does not wait for ours.

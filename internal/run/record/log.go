@@ -36,12 +36,14 @@ type Log struct {
 	stop chan struct{}
 	done chan struct{}
 
-	mu        sync.Mutex
-	size      int64  // of the file
-	batch     []byte // rows that are not in the file yet
-	announced []byte // the file's last line, if it awaits Confirm
-	dirty     bool   // written since the last sync
-	failure   error  // the first, after which nothing more is written
+	mu                           sync.Mutex
+	size                         int64  // of the file
+	batch                        []byte // rows that are not in the file yet
+	announced                    []byte // the file's last line, if it awaits Confirm
+	confirmed                    Row    // the latest row that Confirm wrote, and its place in the file
+	confirmedStart, confirmedEnd int64
+	dirty                        bool  // written since the last sync
+	failure                      error // the first, after which nothing more is written
 }
 
 // CreateLog starts the folder's log, with extraColumns after the fixed seven.
@@ -145,7 +147,27 @@ func (l *Log) Confirm(row *Row) error {
 		return l.fail(err)
 	}
 	l.size, l.announced, l.dirty = offset+int64(len(line)), l.announced[:0], true
+	extra := append(l.confirmed.Extra[:0], row.Extra...)
+	l.confirmed, l.confirmedStart, l.confirmedEnd = *row, offset, l.size
+	l.confirmed.Extra = extra
 	return nil
+}
+
+// Unconfirm makes the last row unconfirmed again, if Confirm wrote it, so that a resume
+// takes its frame again. It returns that frame, or false.
+func (l *Log) Unconfirm() (frame int64, done bool, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.confirmedEnd != l.size || l.failure != nil {
+		return 0, false, l.failure
+	}
+	l.confirmed.Status, l.confirmed.Done = Unconfirmed, 0
+	line := l.confirmed.appendLine(nil)
+	if err := mend(l.file, l.confirmedStart, line); err != nil {
+		return 0, false, l.fail(err)
+	}
+	l.size, l.confirmedEnd, l.dirty = l.confirmedStart+int64(len(line)), 0, true
+	return l.confirmed.Frame, true, nil
 }
 
 // Withdraw removes the row just announced, whose trigger certainly did not fire.
