@@ -46,7 +46,17 @@ func Zeros(n int) []float32 {
 
 // Floats returns n zeros that start on a cache line, where vectors load fastest.
 func Floats(n int) []float32 {
-	buffer := make([]float32, n+cacheLine/4)
-	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % cacheLine / 4)
+	const hugePage = 2 << 20
+	if 4*n < 2*hugePage {
+		return aligned(n, cacheLine)
+	}
+	floats := aligned(n, hugePage)
+	preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&floats[0])), 4*n))
+	return floats
+}
+
+func aligned(n int, bytes uintptr) []float32 {
+	buffer := make([]float32, n+int(bytes/4))
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % bytes / 4)
 	return buffer[skip : skip+n : skip+n]
 }
