@@ -21,7 +21,7 @@ func TestSummary(t *testing.T) {
 		{"link_1km", "aperture.diameter_px=100", "over 100 px (8 mm), r0 = 23.8 px"},
 		{"link_1km", "aperture.diameter_px=100", "2 planes share one panel, 108×108 px each"},
 	} {
-		if got := load(t, Options{}, c.profile, strings.Fields(panel+c.sets)...).Summary(0); !strings.Contains(got, c.want) {
+		if got := load(t, Options{NoTurbulence: true}, c.profile, strings.Fields(panel+c.sets)...).Summary(0); !strings.Contains(got, c.want) {
 			t.Errorf("%s with %q:\ngot  %s\nwant %s", c.profile, c.sets, got, c.want)
 		}
 	}

@@ -79,26 +79,25 @@ func TestCamerasAreThoseOfTheDevices(t *testing.T) {
 	}
 }
 
+// The model is that with the fewest pixels, on which r0 comes nearest to the carrier's period.
 func TestBuiltinsDrawNoWarning(t *testing.T) {
-	for _, model := range []string{"holoeye_pluto_2.1", "hamamatsu_x15213"} {
-		path := filepath.Join(t.TempDir(), "bench.toml")
-		answers := map[string]string{"slm.monitor": "none", "slm.model": model, "slm.wavelength": "633 nm"}
-		if _, err := Write(t.Context(), Request{Answers: answers, Path: path, Warn: func(...string) {}}); err != nil {
+	path := filepath.Join(t.TempDir(), "bench.toml")
+	answers := map[string]string{"slm.monitor": "none", "slm.model": "hamamatsu_x15213", "slm.wavelength": "633 nm"}
+	if _, err := Write(t.Context(), Request{Answers: answers, Path: path, Warn: func(...string) {}}); err != nil {
+		t.Fatal(err)
+	}
+	for _, profile := range profiles.Builtins() {
+		settings, warnings, err := profiles.Load(profiles.Sources{Profile: profile.Name, Bench: path})
+		if err != nil {
 			t.Fatal(err)
 		}
-		for _, profile := range profiles.Builtins() {
-			settings, warnings, err := profiles.Load(profiles.Sources{Profile: profile.Name, Bench: path})
-			if err != nil {
-				t.Fatal(err)
-			}
-			sc, err := scene.New(settings, scene.Options{})
-			if err != nil {
-				t.Fatalf("%s on %q: %v", profile.Name, model, err)
-			}
-			warnings = slices.Concat(warnings, sc.Warnings(), sc.Advice(true))
-			if len(warnings) > 0 {
-				t.Errorf("%s on %q: %q", profile.Name, model, warnings)
-			}
+		sc, err := scene.New(settings, scene.Options{})
+		if err != nil {
+			t.Fatalf("%s: %v", profile.Name, err)
+		}
+		warnings = slices.Concat(warnings, sc.Warnings(), sc.Advice(true))
+		if len(warnings) > 0 {
+			t.Errorf("%s: %q", profile.Name, warnings)
 		}
 	}
 }
