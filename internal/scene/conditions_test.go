@@ -46,8 +46,20 @@ func TestWindsOfATableReachTheFrames(t *testing.T) {
 	// Version 1 ignored a density's winds.
 	density := writeFile(t, "density.csv", []byte("altitude_m,cn2,wind\n0,1e-16,30\n9000,1e-17,40"))
 	for wind, speed := range map[string]float64{"seed=1": 1, "path.wind=table": 34} {
-		if flow := build(t, link, "path.cn2="+density, wind, "path.wind_layers=1").Planes[0].Settings.Flow; math.Round(flow.Speed) != speed {
-			t.Errorf("with %s the wind is %g m/s", wind, flow.Speed)
+		if flow := build(t, link, "path.cn2="+density, wind, "path.wind_layers=1").Planes[0].Settings.Flow; math.Round(flow.AllLayers()[0].Speed) != speed {
+			t.Errorf("with %s the wind is %v", wind, flow.AllLayers())
+		}
+	}
+}
+
+func TestEachPointOfASweepHasItsOwnWinds(t *testing.T) {
+	layer := writeFile(t, "layer.csv", []byte("altitude_m,cn2_dh,speed,direction_deg\n1000,1e-13,0,30"))
+	sc := build(t, "turbulence.wavelength = '500 nm'\npath.thin_screen = true\n", "path.cn2="+layer, "path.wind=bufton", "path.ground_wind=0", "path.slew_deg_per_s=1",
+		"flow.direction_deg=20", "acquisition.sweep_key=path.zenith_deg", "acquisition.sweep_values=[0,60]", "acquisition.realisations=1")
+	for frame, distance := range []float64{1000, 2000} {
+		want := 30*math.Exp(-math.Pow(8400.0/4800, 2)) + distance*math.Pi/180
+		if got := sc.SettingsAt(int64(frame), 1).Flow.AllLayers()[0]; math.Abs(got.Speed-want) > 1e-9 || got.DirectionDeg != 20 {
+			t.Errorf("at point %d the wind is %+v, want %g m/s toward 20°", frame, got, want)
 		}
 	}
 }

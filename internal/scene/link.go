@@ -112,7 +112,8 @@ func (r *Route) setWinds(s *profiles.Settings, p *Plane) {
 	for _, layer := range r.Layers[p.index] {
 		layers = append(layers, profiles.Layer{Weight: layer.Strength, Speed: layer.Speed, DirectionDeg: math.Mod(flow.DirectionDeg+layer.DirectionDeg, 360)})
 	}
-	if len(layers) == 1 {
+	// A lone plane's flow is the scene's too, whose direction_deg must go on turning the winds.
+	if len(layers) == 1 && len(r.Planes) > 1 {
 		flow.Speed, flow.DirectionDeg, flow.Layers = layers[0].Speed, layers[0].DirectionDeg, nil
 	} else {
 		flow.Layers = layers

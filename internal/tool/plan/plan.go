@@ -50,7 +50,7 @@ func New(s *profiles.Settings, sc *scene.Scene) (*Plan, error) {
 		route: route, conditions: conditions, scene: sc, settings: s, pixels: first.Pixels, pixel: s.Turbulence.Diameter / float64(first.Pixels),
 		table: tableOf(first), Warnings: sc.Warnings(),
 	}
-	if p.isThin() {
+	if route.Length == 0 || s.Path.ThinScreen { // and so there are no distances to scale
 		return p, nil
 	}
 	p.across, p.along = p.table.Scale(route.Wavelength, p.pixel)
@@ -63,9 +63,6 @@ func New(s *profiles.Settings, sc *scene.Scene) (*Plan, error) {
 	}
 	return p, nil
 }
-
-// isThin reports whether every plane is at the receiver, so that nothing diffracts.
-func (p *Plan) isThin() bool { return p.route.Planes[0].Position == p.route.Length }
 
 func tableOf(plane *scene.Plane) link.Table {
 	return link.Table{Wavelength: plane.Settings.SLM.Wavelength, Pitch: plane.Settings.SLM.Pitch}
