@@ -57,7 +57,7 @@ func TestEachPointOfASweepHasItsOwnWinds(t *testing.T) {
 	sc := build(t, "turbulence.wavelength = '500 nm'\npath.thin_screen = true\n", "path.cn2="+layer, "path.wind=bufton", "path.ground_wind=0", "path.slew_deg_per_s=1",
 		"flow.direction_deg=20", "acquisition.sweep_key=path.zenith_deg", "acquisition.sweep_values=[0,60]", "acquisition.realisations=1")
 	for frame, distance := range []float64{1000, 2000} {
-		want := 30*math.Exp(-math.Pow(8400.0/4800, 2)) + distance*math.Pi/180
+		want := 30*math.Exp(-8400.0*8400/(4800*4800)) + distance*math.Pi/180
 		if got := sc.SettingsAt(int64(frame), 1).Flow.AllLayers()[0]; math.Abs(got.Speed-want) > 1e-9 || got.DirectionDeg != 20 {
 			t.Errorf("at point %d the wind is %+v, want %g m/s toward 20°", frame, got, want)
 		}

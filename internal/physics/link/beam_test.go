@@ -103,14 +103,17 @@ func TestEnoughPlanesAreTheLayersThemselves(t *testing.T) {
 	}
 }
 
+// greenK is the wavenumber at 500 nm.
+const greenK = 2 * math.Pi / 500e-9
+
 // The textbook forms are 0.314 r0/v and 2.31 λ^(−6/5) (∫Cn² v^(5/3) dh)^(3/5).
 func TestBuftonWindGivesTheTextbookTimes(t *testing.T) {
 	l := must(New(500e-9, 0, must(must(HufnagelValley(1.7e-14, 21, 0)).WithBufton(5, 0))))
 	air := must(HufnagelValley(1.7e-14, 21, 0))
 	moment := quad.Fixed(func(h float64) float64 {
-		return air.at(h) * math.Pow(5+30*math.Exp(-math.Pow((h-9400)/4800, 2)), 5.0/3)
+		return air.at(h) * math.Pow(5+30*math.Exp(-(h-9400)*(h-9400)/(4800*4800)), 5.0/3)
 	}, 0, 30e3, 2000, nil, 0)
 	tau0 := CoherenceTime(l.Figures().R0, l.MeanWind())
-	within(t, "τ0", tau0, math.Pow(2.914*math.Pow(2*math.Pi/500e-9, 2)*moment, -0.6), 2e-4)
+	within(t, "τ0", tau0, math.Pow(2.914*greenK*greenK*moment, -0.6), 2e-4)
 	within(t, "Greenwood frequency", GreenwoodFrequency(tau0), 2.31*math.Pow(500e-9, -1.2)*math.Pow(moment, 0.6), 0.005/2.31)
 }

@@ -60,7 +60,7 @@ func TestTablesOfLayers(t *testing.T) {
 			continue
 		}
 		if l.slices[0].strength > 1e-6 {
-			l.ScaleTo(math.Pow(0.423363*math.Pow(2*math.Pi/500e-9, 2)*4e-13, -0.6))
+			l.ScaleTo(math.Pow(0.423363*greenK*greenK*4e-13, -0.6))
 		}
 		for i, p := range l.slices {
 			if w := want[i]; p.s != w.At || math.Abs(p.strength/w.Strength-1)+math.Abs(p.wind.Speed-w.Speed)+math.Abs(p.wind.DirectionDeg-w.DirectionDeg) > 1e-6 {

@@ -25,7 +25,8 @@ func (p Profile) WithBufton(ground, slew float64) (Profile, error) {
 	}
 	cos := p.cosZenith
 	p.wind = func(s float64) Wind {
-		return Wind{Speed: ground + 30*math.Exp(-math.Pow((s*cos-9400)/4800, 2)) + slew*s}
+		fromJetStream := (s*cos - 9400) / 4800
+		return Wind{Speed: ground + 30*math.Exp(-fromJetStream*fromJetStream) + slew*s}
 	}
 	return p, nil
 }

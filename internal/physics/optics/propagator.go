@@ -77,10 +77,6 @@ func (p *Propagator) Propagate(dst []complex64, screens []Screen) {
 	p.send(dst, screens, nil)
 }
 
-func (p *Propagator) propagate(dst, _ []complex64, screens []Screen, masks [][]complex64) {
-	p.send(dst, screens, masks)
-}
-
 func (p *Propagator) send(dst []complex64, screens []Screen, masks [][]complex64) {
 	g := p.grid
 	copy(g.re, p.re)

@@ -172,7 +172,7 @@ func TestModesBelongToTheFirstAndLastPlanes(t *testing.T) {
 	const waist, z = 0.03, 500 // the planes of a vacuum stand at 250 and 750 m
 	s := load(t, "link_1km", "path.cn2=0", "aperture.diameter_px=96", "carrier.period_px=4", "transmit.waist=3cm", `transmit.modes=["LG(l=2)"]`, `receive.modes=["LG(l=2)"]`)
 	r := measure(t, s, 2)
-	agrees(t, "crosstalk", r.Crosstalk[0].Estimate, math.Pow(1+math.Pow(z/(k*waist*waist), 2), -3), 1e-4)
+	agrees(t, "crosstalk", r.Crosstalk[0].Estimate, math.Pow(math.Hypot(1, z/(k*waist*waist)), -6), 1e-4)
 	agrees(t, "width", r.Measured.LongTermWidth, math.Sqrt(3)*vacuumWidth(waist, 750), 1e-4)
 	if own := r.Measured.OAM[len(r.Measured.OAM)/2]; own.Charge != 2 || own.Value < 0.999 {
 		t.Errorf("the beam's own charge is %+v", own)
