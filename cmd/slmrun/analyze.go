@@ -32,7 +32,7 @@ Exit status: 1 if the light disagrees with the settings, 2 if it could not be me
 		Example: `  slmrun run bench_check --out check
   slmrun analyze check --out report
   slmrun analyze check --images D:/camera/tonight --format pdf --out report`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArgument("the run folder"),
 		RunE: a.run,
 	}
 	flags := cmd.Flags()

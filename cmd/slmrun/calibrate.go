@@ -98,3 +98,13 @@ func writeWhole(path string, write func(w io.Writer) error) error {
 	}
 	return safefile.WriteFile(path, contents.Bytes())
 }
+
+// oneArgument names what is missing, where cobra would only count.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument, %s, but has %d", cmd.Name(), what, len(args))
+		}
+		return nil
+	}
+}

@@ -32,7 +32,7 @@ The phase is counted from the sweep's first row.`,
 		Example: `  slmrun calibrate fit sweep.csv --out lut.csv
   slmrun calibrate fit Raw0.csv --method grating1 --descending --wavelength 820nm --out lut.csv
   slmrun calibrate fit images --grays sweep.csv --out lut.csv`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArgument("the sweep's file or folder"),
 		RunE: f.run,
 	}
 	f.file = addSweepFileFlags(cmd)

@@ -15,7 +15,7 @@ func (m *measurement) result() *Result {
 	v, s := m.view, m.series
 	tilt := s.Model.TiltCorrelation(s.Layers)
 	r := &Result{Strength: unmeasured, ShortStrength: unmeasured, Wander: unmeasured, Power: unmeasured,
-		ExpectedStrehl: math.NaN(), Captured: math.NaN(), Independent: 1 / tilt.Mean(float64(s.Screens)), Saturated: m.saturated, Clipped: m.clipped}
+		ExpectedStrehl: math.NaN(), ExpectedWander: math.NaN(), Captured: math.NaN(), Independent: 1 / tilt.Mean(float64(s.Screens)), Saturated: m.saturated, Clipped: m.clipped}
 	r.Strehl, r.Scintillation = m.onAxisFigures(tilt)
 	halo := r.Strehl.Value * m.probe.flat.onAxis
 	r.HaloOverNoise, r.HaloCounts = halo/(v.noise*float64(v.canvas.bin)), math.Inf(1)
@@ -28,6 +28,7 @@ func (m *measurement) result() *Result {
 
 	f := newFitter(v, m.probe, m.flat, s.Model)
 	r.ExpectedStrehl = m.probe.onAxis(f.predict(1), 0) / m.probe.flat.onAxis
+	r.ExpectedWander = s.Model.Wander(m.probe.near * v.resolution)
 	r.Wander, r.IdealFlat = m.wander(tilt), m.isFlatIdeal()
 	// The first guess is the strength at which the transfer function falls to 1/e where the rough width says.
 	lag := min(v.resolution/(math.Sqrt2*math.Pi*m.width), 1)
@@ -38,6 +39,10 @@ func (m *measurement) result() *Result {
 	r.Strength = Estimate{fitted.strength, m.strengthError(fitted, tilt)}
 	r.Captured = kernels.Dot(f.predict(max(fitted.strength, 1e-9)), m.probe.window) / m.probe.flat.power
 	r.Power = m.power(r.Captured)
+	if r.Captured < 0.9 {
+		// A fit to the mere top of a halo may take it for a narrower, dimmer one.
+		r.Captured *= min(r.Power.Value+2*r.Power.Error, 1)
+	}
 	if r.IdealFlat && r.Captured > 0.93 && v.resolution*(1-m.probe.far) > 1 {
 		r.ShortStrength = m.shortStrength(r.Power)
 	}

@@ -47,14 +47,16 @@ type Result struct {
 	// the same for this flat, blurred by the model.
 	Strehl         Estimate
 	ExpectedStrehl float64
-	// Wander is the centroid's rms distance from the flat's, in λ/D.
-	Wander Estimate
+	// Wander is the centroid's rms distance from the flat's, in λ/D, and
+	// ExpectedWander the model's, read in the same way.
+	Wander         Estimate
+	ExpectedWander float64
 	// Scintillation is the variance of the light at the flat's peak, over its squared mean.
 	Scintillation Estimate
 	// Power is all the light of the screens over that of the flats.
 	Power Estimate
 
-	// Captured is the share of the fitted long exposure that lies in the window.
+	// Captured is the share of the long exposure that lies in the window.
 	Captured float64
 	// Independent is how many independent screens would give the long exposure as well.
 	Independent float64

@@ -12,39 +12,63 @@ import (
 	"github.com/slmrun/slmrun/taylor"
 )
 
-// Wander returns the rms distance of the spot's centroid from the axis. The
-// centroid is the mean gradient of the phase, weighted by the intensity I. By parts
-// that is ∮ I φ n ds − ∫ φ ∇I dA, a sum of phases whose variance D gives.
-func (m *Model) Wander() float64 {
-	type node struct {
-		point
-		gx, gy float64 // its weight in each component of the gradient
-	}
-	var nodes []node
-	addRing := func(radius, weight float64, spokes int) {
-		for k := range spokes {
-			sin, cos := math.Sincos(2 * math.Pi * (float64(k) + 0.5) / float64(spokes))
-			share := weight * 2 * math.Pi * radius / float64(spokes) * math.Exp(-m.Beam.falloff()*radius*radius)
-			nodes = append(nodes, node{m.pointAt(radius*cos, radius*sin), share * cos, share * sin})
-		}
-	}
-	addRing(0.5, 1, 192)
-	power := math.Pi / 4
-	if a := m.Beam.falloff(); a > 0 {
-		power = -math.Expm1(-a/4) * math.Pi / a
-		radii, weights := make([]float64, 12), make([]float64, 12)
-		quad.Legendre{}.FixedLocations(radii, weights, 0, min(0.5, 2.5*m.Beam.Radius))
-		for i, radius := range radii {
-			addRing(radius, 2*a*radius*weights[i], 48)
-		}
-	}
+// Wander returns the spot's rms distance from the axis, where that is read from the
+// phase of the transfer function at a short lag. That phase is the mean difference in
+// phase over the lag, weighted by the light. As the lag shrinks, the distance becomes
+// that of the centroid.
+func (m *Model) Wander(lag float64) float64 {
 	var variance float64
-	for i, p := range nodes {
-		for _, q := range nodes[:i] {
-			variance -= (p.gx*q.gx + p.gy*q.gy) * m.between(p.point, q.point)
+	for _, turned := range []bool{false, true} {
+		var points []point
+		var weights []float64
+		power := m.Beam.differenceWeights(lag, func(x, y, weight float64) {
+			if turned {
+				x, y = y, x
+			}
+			points, weights = append(points, m.pointAt(x, y)), append(weights, weight)
+		})
+		// Weights that add up to 0 give a sum of phases the variance −½ ΣΣ w w′ D.
+		for i, p := range points {
+			for k, q := range points[:i] {
+				variance -= weights[i] * weights[k] * m.between(p, q) / (power * power)
+			}
 		}
 	}
-	return math.Sqrt(max(variance, 0)) / power / (2 * math.Pi)
+	return math.Sqrt(max(variance, 0)) / (2 * math.Pi * lag)
+}
+
+// differenceWeights visits the nodes of a rule for ∫ A(x) A(x + lag) [φ(x + lag) − φ(x)],
+// with the lag along x, and returns ∫ A(x) A(x + lag).
+func (b Beam) differenceWeights(lag float64, visit func(x, y, weight float64)) (power float64) {
+	const rows = 48
+	angles, angleWeights := make([]float64, rows), make([]float64, rows)
+	quad.Legendre{}.FixedLocations(angles, angleWeights, -math.Acos(lag), math.Acos(lag))
+	for row, angle := range angles {
+		y, half := math.Sin(angle)/2, math.Cos(angle)/2
+		within := func(x float64) float64 {
+			if math.Abs(x) > half {
+				return 0
+			}
+			return b.amplitude(x, y)
+		}
+		// The weight jumps where a point's partner leaves the aperture.
+		inner := math.Abs(half - lag)
+		for _, part := range []struct {
+			from, to float64
+			nodes    int
+		}{{-half, -inner, 2}, {-inner, inner, 12}, {inner, half, 2}} {
+			xs, widths := make([]float64, part.nodes), make([]float64, part.nodes)
+			quad.Legendre{}.FixedLocations(xs, widths, part.from, part.to)
+			for i, x := range xs {
+				area := widths[i] * half * angleWeights[row] * within(x)
+				power += area * within(x+lag)
+				if weight := area * (within(x-lag) - within(x+lag)); weight != 0 {
+					visit(x, y, weight)
+				}
+			}
+		}
+	}
+	return power
 }
 
 // Scintillation describes the light on the axis, in the focus.

@@ -48,12 +48,12 @@ func TestRemovedModesLeaveNollsVariance(t *testing.T) {
 
 func TestWander(t *testing.T) {
 	// The gradient tilt of an evenly lit circle has 0.1698 (D/r0)^(5/3) (λ/D)² on each axis.
-	near(t, "even light", kolmogorov(t, 1, 0, Beam{}).Wander(), math.Sqrt(2*0.1698), 0.002)
+	near(t, "even light", kolmogorov(t, 1, 0, Beam{}).Wander(0.002), math.Sqrt(2*0.1698), 0.002)
 
 	// A small Gaussian beam has ∫κ²Φ exp(−κ²w²/4) d²κ, with Φ = 0.49 r0^(−5/3) κ^(−11/3).
 	const w = 0.15
 	gradient := math.Pi * 0.48984 * math.Gamma(1.0/6) * math.Pow(w*w/4, -1.0/6)
-	near(t, "a Gaussian beam", kolmogorov(t, 1, 0, Beam{w}).Wander(), math.Sqrt(gradient)/(2*math.Pi), 0.005)
+	near(t, "a Gaussian beam", kolmogorov(t, 1, 0, Beam{w}).Wander(0.002), math.Sqrt(gradient)/(2*math.Pi), 0.005)
 	near(t, "its transfer function", Beam{w}.Transfer(w), math.Exp(-0.5), 1e-4)
 }
 

@@ -61,7 +61,7 @@ func (c *comparison) addTheory() {
 	if e.thick || !e.beamKnown {
 		return
 	}
-	c.Wander.Expected = Number(e.model.Wander())
+	c.Wander.Expected = Number(c.result.ExpectedWander)
 	simulated, err := e.model.Scintillation()
 	if err != nil {
 		return // the screens cannot be drawn on so few pixels, and nothing is expected

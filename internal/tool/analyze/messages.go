@@ -77,7 +77,7 @@ func (c *comparison) checkImages() {
 		c.sayf("single images are too noisy for wander or scintillation; use more light or more bits")
 	}
 
-	if power := r.Power; math.Abs(power.Value-1) > 0.05+mostErrors*power.Error && c.Strehl.Measured.known() {
+	if power := r.Power; math.Abs(power.Value-1) > 0.05+mostErrors*power.Error && c.Strehl.Measured.known() && r.Captured >= 0.9 {
 		c.sayf("the screens have %.0f %% of the flats' light, so the exposure or the laser changed, or an iris cuts the halo; the Strehl ratio is scaled to equal light", 100*power.Value)
 		c.Strehl.Measured, c.Strehl.Error = c.Strehl.Measured/Number(power.Value), c.Strehl.Error/Number(power.Value)
 	}
