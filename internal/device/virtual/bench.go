@@ -1,6 +1,8 @@
 // Package virtual is a simulated optical bench. Its panels are given gray
-// levels, as real ones are, and a far-field camera and the detectors of a
-// calibration look at the light that they return.
+// levels, as real ones are, and three kinds of detector look at the light that they
+// return: a sensor in the focus of a lens, with every order and a real camera's flaws
+// (Capture); an ideal camera that sees the first order alone (Expose); and the
+// photodiodes and the interferometer of a sweep.
 package virtual
 
 import (

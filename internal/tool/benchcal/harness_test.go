@@ -1,7 +1,6 @@
 package benchcal
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"

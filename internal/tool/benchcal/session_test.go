@@ -141,7 +141,7 @@ func TestTheBenchFileInForceIsBuiltOn(t *testing.T) {
 	r.BenchFile = filepath.Join(dir, "mine.toml")
 	for name, contents := range map[string]string{
 		"maker.npy": file.String(), "old.csv": "gray,phase_rad\n0,0\n128,3.1416\n255,6.2586\n",
-		"mine.toml": "# by the window\n[slm]\nlut = 'old.csv'\nflatness = 'maker.npy'\nflatness_period = 6.2832\n",
+		"mine.toml": "# by the window\n[slm]\nlut = 'old.csv'\nflatness = 'maker.npy'\nflatness_period = 6.2832\nwavelength = '800 nm'\nflatness_wavelength = '700 nm'\n",
 	} {
 		must(0, os.WriteFile(filepath.Join(dir, name), []byte(contents), 0o666))
 	}

@@ -58,7 +58,7 @@ func (s *session) flattenWavefront(ctx context.Context, found *finding) error {
 		return err
 	}
 	found.Values["slm.flatness"], found.Values["slm.flatness_period"] = flatnessName, 2*math.Pi
-	s.takeBack(found, profiles.Overrides{"slm.flatness_wavelength": "none", "slm.flatness_resample": false})
+	s.takeBack(found, profiles.Overrides{"slm.flatness_wavelength": "none", "slm.flatness_resample": false, "slm.flatness_zernike": "auto", "slm.flatness_diameter_px": "none"})
 	return s.check(ctx, &fit.Field, found)
 }
 
