@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/internal/physics/modes"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -65,7 +67,7 @@ func (sc *Scene) warnOfCut(list modeList, diameter float64) {
 	worst, most := "", mostCut
 	for _, entry := range list.entries {
 		mode, err := modes.Parse(string(entry))
-		if err != nil || sc.encoding() == modes.PhaseOnly { // a file ends at the aperture by itself
+		if err != nil || sc.encoding() == modes.PhaseOnly { // a file is checked when it is read
 			continue
 		}
 		if cut := mode.ShareBeyond(diameter / 2 / list.waist); cut > most {
@@ -74,6 +76,24 @@ func (sc *Scene) warnOfCut(list modeList, diameter float64) {
 	}
 	if worst != "" {
 		sc.warnf("the aperture cuts off %.3g %% of the power of the %s mode %s; lower %[2]s.waist, or raise turbulence.diameter", 100*most, list.table, worst)
+	}
+}
+
+// warnOfCorners is warnOfCut for a file, whose square has corners beyond the circle.
+func (sc *Scene) warnOfCorners(path string, file *raster.Field) {
+	var total, cut float64
+	for y := range file.Height {
+		from, to := disc.Chord(file.Width, y)
+		for x, u := range file.Values[y*file.Width:][:file.Width] {
+			re, im := float64(real(u)), float64(imag(u))
+			total += re*re + im*im
+			if x < from || x >= to {
+				cut += re*re + im*im
+			}
+		}
+	}
+	if cut > mostCut*total && sc.encoding() != modes.PhaseOnly {
+		sc.warnf("the aperture cuts off %.3g %% of the power of %s, which lies in the corners beyond its circle", 100*cut/total, path)
 	}
 }
 

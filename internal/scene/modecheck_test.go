@@ -40,7 +40,8 @@ func TestWarningsOfModes(t *testing.T) {
 		"transmit.waist=80mm":       "cuts off 6.11 % of the power of the transmit mode LG(l=1)",
 		"receive.modes=LG(l=2,p=5)": "receive mode LG(l=2,p=5)",
 		"carrier.period_px=40":      "cannot separate the finest modes from the neighbouring orders; lower it to 28",
-		"slm.beam_radius_px=25":     "needs light where the laser beam",
+		"receive.modes=" + arrayFile(t, 240, 240, func(_, _ int) float64 { return 1 }): "cuts off 21.5 % of the power",
+		"slm.beam_radius_px=25": "needs light where the laser beam",
 		"transmit.encoding=phase_only carrier.period_px=0 transmit.waist=80mm": "",
 	} {
 		warnings := beamScene(t, "", "transmit.modes=LG(l=0),LG(l=1) "+sets).Warnings()

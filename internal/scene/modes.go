@@ -3,7 +3,6 @@ package scene
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/physics/modes"
@@ -84,7 +83,7 @@ func (sc *Scene) field(list modeList, index int, diameter float64) (*modes.Field
 	}
 	var err error
 	if modes.NamesFile(string(key.entry)) {
-		c.files[key], err = readField(string(key.entry), key.pixels)
+		c.files[key], err = sc.readField(string(key.entry), key.pixels)
 	} else {
 		c.formulas[key], err = sampleFormula(string(key.entry), key.pixels, key.waist/diameter*float64(key.pixels))
 	}
@@ -109,7 +108,7 @@ func sampleFormula(formula string, pixels int, waistPx float64) (*modes.Field, e
 	return field, nil
 }
 
-func readField(path string, pixels int) (*modes.Field, error) {
+func (sc *Scene) readField(path string, pixels int) (*modes.Field, error) {
 	file, err := raster.ReadField(path)
 	if err != nil {
 		return nil, err
@@ -121,47 +120,9 @@ func readField(path string, pixels int) (*modes.Field, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	sc.warnOfCorners(path, file)
 	return field, nil
 }
-
-// illumination is the laser's Gaussian beam in the aperture's square, laid out as
-// the modes are. Its zero value is even light.
-type illumination struct{ column, row, radius float64 }
-
-func (sc *Scene) illuminationAt(frame int64) illumination {
-	p := sc.Planes[0]
-	slm, axis := &p.Settings.SLM, float64(p.Pixels-1)/2
-	if slm.BeamRadiusPx == 0 {
-		return illumination{}
-	}
-	if slm.BeamCenterPx == nil {
-		return illumination{axis, axis, slm.BeamRadiusPx}
-	}
-	corner := p.aperture(p.timeline.at(frame).static.Aperture).Min
-	light := illumination{slm.BeamCenterPx[0] - float64(corner.X), slm.BeamCenterPx[1] - float64(corner.Y), slm.BeamRadiusPx}
-	flipX, flipY := p.flips()
-	if flipX {
-		light.column = 2*axis - light.column
-	}
-	if flipY {
-		light.row = 2*axis - light.row
-	}
-	return light
-}
-
-// amplitude is 1 at the beam's centre.
-func (l illumination) amplitude(x, y int) float64 {
-	if l.radius == 0 {
-		return 1
-	}
-	u, v := (float64(x)-l.column)/l.radius, (float64(y)-l.row)/l.radius
-	return math.Exp(-u*u - v*v)
-}
-
-// maxGain bounds the factor by which a hologram makes up for weak light.
-const maxGain = 100
-
-func (l illumination) gain(x, y int) float64 { return min(1/l.amplitude(x, y), maxGain) }
 
 // shownField returns the factor that a list gives a plane's hologram at a frame:
 // a transmit mode over the illumination, a receive mode, or an even field.
