@@ -40,9 +40,14 @@ func (m *Model) Wander(lag float64) float64 {
 // differenceWeights visits the nodes of a rule for ∫ A(x) A(x + lag) [φ(x + lag) − φ(x)],
 // with the lag along x, and returns ∫ A(x) A(x + lag).
 func (b Beam) differenceWeights(lag float64, visit func(x, y, weight float64)) (power float64) {
-	const rows = 48
+	const rows = 32
+	reach := 0.5 // beyond which a narrow beam has no light
+	if b.Radius > 0 {
+		reach = min(reach, 2.2*b.Radius)
+	}
+	widest := min(math.Acos(lag), math.Asin(2*reach))
 	angles, angleWeights := make([]float64, rows), make([]float64, rows)
-	quad.Legendre{}.FixedLocations(angles, angleWeights, -math.Acos(lag), math.Acos(lag))
+	quad.Legendre{}.FixedLocations(angles, angleWeights, -widest, widest)
 	for row, angle := range angles {
 		y, half := math.Sin(angle)/2, math.Cos(angle)/2
 		within := func(x float64) float64 {
@@ -56,7 +61,7 @@ func (b Beam) differenceWeights(lag float64, visit func(x, y, weight float64)) (
 		for _, part := range []struct {
 			from, to float64
 			nodes    int
-		}{{-half, -inner, 2}, {-inner, inner, 12}, {inner, half, 2}} {
+		}{{-half, -inner, 2}, {-min(inner, reach), min(inner, reach), 24}, {inner, half, 2}} {
 			xs, widths := make([]float64, part.nodes), make([]float64, part.nodes)
 			quad.Legendre{}.FixedLocations(xs, widths, part.from, part.to)
 			for i, x := range xs {

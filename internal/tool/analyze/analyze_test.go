@@ -99,7 +99,7 @@ func TestFlawsGetAMessageAndNoWrongNumber(t *testing.T) {
 		"there are no flats":        {"acquisition.flat_every=0"},
 		"too few frames":            {"acquisition.realisations=5"},
 		"pixels are too coarse":     {"camera.axes_px=[[40,0],[0,40]]"},
-		"cuts its noise off":        {"camera.bits=8", "virtual.noise=0.005", "virtual.black_level=0"},
+		"cuts its noise off":        {"camera.bits=8", "virtual.noise=0.005"},
 		"rounded to 0":              {"camera.bits=8", "turbulence.d_over_r0=8"},
 		"no spot of light":          {"virtual.loss=1", "camera.exposure=1ms", "virtual.black_level=100", "virtual.noise=0.0001"},
 		"hardly moved":              {"flow.mode=frozen", "flow.speed=0.01"},

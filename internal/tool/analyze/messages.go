@@ -8,13 +8,16 @@ import (
 
 // The limits beyond which a figure would be wrong, and is withdrawn.
 const (
-	// fewestResolution is the camera's pixels to λ/D at which aliases leave lags up to D/4.
-	// Below strehlResolution they move the peak of the flat by more than 2 %.
+	// Below fewestResolution pixels to λ/D, aliases reach lags under D/4. Below
+	// strehlResolution they move the flat's peak by more than 2 %.
 	fewestResolution, strehlResolution = 1.25, 1.5
 	// leastCaptured is the share of the light that must lie in the window.
-	leastCaptured = 0.6
+	leastCaptured = 0.8
 	// mostClipped is the share of the light that saturated pixels may lose.
 	mostClipped = 0.005
+	// A halo loses its wings, and D/r0 1 %, where its peak is so many times a noise that is
+	// cut off at 0, or so many counts of a camera without noise.
+	faintestClipped, faintestRounded = 100, 15
 	// fewestScreens gives an error that is itself good to a quarter.
 	fewestScreens = 8
 )
@@ -67,17 +70,17 @@ func (c *comparison) checkImages() {
 	}
 
 	switch {
-	case v.ClippedAtZero && r.HaloOverNoise < 30:
-		c.sayf("the camera cuts its noise off at 0 counts, which distorts a halo of only %.2g times that noise; raise the camera's black level", r.HaloOverNoise)
+	case v.ClippedAtZero && r.HaloOverNoise < faintestClipped:
+		c.sayf("the camera cuts its noise off at 0 counts, which distorts a halo of only %.0f times that noise; raise the camera's black level", r.HaloOverNoise)
 		withdraw(c.figures()...)
-	case r.HaloCounts < 12:
+	case r.HaloCounts < faintestRounded:
 		c.sayf("the halo peaks at %.2g counts, and with no noise to dither them its wings are rounded to 0; use more bits", r.HaloCounts)
 		withdraw(c.figures()...)
 	case v.Scale.Source != analysis.Unknown && !(c.Wander.Measured.known() && c.Scintillation.Measured.known()) && c.DOverR0.Measured.known() && c.Strehl.Measured.known():
 		c.sayf("single images are too noisy for wander or scintillation; use more light or more bits")
 	}
 
-	if power := r.Power; math.Abs(power.Value-1) > 0.05+mostErrors*power.Error && c.Strehl.Measured.known() && r.Captured >= 0.9 {
+	if power := r.Power; math.Abs(power.Value-1) > 0.12+mostErrors*power.Error && c.Strehl.Measured.known() && r.Captured >= 0.9 {
 		c.sayf("the screens have %.0f %% of the flats' light, so the exposure or the laser changed, or an iris cuts the halo; the Strehl ratio is scaled to equal light", 100*power.Value)
 		c.Strehl.Measured, c.Strehl.Error = c.Strehl.Measured/Number(power.Value), c.Strehl.Error/Number(power.Value)
 	}
