@@ -55,8 +55,8 @@ func r0ByFried(t *testing.T, flaws profiles.Virtual, frames int64, sets ...strin
 	return math.Pow(model/measured, 0.6)
 }
 
-// One frame's structure function scatters by about 70 %, so 4000 frames give r0
-// to 0.6 × 0.7/√4000 = 0.7 %.
+// One frame's structure function scatters by about 70 %, so n frames give r0 to
+// 0.6 × 0.7/√n: 0.7 % for 4000, and 0.2 % for 40,000. Three times that is allowed.
 func TestLongExposureThroughAFittedLUTGivesBackR0(t *testing.T) {
 	flaws := profiles.Virtual{Seed: 3, Stroke: 2.9 * math.Pi, Nonlinearity: 0.9, Noise: 0.01}
 	fit, err := calibration.Fit(measure(t, calibration.Grating1, 8, flaws))
@@ -66,10 +66,11 @@ func TestLongExposureThroughAFittedLUTGivesBackR0(t *testing.T) {
 	check(t, fit.WriteCSV(file))
 	check(t, file.Close())
 
-	calibrated := r0ByFried(t, flaws, int64(trials(4000, 40000)), "slm.lut='"+file.Name()+"'")/8 - 1
+	frames := trials(4000, 40000)
+	calibrated := r0ByFried(t, flaws, int64(frames), "slm.lut='"+file.Name()+"'")/8 - 1
 	uncalibrated := r0ByFried(t, flaws, 400)/8 - 1
 	t.Logf("r0 is off by %+.2f %% through the LUT, and by %+.0f %% without it", 100*calibrated, 100*uncalibrated)
-	if !(math.Abs(calibrated) < 0.03) || math.Abs(uncalibrated) < 0.15 {
+	if !(math.Abs(calibrated) < 3*0.42/math.Sqrt(float64(frames))) || math.Abs(uncalibrated) < 0.15 {
 		t.Fail()
 	}
 }
