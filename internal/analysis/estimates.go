@@ -37,6 +37,9 @@ func (m *measurement) result() *Result {
 		return r
 	}
 	r.Strength = Estimate{fitted.strength, m.strengthError(fitted, tilt)}
+	if s.Layers != nil {
+		r.Strength.Error = max(r.Strength.Error, fitted.strength*tiltShare(s.Model, fitted.strength, r.ExpectedWander)/math.Sqrt(r.Independent))
+	}
 	r.Captured = kernels.Dot(f.predict(max(fitted.strength, 1e-9)), m.probe.window) / m.probe.flat.power
 	r.Power = m.power(r.Captured)
 	if r.Captured < 0.9 {
@@ -48,6 +51,18 @@ func (m *measurement) result() *Result {
 	}
 	r.Pictures = m.pictures(f, fitted)
 	return r
+}
+
+// tiltShare returns the part of the structure function at r0 that is tilt, from the
+// model's wander. The squared tilt of a screen scatters by as much as its mean, so
+// this is the least relative error of a strength from one screen. A short run of
+// frozen flow may show hardly any of that scatter.
+func tiltShare(model *theory.Model, strength, wander float64) float64 {
+	lag := 1.0
+	if dOverR0 := model.DOverR0(strength); dOverR0 > 1 {
+		lag = 1 / dOverR0
+	}
+	return min(math.Pow(2*math.Pi*lag*wander, 2)/2/model.Structure(lag), 1)
 }
 
 // strengthError adds the error of the screens, that of the flats, and that of the scale.

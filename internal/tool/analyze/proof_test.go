@@ -82,27 +82,29 @@ func TestStrengthOverFlawedBenches(t *testing.T) {
 	checkCoverage(t, "Strehl ratio", &strehl)
 }
 
-// The wind carries the screen from 2 to 200 apertures in a run.
+// The wind carries the screen from 1 to 200 apertures in a run.
 func TestErrorsUnderFrozenFlow(t *testing.T) {
 	skipUnlessLong(t)
-	const screens = 100
+	const screens = 60
 	var strength, strehl tally
-	for i, apertures := range []float64{2, 10, 40, 200} {
+	for i, apertures := range []float64{1, 5, 30, 200} {
 		var own tally
+		var independent Number
 		for bench := range 30 {
 			sets, scale := flawed(1000+30*i+bench, 128)
 			dir := shoot(t, 128, screens, append(sets, "turbulence.d_over_r0=4", "flow.mode=frozen", "turbulence.diameter=1",
 				"flow.time_step=1ms", fmt.Sprint("flow.speed=", 1000*apertures/screens), "virtual.aberration=0.3")...)
 			report := analyzed(t, dir, "", scale)
-			if report.Disagrees() {
+			if report.Disagrees() || !report.Measured() {
 				t.Logf("%g apertures, bench %d: %q", apertures, bench, report.Messages)
 			}
+			independent = report.Points[0].Independent
 			own.add(report.Points[0].DOverR0)
 			strength.add(report.Points[0].DOverR0)
 			strehl.add(report.Points[0].Strehl)
 			check(t, os.RemoveAll(dir))
 		}
-		t.Logf("%3g apertures %v", apertures, &own)
+		t.Logf("%3g apertures, which count as %.1f screens: %v", apertures, independent, &own)
 	}
 	checkCoverage(t, "D/r0", &strength)
 	checkCoverage(t, "Strehl ratio", &strehl)
