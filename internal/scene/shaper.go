@@ -21,21 +21,6 @@ type shaper struct {
 	pair    modes.Pair
 }
 
-// Two fixed patterns of white noise turn errors that would fall on the mode into a
-// faint haze over the whole focal plane. Each is given from end to end.
-const (
-	// fringeJitter, in pixels, moves the point at which each pixel samples a fringe
-	// with a sharp edge. Its high harmonics would else alias into the first order:
-	// on an 8 px diagonal carrier that lowers Lee's fidelity from 0.97 to 0.90.
-	fringeJitter = 0.8
-	// grayDither, in gray levels, keeps a swing of under half a level from rounding
-	// to nothing, which costs a mode 1 % of its overlap with itself. Being under
-	// one level, it alters no dark pixel.
-	grayDither = 0.97
-
-	ditherStream, jitterStream = 0, 1
-)
-
 // newShapedHologram divides a configuration between the two passes.
 func newShapedHologram(c wrap.Config, encoding modes.Encoding) (*shaper, *wrap.Hologram, error) {
 	d, bits := c.Aperture.Dx(), c.LUT.Bits()
@@ -43,7 +28,7 @@ func newShapedHologram(c wrap.Config, encoding modes.Encoding) (*shaper, *wrap.H
 	second := c
 	second.Carrier, second.Added = wrap.Carrier{}, nil
 	if encoding == modes.Bolduc || encoding == modes.Lee {
-		first.Added = withNoise(c.Added, d, jitterStream, fringeJitter*2*math.Pi/c.Carrier.PeriodPx)
+		first.Added = withJitter(c, encoding)
 	}
 	switch encoding {
 	case modes.Lee:
@@ -53,7 +38,7 @@ func newShapedHologram(c wrap.Config, encoding modes.Encoding) (*shaper, *wrap.H
 	case modes.Arrizon, modes.Bolduc:
 		middle := middleGray(c.LUT)
 		second.Flatness = withBias(c, c.LUT.Phase(middle))
-		second.Added = withNoise(nil, d, ditherStream, grayDither*(c.LUT.Phase(middle+1)-c.LUT.Phase(middle-1))/2)
+		second.Added = dither(d, (c.LUT.Phase(middle+1)-c.LUT.Phase(middle-1))/2)
 	case modes.PhaseOnly:
 	}
 	topGray := float32(-2 * math.Pi / math.Ldexp(1, bits)) // one level below 0 wraps to it
@@ -94,14 +79,27 @@ func withBias(c wrap.Config, bias float64) []float32 {
 	return biased
 }
 
-// withNoise returns a d×d phase, which may be nil, plus uniform noise of a width in rad.
-func withNoise(phase []float32, d int, stream uint64, width float64) []float32 {
-	noisy := make([]float32, d*d)
-	copy(noisy, phase)
-	for i := range noisy {
-		noisy[i] += float32(float64(int32(kernels.Mix(stream, uint64(i)))) * (width / (1 << 32)))
+// withJitter returns the added phase plus the carrier's jitter.
+func withJitter(c wrap.Config, encoding modes.Encoding) []float32 {
+	d, jitter := c.Aperture.Dx(), modes.NewJitter(encoding, c.Carrier.PeriodPx, c.Carrier.AngleDeg)
+	phase := make([]float32, d*d)
+	copy(phase, c.Added)
+	for i := range phase {
+		phase[i] += float32(jitter.Phase(i%d, i/d))
 	}
-	return noisy
+	return phase
+}
+
+// dither returns a fixed d×d pattern of white noise that spans a gray level, given
+// in rad. Without it a swing of under half a level rounds to nothing, and the tails
+// that a mode loses so are 1 % of its overlap with itself.
+func dither(d int, level float64) []float32 {
+	const span = 0.97 // just short of a level, so that it alters no dark pixel
+	noise := make([]float32, d*d)
+	for i := range noise {
+		noise[i] = float32(float64(int32(kernels.Mix(0, uint64(i)))) * (span * level / (1 << 32)))
+	}
+	return noise
 }
 
 // addFlatness adds the part of the flatness map that lies under the aperture to a
