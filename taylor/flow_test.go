@@ -130,7 +130,8 @@ func TestWholePixelWindIsRigid(t *testing.T) {
 		for _, step := range []int64{0, 4, 9, 1_000_000, 1_000_000_000} {
 			worst = max(worst, math.Sqrt(slip(f.at(step), f.at(step+1), d, shift)))
 		}
-		if t.Logf("%v: %.4f rad", shift, worst); worst > 0.0025 {
+		t.Logf("%v: %.4f rad", shift, worst)
+		if worst > 0.0025 {
 			t.Errorf("a shift of %v slips by %g rad rms", shift, worst)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/slmrun/slmrun/wrap"
 )
 
-const width, height = 1920, 1080
+const width, height, innerFrames = 1920, 1080, 2000
 
 func randomPhase(n int) []float32 {
 	phase := make([]float32, n)
@@ -25,13 +25,12 @@ func timeInner(name string) error {
 	if err != nil {
 		return err
 	}
-	const frames = 2000
 	frame()
 	began := time.Now()
-	for range frames {
+	for range innerFrames {
 		frame()
 	}
-	fmt.Printf("rate %.1f frames/s\n", frames/time.Since(began).Seconds())
+	fmt.Printf("rate %.1f frames/s\n", innerFrames/time.Since(began).Seconds())
 	return nil
 }
 

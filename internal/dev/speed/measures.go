@@ -22,8 +22,9 @@ type measure struct {
 	frames   int
 	settings string // separated by spaces
 	inner    string
-	paced    bool
-	long     bool
+	// oursAlone marks what only this source can do, so that no other binary is asked.
+	oursAlone bool
+	long      bool
 }
 
 // reference is 1024×1024 of von Kármán through a LUT, moving 7.3 px a frame at 30°.
@@ -47,56 +48,72 @@ var measures = []measure{
 	{name: "frozen flow, 1024×1024", cores: 2, frames: 8000, settings: reference},
 	{name: "  ten times the pixels", cores: 1, frames: 500, settings: reference + "slm.width=3238 slm.height=3238 turbulence.diameter=3.162109375"},
 	{name: "  ten layers", cores: 1, frames: 800, settings: reference + layers(10, 7.12890625)},
+	{name: "  boiling by eddy, 0.1 s", cores: 1, frames: 100, settings: reference + "flow.boiling=eddy flow.boiling_time=0.1", oursAlone: true},
 	{name: "independent screens, 1024×1024", cores: 1, frames: 400, settings: reference + "flow.mode=independent"},
 	{name: "phase to gray, 1920×1080, 2π gray", cores: 1, inner: "linear"},
 	{name: "phase to gray, 1920×1080, 8-bit LUT", cores: 1, inner: "lut8"},
 	{name: "phase to gray, 1920×1080, 10-bit LUT", cores: 1, inner: "lut10"},
 	{name: "built-in profile, 1920×1080", cores: 2, frames: 5000},
 	{name: "built-in profile, 3840×2160", cores: 2, frames: 1000, settings: "slm.width=3840 slm.height=2160"},
+	{name: "real time, carrier, flatness, 1920×1200", cores: 1, frames: 1000, settings: lab},
 	{name: "real time, carrier, flatness, 1920×1200", cores: 2, frames: 2000, settings: lab},
 	{name: "start to exit with one frame, 1920×1080", cores: 2, frames: 1},
-	{name: "real time, three layers, paced for ten minutes", cores: 2, frames: 36000, settings: lab + layers(3, 5), paced: true, long: true},
 	{name: "real time, a million frames", cores: 2, frames: 1_000_000, settings: lab, long: true},
 }
 
 type result struct {
-	seconds   float64 // a frame
-	mebibytes float64 // the most resident
-	note      string
+	seconds float64 // a frame
+	// cpuSeconds is the processor time a frame on all cores, with the start included.
+	cpuSeconds float64
+	mebibytes  float64 // the most resident
 }
 
-// best takes the quickest of three tries, since other work only ever adds time.
-func (m measure) best(dir string) (result, error) {
-	best, err := m.try(dir)
-	for try := 1; try < 3 && err == nil && !m.long; try++ {
-		var r result
-		if r, err = m.try(dir); r.seconds < best.seconds {
-			best = r
+// best takes each contender's quickest of three tries, since other work only ever
+// adds time. They take turns, so that a slow spell of the machine meets them all.
+func (m measure) best(contenders []contender) ([]result, error) {
+	if m.oursAlone || m.inner != "" {
+		contenders = contenders[:1]
+	}
+	tries, best := 3, make([]result, len(contenders))
+	if m.long {
+		tries = 1
+	}
+	for try := range tries {
+		for i, c := range contenders {
+			r, err := m.try(c)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", c.name, err)
+			}
+			if try > 0 {
+				r.seconds, r.cpuSeconds = min(r.seconds, best[i].seconds), min(r.cpuSeconds, best[i].cpuSeconds)
+			}
+			best[i] = r
 		}
 	}
-	return best, err
+	return best, nil
 }
 
-var (
-	ratePattern = regexp.MustCompile(`rate ([0-9.]+) frames/s`)
-	latePattern = regexp.MustCompile(`\d+ late.*`)
-)
+var ratePattern = regexp.MustCompile(`rate ([0-9.]+) frames/s`)
 
-func (m measure) try(dir string) (r result, err error) {
-	out := filepath.Join(dir, "run")
+func (m measure) try(c contender) (r result, err error) {
+	out := filepath.Join(c.dir, "run")
 	defer os.RemoveAll(out)
-	program, err := m.arguments(dir, out)
-	if err != nil {
-		return r, err
+	program, frames := m.arguments(c, "none", out), m.frames
+	if m.inner != "" {
+		self, err := os.Executable()
+		if err != nil {
+			return r, err
+		}
+		program, frames = []string{self, "-inner", m.inner}, innerFrames
 	}
-	cmd := exec.Command("taskset", slices.Concat([]string{"-c", fmt.Sprint("0-", m.cores-1)}, program)...)
-	cmd.Dir = dir
+	cmd := m.command(c, program)
 	began := time.Now()
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		return r, fmt.Errorf("%w\n%s", err, output)
 	}
 	r.seconds = time.Since(began).Seconds()
+	r.cpuSeconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds() / float64(frames)
 	r.mebibytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 	if found := ratePattern.FindSubmatch(output); found != nil {
 		var rate float64
@@ -105,27 +122,23 @@ func (m measure) try(dir string) (r result, err error) {
 	} else if m.frames != 1 {
 		err = fmt.Errorf("no rate in the output:\n%s", output)
 	}
-	if late := latePattern.FindAll(output, -1); m.paced && late != nil {
-		r.note = string(late[len(late)-1])
-	}
 	return r, err
 }
 
-func (m measure) arguments(dir, out string) ([]string, error) {
-	if m.inner != "" {
-		self, err := os.Executable()
-		return []string{self, "-inner", m.inner}, err
-	}
-	display := "none"
-	if m.paced {
-		display = "virtual"
-	}
+// command pins a program to the measure's cores.
+func (m measure) command(c contender, program []string) *exec.Cmd {
+	cmd := exec.Command("taskset", slices.Concat([]string{"-c", fmt.Sprint("0-", m.cores-1)}, program)...)
+	cmd.Dir, cmd.Env = c.dir, append(os.Environ(), c.environment...)
+	return cmd
+}
+
+func (m measure) arguments(c contender, display, out string) []string {
 	arguments := []string{
-		filepath.Join(dir, "slmrun"), "--profile", "kolmogorov_r0_5cm", "--bench", "bench.toml", "--set", "seed=1",
+		c.binary, "--profile", "kolmogorov_r0_5cm", "--bench", "bench.toml", "--set", "seed=1",
 		"--display", display, "--frames", strconv.Itoa(m.frames), "--out", out,
 	}
 	for setting := range strings.FieldsSeq(m.settings) {
 		arguments = append(arguments, "--set", setting)
 	}
-	return arguments, nil
+	return arguments
 }

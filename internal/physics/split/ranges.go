@@ -12,6 +12,9 @@ type Range struct {
 // Share returns how much of the power at κ belongs to the range.
 func (r Range) Share(kappa float64) float64 { return lowPass(kappa, r.Upper) - lowPass(kappa, r.Lower) }
 
+// Reaches reports whether Share is above about 1e-8 at κ. It is far quicker.
+func (r Range) Reaches(kappa float64) bool { return kappa > r.Lower/10 && kappa < filterEnd*r.Upper }
+
 // Octaves divides a band into ranges that span about a factor of two, finest
 // first. All above 1 rad a pixel stays together.
 func (r Range) Octaves() (octaves []Range) {

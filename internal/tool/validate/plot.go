@@ -99,6 +99,9 @@ func (r *Report) Figures() (figures []Figure) {
 		if result.Temporal != nil {
 			figures = append(figures, Figure{prefix + "temporal", 2, result.timeCharts()})
 		}
+		if slices.ContainsFunc(result.Spectra, func(c *Comparison) bool { return !c.vanishes() }) {
+			figures = append(figures, Figure{prefix + "spectra", 2, result.spectrumCharts()})
+		}
 	}
 	return figures
 }
@@ -145,5 +148,26 @@ func (r *Result) timeCharts() []*chart.Chart {
 	drawMeasured(values, fmt.Sprint(r.Screens, " seeds"), chart.Blue, r.Temporal, delay)
 	deviations := deviationChart("Its error", xLabel, r.Temporal, delay)
 	drawDeviations(deviations, "", chart.Blue, r.Temporal, delay)
+	return []*chart.Chart{values, deviations}
+}
+
+// spectrumCharts draws the three lowest modes, and the errors of all.
+func (r *Result) spectrumCharts() []*chart.Chart {
+	const xLabel = "frequency (Hz)"
+	frequency := func(c *Comparison) float64 { return math.Sqrt(c.Band[0] * c.Band[1]) }
+	values := logChart("Spectra of the modes in time", xLabel, "power density (rad²/Hz)")
+	values.Legend.Left = false
+	for i, ink := range []color.Color{chart.Blue, chart.Red, chart.Green} {
+		if bands := ofMode(r.Spectra, i); len(bands) > 0 {
+			density := func(power reading) []float64 {
+				return read(bands, func(c *Comparison) float64 { return power(c) / (c.Band[1] - c.Band[0]) })
+			}
+			values.Line("", ink, read(bands, frequency), density(expected))
+			values.Points(fmt.Sprint("mode ", bands[0].Modes[0]), ink, read(bands, frequency), density(measured), density(errorBar))
+		}
+	}
+	deviations := deviationChart("The errors of every mode", xLabel, r.Spectra, frequency)
+	// The modes of one band are set a little apart, so that all their bars show.
+	drawDeviations(deviations, "", chart.Blue, r.Spectra, func(c *Comparison) float64 { return frequency(c) * math.Pow(1.05, float64(c.Modes[0]-6)) })
 	return []*chart.Chart{values, deviations}
 }

@@ -3,6 +3,7 @@
 package validate
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"math"
@@ -23,13 +24,14 @@ const (
 // Comparison is one statistic beside theory, in rad² unless it is a ratio.
 type Comparison struct {
 	// These say what was measured, as far as they apply.
-	Lag        []int   `json:"lag_px,omitempty"`
-	Separation float64 `json:"separation_m,omitempty"`
-	Modes      []int   `json:"modes,omitempty"`
-	Order      int     `json:"radial_order,omitempty"`
-	Steps      int64   `json:"steps,omitempty"`
-	Time       float64 `json:"time_s,omitempty"`
-	Layer      int     `json:"layer,omitempty"`
+	Lag        []int     `json:"lag_px,omitempty"`
+	Separation float64   `json:"separation_m,omitempty"`
+	Modes      []int     `json:"modes,omitempty"`
+	Order      int       `json:"radial_order,omitempty"`
+	Steps      int64     `json:"steps,omitempty"`
+	Time       float64   `json:"time_s,omitempty"`
+	Layer      int       `json:"layer,omitempty"`
+	Band       []float64 `json:"band_hz,omitempty"`
 
 	Measured float64 `json:"measured"`
 	// Error is one standard error.
@@ -40,7 +42,9 @@ type Comparison struct {
 	Expected float64 `json:"expected"`
 	// Allowance is how far Measured may be from Expected beyond sampling error.
 	Allowance float64 `json:"allowance"`
-	Pass      bool    `json:"pass"`
+	// Limit, unless it is 0, takes the place of the result's, since the samples are not screens.
+	Limit float64 `json:"limit,omitempty"`
+	Pass  bool    `json:"pass"`
 
 	// floor is the part of Allowance that is due to arithmetic, not to tolerance.
 	floor float64
@@ -77,7 +81,7 @@ func (c *Comparison) deviation() (percent, standardError float64) {
 
 // strain is how far the measurement is off, as a share of what would fail it.
 func (c *Comparison) strain(limit float64) float64 {
-	return math.Abs(c.Measured-c.Expected) / (c.Allowance + limit*c.Error)
+	return math.Abs(c.Measured-c.Expected) / (c.Allowance + cmp.Or(c.Limit, limit)*c.Error)
 }
 
 // judge gives each comparison its verdict, and reports whether all pass.
@@ -111,6 +115,10 @@ type Checks struct {
 	Temporal []*Comparison `json:"temporal_structure,omitempty"`
 	// Following is Temporal without the low modes, for a viewer who moves with one layer's wind.
 	Following []*Comparison `json:"following_the_wind,omitempty"`
+	// Spectra has the low modes' power in octaves of frequency, from one long run.
+	Spectra []*Comparison `json:"mode_spectra,omitempty"`
+	// Lines is 1 if those spectra are continuous, and up to 2 if they consist of lines.
+	Lines []*Comparison `json:"spectral_lines,omitempty"`
 	// Strength is the fitted multiple of the spectrum.
 	Strength *Comparison `json:"strength,omitempty"`
 }
@@ -127,6 +135,7 @@ func (c *Checks) named() []check {
 		{"exact structure function", c.Exact}, {"Zernike variances", c.Variances},
 		{"Zernike radial orders", c.Orders}, {"Zernike covariances", c.Covariances}, {"removed modes", c.Removed},
 		{"temporal structure function", c.Temporal}, {"following the wind", c.Following},
+		{"spectra of the modes", c.Spectra}, {"spectral lines", c.Lines},
 	}
 	if c.Strength != nil {
 		all = append(all, check{"strength", []*Comparison{c.Strength}})

@@ -118,8 +118,13 @@ func (s *Subject) describe() string {
 		if len(c.Layers) > 1 {
 			parts[len(parts)-1] = fmt.Sprint(len(c.Layers), " layers")
 		}
-		if c.BoilingTime > 0 {
+		if c.BoilingScale > 0 {
+			parts = append(parts, "boiling by eddy")
+		} else if c.BoilingTime > 0 {
 			parts = append(parts, "boiling")
+		}
+		if c.Generator == 1 {
+			parts = append(parts, "generator 1")
 		}
 		parts = append(parts, string(c.Interpolation)+" interpolation")
 	}
@@ -155,6 +160,9 @@ func (s *Subject) cost() float64 {
 	sheets := float64(len(c.Layers))
 	if c.BoilingTime > 0 {
 		sheets *= 2
+	}
+	if c.BoilingScale > 0 {
+		sheets *= 10 // three octaves at full size, drawn again for most delays
 	}
 	if c.RemoveModes > 0 {
 		measuring += 2e-8 * area

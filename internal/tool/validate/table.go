@@ -67,6 +67,8 @@ func (c *Comparison) offBy() string {
 // label says what was measured.
 func (c *Comparison) label() string {
 	switch {
+	case c.Band != nil:
+		return fmt.Sprintf("mode %d, %.3g to %.3g Hz", c.Modes[0], c.Band[0], c.Band[1])
 	case c.Layer > 0:
 		return fmt.Sprintf("layer %d, %.4g ms", c.Layer, 1e3*c.Time)
 	case c.Steps > 0:
@@ -101,6 +103,10 @@ func (r *Report) String() string {
 			fmt.Fprintf(&b, "The method %s is known to fall short of theory; screens.method = \"hybrid\" is the accurate one.\n", method)
 			break
 		}
+		if result.config.Generator == 1 && failures(result.Lines) > 0 {
+			b.WriteString("The low modes of flow.generator = 1 are known to have spectral lines, which lets a long filter foretell them; generator 2 has none.\n")
+			break
+		}
 	}
 	return b.String()
 }
@@ -119,6 +125,7 @@ func (r *Result) write(b *strings.Builder) {
 	writeValues(b, "Removed modes, summed", r.Removed)
 	writeValues(b, "Temporal structure function, without piston", r.Temporal)
 	writeValues(b, "The same of fine detail, following the wind", r.Following)
+	writeValues(b, "Power of the lowest mode by frequency, from one long run", ofMode(r.Spectra, 0))
 
 	rows := [][]string{{"", "comparisons", "nearest to failing", "off by, % ", "verdict"}}
 	for _, check := range r.named() {
@@ -130,6 +137,11 @@ func (r *Result) write(b *strings.Builder) {
 		fmt.Fprintf(b, "\nFitted r0: %s ± %.2g %% (set: %s)\n", link.FormatLength(r.FittedR0), 100*r.FittedR0Error/r.FittedR0, link.FormatLength(r.R0))
 	}
 	b.WriteString("\n")
+}
+
+// ofMode returns the bands of one mode, counted from the lowest that has spectra.
+func ofMode(spectra []*Comparison, index int) []*Comparison {
+	return slices.DeleteFunc(slices.Clone(spectra), func(c *Comparison) bool { return c.Modes[0] != spectra[0].Modes[0]+index })
 }
 
 func writeValues(b *strings.Builder, title string, comparisons []*Comparison) {

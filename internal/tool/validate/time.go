@@ -20,15 +20,29 @@ type layer struct {
 	velocity complex128
 }
 
-func (t *trial) layers() (layers []layer) {
+func layersOf(c *taylor.Config) (layers []layer) {
 	total := 0.0
-	for _, l := range t.config.Layers {
+	for _, l := range c.Layers {
 		total += l.Weight
 	}
-	for _, l := range t.config.Layers {
-		layers = append(layers, layer{l.Weight / total, cmplx.Rect(l.Speed*t.config.TimeStep/t.pitch(), l.DirectionDeg*math.Pi/180)})
+	for _, l := range c.Layers {
+		layers = append(layers, layer{l.Weight / total, cmplx.Rect(l.Speed*c.TimeStep/c.Screens.Aperture.Pitch(), l.DirectionDeg*math.Pi/180)})
 	}
 	return layers
+}
+
+func (t *trial) layers() []layer { return layersOf(&t.config) }
+
+// meanSpeed is in pixels a step.
+func meanSpeed(layers []layer) (speed float64) {
+	for _, l := range layers {
+		speed += l.share * cmplx.Abs(l.velocity)
+	}
+	return speed
+}
+
+func wholePixels(moved complex128) image.Point {
+	return image.Pt(int(math.Round(real(moved))), int(math.Round(imag(moved))))
 }
 
 // offset returns how far a layer is shown to have moved by a step.
@@ -47,10 +61,7 @@ func (t *trial) offset(l layer, step int64) complex128 {
 // delays returns lags in steps that double, from where the screen has changed
 // enough to measure until it has crossed the aperture or boiled away.
 func (t *trial) delays() []int64 {
-	speed := 0.0
-	for _, l := range t.layers() {
-		speed += l.share * cmplx.Abs(l.velocity)
-	}
+	speed := meanSpeed(t.layers())
 	least := 0.1 // px
 	if t.config.Interpolation == taylor.Nearest {
 		least = 1
@@ -75,7 +86,23 @@ func (t *trial) delays() []int64 {
 type view struct {
 	*stats.Residual
 	before, after []float32
-	covariances   map[image.Point]float64
+	covariances   map[lagIn]float64
+}
+
+type lagIn struct {
+	medium *stats.Medium
+	lag    image.Point
+}
+
+// covariance returns the residual's covariance in a medium, at whole lags.
+func (v *view) covariance(medium *stats.Medium) stats.Structure {
+	return func(lag image.Point) float64 {
+		key := lagIn{medium, lag}
+		if _, known := v.covariances[key]; !known {
+			v.covariances[key] = v.Covariance(medium, float64(lag.X), float64(lag.Y))
+		}
+		return v.covariances[key]
+	}
 }
 
 // newView ignores the modes up to a Noll index, as far as the lattice resolves
@@ -88,7 +115,7 @@ func (t *trial) newView(diameter, ignored int) *view {
 		return nil
 	}
 	size := lattice.Across * lattice.Across
-	return &view{residual, kernels.Floats(size), kernels.Floats(size), map[image.Point]float64{}}
+	return &view{residual, kernels.Floats(size), kernels.Floats(size), map[lagIn]float64{}}
 }
 
 // change is the residual of the difference between a screen and a later one,
@@ -102,23 +129,21 @@ type change struct {
 
 func (t *trial) newChange(v *view, delay int64, shift image.Point) change {
 	ch := change{&Comparison{Steps: delay, Time: float64(delay) * t.config.TimeStep}, v, shift, make([]float64, len(t.steps))}
-	covariance := func(lag image.Point) float64 {
-		if _, known := v.covariances[lag]; !known {
-			v.covariances[lag] = v.Covariance(t.medium, float64(lag.X), float64(lag.Y))
-		}
-		return v.covariances[lag]
-	}
+	boiled, lost := boiledAway(&t.config, t.medium, ch.Time)
+	covariance, forgotten := v.covariance(t.medium), v.covariance(boiled)
+	kept := func(lag image.Point) float64 { return covariance(lag) - lost*forgotten(lag) }
 	var here image.Point
-	kept, theory, scale := taylor.BoilingCorrelation(ch.Time, t.config.BoilingTime), 0.0, 0.0
+	var theory, scale float64
 	for _, l := range t.layers() {
 		for moment, step := range t.steps {
 			a, b := t.offset(l, step), t.offset(l, step+delay)
 			ch.expected[moment] += l.share * (stats.NewBlur(a, a).Average(covariance, here) + stats.NewBlur(b, b).Average(covariance, here) -
-				2*kept*stats.NewBlur(a, b).Average(covariance, here.Sub(shift)))
+				2*stats.NewBlur(a, b).Average(kept, here.Sub(shift)))
 		}
 		moved := l.velocity * complex(float64(delay), 0)
-		theory += 2 * l.share * (covariance(here) - kept*v.Covariance(t.medium, real(moved)-float64(shift.X), imag(moved)-float64(shift.Y)))
-		scale += l.share * (t.medium.At(min(cmplx.Abs(moved), float64(t.diameter())), 0)*slip + (1-kept)*t.medium.At(float64(t.diameter()), 0)*cancellation)
+		x, y := real(moved)-float64(shift.X), imag(moved)-float64(shift.Y)
+		theory += 2 * l.share * (covariance(here) - v.Covariance(t.medium, x, y) + lost*v.Covariance(boiled, x, y))
+		scale += l.share * (t.medium.At(min(cmplx.Abs(moved), float64(t.diameter())), 0)*slip + lost*boiled.At(float64(t.diameter()), 0)*cancellation)
 	}
 	ch.expect(theory, t.mean(ch.expected), scale+t.rounding)
 	return ch
@@ -145,8 +170,7 @@ func (t *trial) prepareTime(ctx context.Context) error {
 	// lattice follows the fine detail of each layer, while it stays in the aperture.
 	for i, l := range t.layers() {
 		for _, delay := range slices.Backward(delays) {
-			moved := l.velocity * complex(float64(delay), 0)
-			shift := image.Pt(int(math.Round(real(moved))), int(math.Round(imag(moved))))
+			shift := wholePixels(l.velocity * complex(float64(delay), 0))
 			if half := views[1]; half != nil && ctx.Err() == nil && length(shift) <= float64(t.diameter())/4 && half.Fits(shift) {
 				ch := t.newChange(half, delay, shift)
 				ch.Layer, ch.Lag = i+1, []int{shift.X, shift.Y}

@@ -25,6 +25,9 @@ func Run(ctx context.Context, settings *profiles.Settings, subjects []Subject, s
 		if err != nil {
 			return nil, err
 		}
+		if err := t.measureSpectra(ctx, subject.config); err != nil {
+			return nil, err
+		}
 		result, err := t.run(ctx, flow, falseAlarm/float64(len(subjects)), func(done int) { progress(int64(i*screens + done)) })
 		if err != nil {
 			return nil, err
@@ -144,7 +147,9 @@ func (t *trial) run(ctx context.Context, flow *taylor.Flow, chance float64, prog
 			return nil, fmt.Errorf("%s: the screens are not finite", t.describe())
 		}
 	}
-	t.Limit = stats.Limit(t.Screens, chance/float64(len(t.all())))
+	chance /= float64(len(t.all()))
+	t.Limit = stats.Limit(t.Screens, chance)
+	t.limitLongRun(chance)
 	t.Exact = exactStructure(flow, t.medium, t.exactLags(), t.pitch(), tolerance)
 	t.Pass = judge(t.all(), t.Limit)
 	if g := t.Strength; t.R0 > 0 && g != nil && g.Measured > 0 {

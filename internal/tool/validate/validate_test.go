@@ -85,7 +85,8 @@ func TestRightScreensPass(t *testing.T) {
 		"tatarskii flow.mode=independent turbulence.inner_scale=1", "oceanic flow.mode=independent",
 		flowing, flowing + "flow.speed=0", flowing + "flow.speed=0.001", flowing + "flow.speed=9000", flowing + "turbulence.alpha=2",
 		flowing + "flow.interpolation=nearest", flowing + "screens.remove_modes=8", flowing + "flow.speed=0 flow.boiling_time=0.02",
-		flowing + "turbulence.alpha=0.5 aperture.diameter_px=17", layered, layered + "flow.boiling_time=0.03", "tatarskii turbulence.inner_scale=0.5",
+		flowing + "turbulence.alpha=0.5 aperture.diameter_px=17", layered, layered + "flow.boiling_time=0.03",
+		flowing + "flow.speed=0 flow.boiling_time=0.01 flow.boiling=eddy aperture.diameter_px=16", "tatarskii turbulence.inner_scale=0.5",
 	} {
 		t.Run(words, func(t *testing.T) {
 			s, count := subjectsOf(t, words)[0], 100
@@ -165,6 +166,19 @@ func TestWrongScreensFail(t *testing.T) {
 				t.Errorf("the %s passes:\n%v", wrong.check, &Report{Results: []*Result{r}})
 			}
 		})
+	}
+}
+
+func TestBoilingByEddyIsToldFromUniform(t *testing.T) {
+	if !long {
+		t.Skip("the theory takes some seconds; set SLMRUN_LONG=1")
+	}
+	s := subjectsOf(t, flowing+"flow.boiling_time=0.2 flow.boiling=eddy")[0]
+	if r := try(t, s, 1000, nil); !r.Pass {
+		t.Error(&Report{Results: []*Result{r}})
+	}
+	if r := try(t, s, 50, func(c *taylor.Config) { c.BoilingScale = 0 }); failures(r.Following) == 0 {
+		t.Errorf("one rate for all scales passes:\n%v", &Report{Results: []*Result{r}})
 	}
 }
 

@@ -24,6 +24,9 @@ func (m *Mean) Add(sample float64) {
 	m.squares += step * (sample - m.mean)
 }
 
+// Count returns the number of samples.
+func (m *Mean) Count() int { return int(m.count) }
+
 // Estimate returns the mean and its standard error.
 func (m *Mean) Estimate() (mean, standardError float64) {
 	return m.mean, math.Sqrt(m.squares / (m.count - 1) / m.count)
@@ -54,8 +57,13 @@ const FewestSamples = 50
 // place of the normal one allows for the scatter of the bar itself.
 func Limit(samples int, chance float64) float64 {
 	n := float64(samples)
-	t := -distuv.StudentsT{Sigma: 1, Nu: n}.Quantile(chance / 2)
+	t := SymmetricLimit(samples, chance)
 	spread := 2 / (9 * n)
 	lowest := math.Pow(1-spread-t*math.Sqrt(spread), 3)
 	return math.Sqrt(n/2) * (1/lowest - 1)
+}
+
+// SymmetricLimit is Limit for samples that have no skew: Student's quantile.
+func SymmetricLimit(samples int, chance float64) float64 {
+	return -distuv.StudentsT{Sigma: 1, Nu: float64(samples)}.Quantile(chance / 2)
 }
