@@ -2,7 +2,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +9,6 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -80,12 +78,15 @@ func withDefaultCommand(args []string) []string {
 	return append([]string{"run"}, args...)
 }
 
-// prepare has every command read whole numbers as decimal, and set *started,
+// prepare has every command read numbers and times as people write them, and set *started,
 // which tells its own errors from those that cobra finds in the command line.
 func prepare(cmd *cobra.Command, started *bool) {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if kind := flag.Value.Type(); kind == "int" || kind == "int64" || kind == "uint64" {
+		switch flag.Value.Type() {
+		case "int", "int64", "uint64":
 			flag.Value = decimalValue{flag.Value}
+		case "duration":
+			flag.Value = timeValue{flag.Value}
 		}
 	})
 	if run := cmd.RunE; run != nil {
@@ -97,22 +98,6 @@ func prepare(cmd *cobra.Command, started *bool) {
 	for _, child := range cmd.Commands() {
 		prepare(child, started)
 	}
-}
-
-// decimalValue keeps "--start 0100", as seq -w writes it, from being octal. It
-// also takes 1e6.
-type decimalValue struct{ pflag.Value }
-
-func (v decimalValue) Set(text string) error {
-	if _, err := strconv.ParseUint(text, 10, 64); err == nil {
-		text = cmp.Or(strings.TrimLeft(text, "0"), "0")
-	} else if number, err := strconv.ParseFloat(text, 64); err == nil {
-		text = strconv.FormatFloat(number, 'f', -1, 64)
-	}
-	if v.Value.Set(text) != nil {
-		return errors.New("it must be a whole number of at most 18 digits")
-	}
-	return nil
 }
 
 const (

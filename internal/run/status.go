@@ -98,7 +98,7 @@ func (b *shared) endedError() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.status.Fault != nil {
-		return fmt.Errorf("%w: %v", ErrEnded, b.status.Fault)
+		return fmt.Errorf("%w: %w", ErrEnded, b.status.Fault)
 	}
 	return ErrEnded
 }

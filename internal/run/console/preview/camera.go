@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 	"reflect"
+	"slices"
 
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/wrap"
@@ -40,7 +41,7 @@ func (c *camera) expose(full virtual.Config, frames []*wrap.Frame) (*virtual.Exp
 			return nil, err
 		}
 		grids[i] = newGrid(plane.Hologram, stride)
-		config.Planes = append(config.Planes, virtual.Plane{Panel: i, Hologram: grids[i].coarsen(plane.Hologram)})
+		config.Planes = append(config.Planes, virtual.Plane{Panel: i, Hologram: grids[i].coarsen(plane.Hologram), Shaped: plane.Shaped, Micromirrors: plane.Micromirrors})
 	}
 	if !reflect.DeepEqual(config, c.config) {
 		bench, err := virtual.New(config)
@@ -73,6 +74,9 @@ func (c *camera) expose(full virtual.Config, frames []*wrap.Frame) (*virtual.Exp
 
 // strideFor is odd, so that samples can lie evenly about the aperture's centre.
 func strideFor(full virtual.Config) int {
+	if slices.ContainsFunc(full.Planes, func(p virtual.Plane) bool { return p.Shaped }) {
+		return 1 // or the other orders, which are the brighter ones, would fold onto the first
+	}
 	path := full.Path
 	widest := float64(full.Planes[0].Hologram.Aperture.Dx()) / leastSamples
 	strength := 0.0
