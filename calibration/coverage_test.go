@@ -24,7 +24,8 @@ func randomResponse(between func(low, high float64) float64) []float64 {
 	}
 	steepest, width, pedestal, ripple := between(0.25, 0.75), between(0.2, 0.5), between(0.05, 1), between(0, 0.15)
 	slope := curve(func(x float64) float64 {
-		return pedestal + math.Exp(-math.Pow((x-steepest)/width, 2)/2)*(1+ripple*math.Sin(12*x))
+		u := (x - steepest) / width
+		return pedestal + math.Exp(-u*u/2)*(1+ripple*math.Sin(12*x))
 	}).table()
 	slope[0] = 0
 	phase := floats.CumSum(slope, slope)

@@ -184,6 +184,7 @@ func TestRealSweepAt820nm(t *testing.T) {
 func FuzzFit(f *testing.F) {
 	f.Add(uint8(1), []byte("\x00\x10\x40\x80\xc0\xf0\xff\xf0\xc0\x80\x40\x10\x00\x10\x40\x80"))
 	f.Add(uint8(4), []byte("\x00\x08\x10\x20\x30\x40\x50\x60\x70\x80\x90\xa0\xb0"))
+	f.Add(uint8(1), []byte("\x10\x10\x10\x20\x50\x90\xc0\xc0\xc0\xc0\xc0\x90\x50\x20\x10\x10\x10\x10\x30\x70\xb0\xc0\xc0\xc0"))
 	f.Fuzz(func(t *testing.T, method uint8, readings []byte) {
 		s := &Sweep{Method: []Method{Grating0, Grating1, Crossed, Parallel, Fringes}[method%5], Bits: 8}
 		for gray, v := range readings {

@@ -181,3 +181,5 @@ func sinc(frequency float64) float64 {
 	}
 	return math.Sin(math.Pi*frequency) / (math.Pi * frequency)
 }
+
+func squared(x float64) float64 { return x * x }

@@ -62,7 +62,7 @@ func tiltShare(model *theory.Model, strength, wander float64) float64 {
 	if dOverR0 := model.DOverR0(strength); dOverR0 > 1 {
 		lag = 1 / dOverR0
 	}
-	return min(math.Pow(2*math.Pi*lag*wander, 2)/2/model.Structure(lag), 1)
+	return min(squared(2*math.Pi*lag*wander)/2/model.Structure(lag), 1)
 }
 
 // strengthError adds the error of the screens, that of the flats, and that of the scale.
@@ -77,7 +77,7 @@ func (m *measurement) strengthError(fitted fit, correlation theory.Correlation) 
 	}
 	flatVariance := m.flatVariance(ofFlats, kernels.Dot(fitted.flatFilter, fitted.flatFilter))
 	screenError := standardError(ofScreens, m.series.Screens, correlation)
-	return math.Sqrt(screenError*screenError + flatVariance + math.Pow(2*v.Scale.Error*fitted.strength, 2))
+	return math.Sqrt(screenError*screenError + flatVariance + squared(2*v.Scale.Error*fitted.strength))
 }
 
 // flatVariance returns that of a weighted sum over the mean flat, from the sum in each
@@ -97,7 +97,7 @@ func (m *measurement) overFlats(figure func(probed) float64, squares float64) fl
 	for _, block := range m.view.flatBlocks {
 		blocks = append(blocks, figure(m.probe.take(m.view.canvas.inner(block, m.probe.canvas.reach), 0)))
 	}
-	return m.flatVariance(blocks, squares) / math.Pow(figure(m.probe.flat), 2)
+	return m.flatVariance(blocks, squares) / squared(figure(m.probe.flat))
 }
 
 // onAxisFigures takes the camera's noise out of the scintillation. What the flats
@@ -106,7 +106,7 @@ func (m *measurement) onAxisFigures(correlation theory.Correlation) (strehl, sci
 	v := m.view
 	strehl = m.mean(func(b blockFigures) float64 { return b.onAxis }, correlation)
 	ofFlat := m.overFlats(func(p probed) float64 { return p.onAxis }, m.probe.axisNoise())
-	read := v.noise * v.noise * m.probe.axisNoise() / math.Pow(m.probe.flat.onAxis, 2)
+	read := v.noise * v.noise * m.probe.axisNoise() / squared(m.probe.flat.onAxis)
 	noise := read + (ofFlat*float64(v.Flats)-read)*strehl.Value
 
 	mean := strehl.Value
@@ -145,7 +145,7 @@ func (m *measurement) wander(correlation theory.Correlation) Estimate {
 func (m *measurement) power(captured float64) Estimate {
 	inWindow := m.mean(func(b blockFigures) float64 { return b.power }, theory.DetailCorrelation(m.series.Layers))
 	ofFlat := m.overFlats(func(p probed) float64 { return p.power }, m.probe.windowNoise())
-	return Estimate{inWindow.Value / captured, math.Sqrt(inWindow.Error*inWindow.Error+ofFlat+math.Pow(0.05*(1-captured), 2)) / captured}
+	return Estimate{inWindow.Value / captured, math.Sqrt(inWindow.Error*inWindow.Error+ofFlat+squared(0.05*(1-captured))) / captured}
 }
 
 // isFlatIdeal compares the flat's transfer function at a third of the aperture with
@@ -170,7 +170,7 @@ func (m *measurement) shortStrength(power Estimate) Estimate {
 	square := m.mean(func(b blockFigures) float64 { return b.farSquare }, theory.DetailCorrelation(m.series.Layers))
 	ofFlat := m.overFlats(func(p probed) float64 { return math.Sqrt(meanSquare(p.far)) }, p.windowNoise()/4)
 	ratio := (square.Value - noise) / (meanSquare(p.flat.far) - noise/float64(v.Flats)) / (power.Value * power.Value)
-	relativeError := math.Sqrt(math.Pow(square.Error/(square.Value-noise), 2) + 4*ofFlat + math.Pow(2*power.Error/power.Value, 2))
+	relativeError := math.Sqrt(squared(square.Error/(square.Value-noise)) + 4*ofFlat + squared(2*power.Error/power.Value))
 	if !(ratio > 0 && ratio < 1 && relativeError < -math.Log(ratio)/2) {
 		return unmeasured
 	}
@@ -186,5 +186,5 @@ func (m *measurement) shortStrength(power Estimate) Estimate {
 	slope := math.Log(expected(low)/expected(low*1.01)) / 0.01
 	// A beam that passes for the model's may still differ from it by enough for this.
 	const beamError = 0.015
-	return Estimate{low, low * math.Sqrt(math.Pow(relativeError/slope, 2)+beamError*beamError+math.Pow(2*v.Scale.Error, 2))}
+	return Estimate{low, low * math.Sqrt(squared(relativeError/slope)+beamError*beamError+squared(2*v.Scale.Error))}
 }

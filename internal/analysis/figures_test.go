@@ -14,7 +14,7 @@ func gaussianSpot(column, row, peak float64) *wrap.Frame {
 	img := wrap.NewFrame(96, 64, 12)
 	for y := range img.Height {
 		for x := range img.Width {
-			img.Set(x, y, uint16(math.Round(100+peak*math.Exp(-(math.Pow(float64(x)-column, 2)+math.Pow(float64(y)-row, 2))/8))))
+			img.Set(x, y, uint16(math.Round(100+peak*math.Exp(-(squared(float64(x)-column)+squared(float64(y)-row))/8))))
 		}
 	}
 	img.Set(5, 30, 4095)

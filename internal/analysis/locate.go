@@ -131,7 +131,7 @@ func bestWidth(rings []float64, patience float64) float64 {
 	for trial := width; trial < patience*(width+1) && 2*ringsToAPixel*trial < float64(len(rings)); trial *= 1.05 {
 		var match float64
 		for ring, light := range rings[:min(int(5*ringsToAPixel*trial), len(rings))] {
-			match += light * math.Exp(-math.Pow(float64(ring)/ringsToAPixel/trial, 2)/2) / trial
+			match += light * math.Exp(-squared(float64(ring)/ringsToAPixel/trial)/2) / trial
 		}
 		if match > highest {
 			width, highest = trial, match

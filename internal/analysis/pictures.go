@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"math"
 	"math/cmplx"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
@@ -35,7 +34,7 @@ func (m *measurement) pictures(f *fitter, fitted fit) Pictures {
 	}
 	long := c.transform(f.plan, f.flat.n, light)
 	frequencies, both := long.ringMeans(func(i int) float64 { return real(long.at(i) * cmplx.Conj(f.flat.at(i))) })
-	_, flat := long.ringMeans(func(i int) float64 { return math.Pow(cmplx.Abs(f.flat.at(i)), 2) })
+	_, flat := long.ringMeans(func(i int) float64 { return squared(cmplx.Abs(f.flat.at(i))) })
 	// The ratio ends where the flat has next to nothing left, or the fit nothing but noise.
 	blur := m.series.Model.LongExposure(max(fitted.strength, 1e-9))
 	for ring := 1; ring < len(both); ring++ {

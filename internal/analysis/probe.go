@@ -69,7 +69,7 @@ func axisWeights(reach int, offset, cutOff float64, gathering bool) []float64 {
 			}
 			weights[i] += 2 * cutOff / steps * math.Cos(2*math.Pi*f*distance) / response
 		}
-		weights[i] *= math.Pow(math.Cos(math.Pi/2*distance/float64(reach+1)), 2)
+		weights[i] *= squared(math.Cos(math.Pi / 2 * distance / float64(reach+1)))
 	}
 	return weights
 }

@@ -26,10 +26,11 @@ func Independent(float64) float64 { return 0 }
 // with itself too. That is the variance of their mean over the variance of one.
 func (c Correlation) Mean(n float64) float64 {
 	sum := n
-	for lag, stride := 1.0, 1.0; lag < n; lag += stride {
-		stride = math.Ceil(min(lag/50, n-lag)) // long lags are taken in groups
+	for lag := 1.0; lag < n; {
+		stride := math.Ceil(min(lag/50, n-lag)) // long lags are taken in groups
 		middle := lag + (stride-1)/2
 		sum += 2 * stride * (n - middle) * c(middle)
+		lag += stride
 	}
 	return min(sum/(n*n), 1)
 }

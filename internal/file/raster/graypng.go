@@ -3,6 +3,7 @@ package raster
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 
@@ -44,7 +45,7 @@ func decodeGrayPNG(data []byte, width, height int, dst []float32) bool {
 		row, above = above, row
 	}
 	n, err := rows.Read(row) // which checks the stream's own checksum
-	return n == 0 && err == io.EOF
+	return n == 0 && errors.Is(err, io.EOF)
 }
 
 // imageChunks joins the IDAT chunks of a file whose chunks are all whole, up to its last.

@@ -12,7 +12,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/experiment"
+	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/device/virtual/virtualtest"
+	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -48,15 +50,20 @@ func analyzed(t testing.TB, dir, images string, sets ...string) *Report {
 }
 
 // flawed returns a bench with every flaw left uncorrected but the delay, on which the
-// run would have to wait. Its camera's scale is the second result, as calibrate
+// run would have to wait. The second result is its camera's geometry, as calibrate
 // camera would give it.
-func flawed(seed, pixels int) (sets []string, scale string) {
+func flawed(t *testing.T, seed, pixels int) (sets, geometry []string) {
 	sets = append(virtualtest.Flawed(seed, pixels, pixels), "virtual.delay=0", "virtual.settling=0", "carrier.period_px=8", "carrier.angle_deg=45", fmt.Sprint("seed=", seed))
-	var sampling float64
-	for _, set := range sets {
-		_, _ = fmt.Sscanf(set, "virtual.camera_sampling=%g", &sampling) // the others do not match
-	}
-	return sets, fmt.Sprintf("camera.axes_px=[[%g,0],[0,%[1]g]]", sampling*float64(pixels))
+	settings, _, err := profiles.Load(profiles.Sources{NoBench: true, Sets: sets})
+	check(t, err)
+	sc, err := scene.New(settings, scene.Options{NoTurbulence: true})
+	check(t, err)
+	panel := &virtual.Panel{}
+	check(t, panel.Open(sc))
+	sensor, err := panel.Bench.Sensor()
+	check(t, err)
+	list := strings.NewReplacer(" ", ",")
+	return sets, []string{"camera.axes_px=" + list.Replace(fmt.Sprint(sensor.Axes)), "camera.origin_px=" + list.Replace(fmt.Sprint(sensor.Origin))}
 }
 
 // A tally holds one figure from many runs against its expectation.

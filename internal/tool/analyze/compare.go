@@ -103,5 +103,8 @@ func (c *comparison) advice() string {
 	if !c.hasCarrier {
 		return "without a carrier, unmodulated light and a wrong LUT both change the spot, so set carrier.period_px, or run slmrun calibrate all"
 	}
+	if math.Abs(c.result.Strength.Value/4-1) < 0.3 {
+		return "the phase is doubled, as in the carrier's second order, which a wrong LUT can make the brightest; slmrun calibrate all measures the LUT and finds the first order"
+	}
 	return "check the images' scale, the aperture's place in the beam, trigger.settle, and that each image belongs to its frame; slmrun calibrate all measures the first three"
 }

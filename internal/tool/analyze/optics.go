@@ -82,15 +82,15 @@ func firstOrder(camera profiles.Camera, carrier profiles.Carrier) *[2]float64 {
 // light describes it. [beam] lights the virtual bench alone.
 func (r *Run) beamAt(frame int64) (beam theory.Beam, described bool) {
 	s, d := r.lastPlane(frame), float64(r.scene.Planes[len(r.scene.Planes)-1].Pixels)
-	inverseSquare := 0.0
+	var narrowness float64 // 1/radius, whose squares add for Gaussians in a row
 	if s.SLM.BeamRadiusPx > 0 {
-		inverseSquare = math.Pow(d/s.SLM.BeamRadiusPx, 2)
+		narrowness = d / s.SLM.BeamRadiusPx
 	}
 	if r.isVirtual() && s.Beam.Kind == "gaussian" {
-		inverseSquare += math.Pow(s.Turbulence.Diameter/s.Beam.Waist, 2)
+		narrowness = math.Hypot(narrowness, s.Turbulence.Diameter/s.Beam.Waist)
 	}
-	if inverseSquare > 0 {
-		beam.Radius = 1 / math.Sqrt(inverseSquare)
+	if narrowness > 0 {
+		beam.Radius = 1 / narrowness
 	}
 	shaped := len(r.settings.Transmit.Modes) > 0 || s.Carrier.Vortex != 0 || r.isVirtual() && s.Beam.Kind == "laguerre_gauss"
 	return beam, !shaped && (s.Aperture.Coverage != "panel" || r.hasIdealCamera())

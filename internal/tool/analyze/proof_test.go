@@ -49,37 +49,38 @@ func checkCoverage(t *testing.T, name string, s *tally) {
 func TestStrengthOverFlawedBenches(t *testing.T) {
 	skipUnlessLong(t)
 	const benches = 50
-	var strength, strehl tally
 	for i, c := range []struct {
 		dOverR0         float64
 		pixels, screens int
 	}{{1, 192, 60}, {3, 192, 60}, {10, 384, 50}, {30, 768, 40}} {
-		var own tally
-		var excesses []float64
-		for bench := range benches {
-			sets, scale := flawed(i*benches+bench, c.pixels)
-			dir := shoot(t, c.pixels, c.screens, append(sets, fmt.Sprint("turbulence.d_over_r0=", c.dOverR0))...)
-			report := analyzed(t, dir, "", scale)
-			p := report.Points[0]
-			if report.Disagrees() || !p.DOverR0.Measured.known() {
-				t.Logf("bench %d: %q", i*benches+bench, report.Messages)
+		t.Run(fmt.Sprint(c.dOverR0), func(t *testing.T) {
+			var strength, strehl tally
+			var excesses []float64
+			for bench := i * benches; bench < (i+1)*benches; bench++ {
+				sets, geometry := flawed(t, bench, c.pixels)
+				dir := shoot(t, c.pixels, c.screens, append(sets, fmt.Sprint("turbulence.d_over_r0=", c.dOverR0))...)
+				report := analyzed(t, dir, "", geometry...)
+				p := report.Points[0]
+				t.Logf("bench %d: D/r0 %v, Strehl ratio %v", bench, p.DOverR0, p.Strehl)
+				if report.Disagrees() || !report.Measured() {
+					t.Log(report.Messages)
+				}
+				if p.DOverR0.Measured.known() {
+					excesses = append(excesses, drawnExcess(t, dir, c.dOverR0))
+				}
+				strength.add(p.DOverR0)
+				strehl.add(p.Strehl)
+				check(t, os.RemoveAll(dir))
 			}
-			if p.DOverR0.Measured.known() {
-				excesses = append(excesses, drawnExcess(t, dir, c.dOverR0))
+			checkCoverage(t, "D/r0", &strength)
+			checkCoverage(t, "Strehl ratio", &strehl)
+			mean, standardError := stats.Controlled(strength.ratios, excesses)
+			t.Logf("the bias of D/r0 with the control variate is %+.2f ± %.2f %%", 100*(mean-1), 100*standardError)
+			if !(math.Abs(mean-1) <= 0.01) || len(strength.ratios) < benches*8/10 {
+				t.Error("that is above 1 %, or too many runs gave no figure")
 			}
-			own.add(p.DOverR0)
-			strength.add(p.DOverR0)
-			strehl.add(p.Strehl)
-			check(t, os.RemoveAll(dir))
-		}
-		mean, standardError := stats.Controlled(own.ratios, excesses)
-		t.Logf("D/r0 = %-2g %v; bias with the control variate %+.2f ± %.2f %%", c.dOverR0, &own, 100*(mean-1), 100*standardError)
-		if !(math.Abs(mean-1) <= 0.01) || len(own.ratios) < benches*8/10 {
-			t.Errorf("at D/r0 = %g the bias is above 1 %%, or too many runs gave no figure", c.dOverR0)
-		}
+		})
 	}
-	checkCoverage(t, "D/r0", &strength)
-	checkCoverage(t, "Strehl ratio", &strehl)
 }
 
 // The wind carries the screen from 1 to 200 apertures in a run.
@@ -91,10 +92,10 @@ func TestErrorsUnderFrozenFlow(t *testing.T) {
 		var own tally
 		var independent Number
 		for bench := range 30 {
-			sets, scale := flawed(1000+30*i+bench, 128)
+			sets, geometry := flawed(t, 1000+30*i+bench, 128)
 			dir := shoot(t, 128, screens, append(sets, "turbulence.d_over_r0=4", "flow.mode=frozen", "turbulence.diameter=1",
 				"flow.time_step=1ms", fmt.Sprint("flow.speed=", 1000*apertures/screens), "virtual.aberration=0.3")...)
-			report := analyzed(t, dir, "", scale)
+			report := analyzed(t, dir, "", geometry...)
 			if report.Disagrees() || !report.Measured() {
 				t.Logf("%g apertures, bench %d: %q", apertures, bench, report.Messages)
 			}

@@ -33,11 +33,10 @@ type liveCamera struct {
 // leaves a real camera alone unless it is asked for, and the virtual camera has
 // neither polarisers nor an interferometer before it.
 func (s *Sweeper) usesLiveCamera() bool {
-	kind := strings.ToLower(strings.TrimSpace(s.bench.Settings.Camera.Kind))
-	switch {
-	case kind == "none":
+	switch strings.ToLower(strings.TrimSpace(s.bench.Settings.Camera.Kind)) {
+	case "none":
 		return false
-	case kind == "virtual":
+	case "virtual":
 		return s.usesGrating()
 	}
 	return s.options.Detector.Camera || !s.bench.Panel.Info().Simulated
