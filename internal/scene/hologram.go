@@ -18,23 +18,6 @@ type cachedHologram struct {
 	shaper   *shaper // nil on a plane without modes
 }
 
-// renderPlane draws a plane's region, with a screen or, if that is nil, flat.
-func (sc *Scene) renderPlane(dst *wrap.Frame, p *Plane, frame int64, screen wrap.Source) error {
-	h, err := sc.hologramOf(p, p.timeline.at(frame).static)
-	if err != nil {
-		return err
-	}
-	if h.shaper != nil {
-		pair, err := sc.pairAt(p, frame)
-		if err != nil {
-			return err
-		}
-		screen = h.shaper.shape(pair, screen)
-	}
-	h.hologram.Render(dst, screen)
-	return nil
-}
-
 func (sc *Scene) hologramOf(p *Plane, static *staticTerms) (cachedHologram, error) {
 	if p.holograms[0].static == static {
 		return p.holograms[0], nil

@@ -9,7 +9,6 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // Options say where a scene is shown, and what may be left out of it.
@@ -127,55 +126,6 @@ func (sc *Scene) warnf(format string, args ...any) {
 // faultf reports bad input that belongs to no single key.
 func faultf(format string, args ...any) error {
 	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
-}
-
-// NewFrames returns a frame for each panel, to give to Render.
-func (sc *Scene) NewFrames() []*wrap.Frame {
-	frames := make([]*wrap.Frame, len(sc.Panels))
-	for i, panel := range sc.Panels {
-		frames[i] = panel.NewFrame()
-	}
-	return frames
-}
-
-// Render draws a frame of each panel. It leaves alone the pixels outside every
-// region. It allocates, and can fail, only where it crosses a change or a point
-// of a sweep, or first meets a pair of modes.
-func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
-	for _, plane := range sc.Planes {
-		turbulence, err := sc.seek(plane, frame)
-		if err != nil {
-			return err
-		}
-		var screen wrap.Source
-		if turbulence != nil {
-			screen = &turbulence.shown
-		}
-		if err := sc.renderPlane(dst[plane.Panel], plane, frame, screen); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// RenderFlat is Render without the turbulence.
-func (sc *Scene) RenderFlat(dst []*wrap.Frame, frame int64) error {
-	for _, plane := range sc.Planes {
-		if err := sc.renderPlane(dst[plane.Panel], plane, frame, nil); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// ReferenceFrames lists the frames whose flats an automatic exposure must meter:
-// one for each pair of modes, from start on. Without modes that is start alone.
-func (sc *Scene) ReferenceFrames(start int64) []int64 {
-	frames := make([]int64, sc.Schedule.Pairs())
-	for i := range frames {
-		frames[i] = start + int64(i)*int64(sc.settings.Acquisition.Exposures)
-	}
-	return frames
 }
 
 // Phase fills dst, Pixels × Pixels, with the turbulence under a plane's aperture

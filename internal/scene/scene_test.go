@@ -248,7 +248,8 @@ func TestScreenReachesTheGuardBand(t *testing.T) {
 	}
 	row := make([]float32, 64+2*guard)
 	for _, y := range []int{-guard, 63 + guard, 32} {
-		if screen.Row(row, -guard, y); slices.Contains(row, 0) {
+		screen.Row(row, -guard, y)
+		if slices.Contains(row, 0) {
 			t.Errorf("row %d has a gap", y)
 		}
 	}
