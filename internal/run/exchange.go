@@ -111,6 +111,7 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 		return fmt.Errorf("%w; frame %d is logged as unconfirmed", err, frame)
 	}
 	row.Triggered, row.Done = l.reply.Triggered.UnixNano(), l.reply.Done.UnixNano()
+	l.due = l.reply.at // storing the image is part of the frame's own time
 	l.reply, l.requested = reply{}, false
 	l.meter.roundTrips.add(time.Duration(row.Done - row.Triggered))
 	return l.log.Confirm(row)

@@ -191,7 +191,6 @@ func (l *loop) present() error {
 			return err
 		}
 		l.meter.count(s.row.Triggered, late, starved)
-		l.due = s.row.Done
 		l.shared.setActivity(Idle)
 	} else {
 		l.meter.count(l.shown, late, starved)
