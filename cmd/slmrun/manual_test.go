@@ -1,27 +1,32 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 
+	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/profiles"
 )
 
 var (
 	fencePattern    = regexp.MustCompile("(?ms)^ *```(\\w*)\\n(.*?)^ *```$")
-	fileNamePattern = regexp.MustCompile(`^\s*# ([\w.-]+\.\w+)\n`)
+	fileNamePattern = regexp.MustCompile(`^\s*[#%] ([\w.-]+\.\w+)\n`)
 	linkPattern     = regexp.MustCompile(`\]\(([^):#]+)[#)]`)
 	flagPattern     = regexp.MustCompile(` --([a-z][a-z-]*)`)
 )
 
 // TestManual does what each page shows, in an empty folder and with no desktop:
 //
-//   - A fence whose first line is "# name.ext" is saved as that file.
-//   - The lines of an sh fence that start with slmrun are run, in order.
+//   - A fence whose first line is "# name.ext" (or "% name.ext") is saved as that file.
+//   - The lines of an sh fence are run, in order, if they start with slmrun, python or
+//     matlab, for which Octave stands in. A bridge gets a free port.
 //   - Those of a console fence, after "$ ", must name flags that exist.
 //   - A toml fence must hold valid settings.
 func TestManual(t *testing.T) {
@@ -29,9 +34,10 @@ func TestManual(t *testing.T) {
 		t.Skip("the manual's commands need a POSIX shell")
 	}
 	forEachPage(t, func(t *testing.T, _, text string) {
-		dir := t.TempDir()
+		t.Parallel()
+		r := &reader{T: t, dir: t.TempDir()}
 		for _, fence := range fencePattern.FindAllStringSubmatch(text, -1) {
-			followFence(t, dir, fence[1], fence[2])
+			r.follow(fence[1], fence[2])
 		}
 	})
 }
@@ -63,38 +69,74 @@ func forEachPage(t *testing.T, check func(t *testing.T, page, text string)) {
 	}
 }
 
-func followFence(t *testing.T, dir, language, body string) {
+// A reader does what one page says.
+type reader struct {
+	*testing.T
+	dir    string
+	bridge string // the address of the one that the page has started
+}
+
+func (r *reader) follow(language, body string) {
 	if language == "toml" {
 		if _, err := profiles.Edit([]byte(body), nil); err != nil {
-			t.Errorf("%v, in\n%s", err, body)
+			r.Errorf("%v, in\n%s", err, body)
 		}
 	}
 	if name := fileNamePattern.FindStringSubmatch(body); name != nil {
-		if err := os.WriteFile(filepath.Join(dir, name[1]), []byte(body), 0o666); err != nil {
-			t.Fatal(err)
+		if err := os.WriteFile(filepath.Join(r.dir, name[1]), []byte(body), 0o666); err != nil {
+			r.Fatal(err)
 		}
 		return
 	}
 	for line := range strings.Lines(strings.ReplaceAll(body, "\\\n", " ")) {
 		line = strings.TrimSpace(line)
-		if language == "sh" && strings.HasPrefix(line, "slmrun") {
-			runInShell(t, dir, line)
+		if language == "sh" {
+			r.obey(line)
 		} else if command, ok := strings.CutPrefix(line, "$ slmrun "); ok && language == "console" {
-			checkFlagsExist(t, command)
+			checkFlagsExist(r.T, command)
 		}
 	}
 }
 
-func runInShell(t *testing.T, dir, line string) {
-	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
-	cmd.Dir = dir
-	cmd.Env = append(os.Environ(), "DISPLAY=", "WAYLAND_DISPLAY=", "SLMRUN_BENCH=", "HOME="+dir, "XDG_CONFIG_HOME="+dir, "AppData="+dir)
-	if output, err := cmd.CombinedOutput(); err != nil {
-		t.Fatalf("%s: %v\n%s", line, err, output)
+func (r *reader) obey(line string) {
+	switch program, rest, _ := strings.Cut(line, " "); {
+	case strings.HasPrefix(line, "python -m slmrun.bridge"):
+		source, err := os.ReadFile(filepath.Join(r.dir, strings.Fields(line)[3]))
+		if err != nil {
+			r.Fatal(err)
+		}
+		r.bridge, _ = rig.StartBridge(r.T, string(source))
+	case program == "python":
+		r.runInShell(rig.Python+" -B "+rest, rig.NeedPython(r.T))
+	case program == "matlab":
+		rig.Need(r.T, "octave-cli")
+		r.runInShell("octave-cli --norc " + strings.Replace(rest, "-batch", "--eval", 1))
+	case program == "slmrun" && strings.Contains(rest, "--display bridge"):
+		r.runInShell(line + " --set bridge.address=" + cmp.Or(r.bridge, "none-was-started"))
+	case program == "slmrun":
+		r.runInShell(line)
 	}
 }
 
+func (r *reader) runInShell(line string, env ...string) {
+	cmd := exec.CommandContext(r.Context(), "sh", "-c", line)
+	cmd.Dir = r.dir
+	cmd.Env = slices.Concat(os.Environ(), env, []string{
+		"DISPLAY=", "WAYLAND_DISPLAY=", "SLMRUN=", "SLMRUN_BENCH=", "HOME=" + r.dir, "XDG_CONFIG_HOME=" + r.dir, "AppData=" + r.dir,
+	})
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		r.Fatalf("%s: %v\n%s", line, err, output)
+	}
+	r.Logf("$ %s\n%s", line, output)
+}
+
+// findingCommands is held while cobra searches, which alters the commands.
+var findingCommands sync.Mutex
+
 func checkFlagsExist(t *testing.T, line string) {
+	findingCommands.Lock()
+	defer findingCommands.Unlock()
 	// What is quoted or follows belongs to another program.
 	line = line[:strings.IndexAny(line+"#", `#|;&"'`)]
 	cmd, _, err := root.Find(withDefaultCommand(strings.Fields(line)))
