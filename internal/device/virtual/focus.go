@@ -124,7 +124,8 @@ func (b *Bench) Capture(frame int64, exposure time.Duration) (*wrap.Frame, error
 	}
 	gain := max(fullScale-black, 0) * (1 - flaws.Loss) * exposure.Seconds() / FullScaleExposure.Seconds()
 	// Shot noise is drawn as a Gaussian of Poisson's variance, together with the read noise.
-	readVariance, countsPerElectron := math.Pow(flaws.Noise*fullScale, 2), 0.0
+	readNoise := flaws.Noise * fullScale
+	readVariance, countsPerElectron := readNoise*readNoise, 0.0
 	if flaws.FullWell > 0 {
 		countsPerElectron = fullScale / flaws.FullWell
 	}

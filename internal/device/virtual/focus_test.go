@@ -99,7 +99,8 @@ func TestLightOutsideTheApertureJoinsTheZeroOrder(t *testing.T) {
 	c := plain()
 	c.FlipX, c.FlipY = true, true
 	b := single(c, profiles.Virtual{Overfill: true, CameraSampling: 16 * toPanel, Loss: 0.9})
-	if _, light := brightest(b); math.Abs(light/(0.1*math.Pow(80*64/(math.Pi*24*24), 2))-1) > 0.02 {
+	const areas = 80 * 64 / (math.Pi * 24 * 24)
+	if _, light := brightest(b); math.Abs(light/(0.1*areas*areas)-1) > 0.02 {
 		t.Errorf("the whole panel gives %.3f", light)
 	}
 }
@@ -176,7 +177,7 @@ func TestUnmodulatedLightAndBlurFollowTheirLaws(t *testing.T) {
 	sharpBench, blurredBench := single(plain(), profiles.Virtual{}), single(plain(), profiles.Virtual{BlurPx: 1})
 	sharpBench.Show(stripes(0, 2))
 	blurredBench.Show(stripes(0, 2))
-	if got, want := blurredBench.Order(1, 8)/sharpBench.Order(1, 8), math.Exp(-math.Pow(2*math.Pi/8, 2)); math.Abs(got-want) > 0.002 {
+	if got, want := blurredBench.Order(1, 8)/sharpBench.Order(1, 8), math.Exp(-math.Pi*math.Pi/16); math.Abs(got-want) > 0.002 {
 		t.Errorf("a blur of 1 px leaves %.4f of a shallow grating's order 1, want %.4f", got, want)
 	}
 }

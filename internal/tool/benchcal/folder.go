@@ -14,8 +14,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/file/text"
 	"github.com/slmrun/slmrun/profiles"
@@ -146,7 +144,7 @@ func (f *folder) finish(s *profiles.Settings, benchFile string) (profiles.Overri
 		if document, err = os.ReadFile(benchFile); err != nil {
 			return nil, err
 		}
-		if values, err = f.adoptFiles(s, document); err != nil {
+		if values, err = f.adoptFiles(s, benchFile, measured); err != nil {
 			return nil, err
 		}
 	}
@@ -158,25 +156,20 @@ func (f *folder) finish(s *profiles.Settings, benchFile string) (profiles.Overri
 	return f.withPaths(measured), safefile.WriteFile(f.join(BenchName), document)
 }
 
-// adoptFiles copies in the files that a bench document names, since its paths count
-// from its own folder, and returns their new names.
-func (f *folder) adoptFiles(s *profiles.Settings, document []byte) (profiles.Overrides, error) {
-	// Only the keys matter, and a Windows path need not be a valid TOML string.
-	decoded, _ := text.Decode(document)
-	var tables map[string]any
-	_ = toml.Unmarshal([]byte(strings.ReplaceAll(decoded, `\`, "/")), &tables)
-	names := func(key string) bool {
-		table, name, _ := strings.Cut(key, ".")
-		keys, _ := tables[table].(map[string]any)
-		_, single := keys[name].(string)
-		return single
+// adoptFiles copies in the files that a bench file names and the findings do not replace,
+// since its paths count from its own folder, and returns their new names.
+func (f *folder) adoptFiles(inForce *profiles.Settings, benchFile string, measured profiles.Overrides) (profiles.Overrides, error) {
+	own, _, err := profiles.Load(profiles.Sources{Bench: benchFile})
+	if err != nil { // it is valid only together with the profile or a --set
+		own = inForce.Clone()
 	}
 	values := profiles.Overrides{}
-	if names("camera.folder") && s.Camera.Folder != "" {
-		values["camera.folder"] = s.Camera.Folder
+	if own.Camera.Folder != "" {
+		values["camera.folder"] = own.Camera.Folder
 	}
-	return values, s.Clone().MapFiles(func(key, path string) (string, error) {
-		if !names(key) || filepath.Dir(path) == f.path {
+	return values, own.MapFiles(func(key, path string) (string, error) {
+		// The files of a list, such as transmit.modes, are a profile's business.
+		if _, replaced := measured[key]; replaced || !isFileSetting(key) {
 			return path, nil
 		}
 		file, part, hasPart := strings.Cut(path, "::")
@@ -191,4 +184,8 @@ func (f *folder) adoptFiles(s *profiles.Settings, document []byte) (profiles.Ove
 		}
 		return path, safefile.Replace(f.join(name), data)
 	})
+}
+
+func isFileSetting(key string) bool {
+	return key == "path.cn2" || slices.ContainsFunc(profiles.Keys(), func(k profiles.Key) bool { return k.Name == key && k.Unit == "file" })
 }
