@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/slmrun/slmrun/internal/compute/kernels"
 	"github.com/slmrun/slmrun/internal/physics/disc"
@@ -38,31 +36,6 @@ func (f *Field) Correction() []float64 {
 	modes := floats.ScaleTo(make([]float64, len(f.Phase)), -1, f.Phase)
 	clear(modes[:3])
 	return modes
-}
-
-// evenBeyond is the radius, in the aperture's, of a beam whose rim has 97 % of the
-// centre's intensity. A wider one cannot be told from even light.
-const evenBeyond = 8
-
-// Beam returns the centre and the 1/e² radius of the nearest Gaussian beam. The radius
-// is +Inf for even light.
-func (f *Field) Beam() (centre r2.Vec, radius float64) {
-	const side = 24
-	var terms, values []float64
-	for row := range side {
-		from, to := disc.Chord(side, row)
-		for column := from; column < to; column++ {
-			x, y := disc.Coordinate(side, column), disc.Coordinate(side, row)
-			a := f.Amplitude(x, y) // as a weight it makes this a fit of the amplitude itself
-			terms, values = append(terms, a, a*x, a*y, a*(x*x+y*y)), append(values, a*math.Log(a))
-		}
-	}
-	var c mat.VecDense
-	err := c.SolveVec(mat.NewDense(len(values), 4, terms), mat.NewVecDense(len(values), values))
-	if err != nil || !(c.AtVec(3) < -1.0/(evenBeyond*evenBeyond)) {
-		return r2.Vec{}, math.Inf(1)
-	}
-	return r2.Scale(-0.5/c.AtVec(3), r2.Vec{X: c.AtVec(1), Y: c.AtVec(2)}), math.Sqrt(-1 / c.AtVec(3))
 }
 
 // A Pattern is a known phase that is added to the light.

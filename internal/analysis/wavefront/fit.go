@@ -1,6 +1,7 @@
 package wavefront
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -153,10 +154,12 @@ func restrain(coefficients, gradient []float64) (penalty float64) {
 	return penalty
 }
 
-// Images returns the latest image and its prediction, as square grids that reach the
+// Images returns the least saturated image and its prediction, as square grids that reach the
 // view's radius. They share a scale, and are 0 where nothing was measured.
 func (f *Fit) Images() (measured, predicted []float64, side int) {
-	m, e := f.model, f.exposures[len(f.exposures)-1]
+	m, e := f.model, slices.MaxFunc(f.exposures, func(a, b *exposure) int {
+		return cmp.Compare(kernels.Dot(a.valid, a.valid), kernels.Dot(b.valid, b.valid))
+	})
 	m.set(unknowns{f.Field, f.slope})
 	m.predict(e)
 	half := int(2 * f.view.Radius)

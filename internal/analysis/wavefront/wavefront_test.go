@@ -81,7 +81,7 @@ func TestAFitFindsAstigmatismComaAndTheBeam(t *testing.T) {
 	if err := fit.Solve(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	at, radius := fit.Field.Beam()
+	at, radius := fit.Beam()
 	fit.Field.Phase[5] -= 1.5
 	fit.Field.Phase[6] += 0.6
 	if miss := fit.Field.Aberration(); miss > 0.05 || r2.Norm(r2.Sub(at, centre)) > 0.01 || math.Abs(radius-1.1) > 0.02 || fit.Misfit > 0.005 {

@@ -51,7 +51,7 @@ func (s *session) flattenWavefront(ctx context.Context, found *finding) error {
 		return fmt.Errorf("no smooth wavefront explains the images: the best leaves %.0f %% of their light, as wavefront.png shows; put the camera in the focus, open the iris, start from the maker's slm.flatness, and %s", 100*fit.Misfit, measureAgain)
 	}
 	found.reportf("aberration: %.2f rad rms, from %d exposures, with %.1f %% of their light unexplained", fit.Field.Aberration(), s.taken, 100*fit.Misfit)
-	s.recordBeam(&fit.Field, found)
+	s.recordBeam(fit, found)
 
 	flatness := s.flatnessWith(fit.Field.Correction())
 	if err := s.folder.write(flatnessName, func(w io.Writer) error { return npy.Write(w, flatness, s.layout.Height, s.layout.Width) }); err != nil {
@@ -107,8 +107,8 @@ func (o *optics) onPanel(p r2.Vec) r2.Vec {
 	return r2.Add(r2.Vec{X: float64(a.Min.X+a.Max.X-1) / 2, Y: float64(a.Min.Y+a.Max.Y-1) / 2}, r2.Scale(float64(a.Dx())/2, p))
 }
 
-func (s *session) recordBeam(field *wavefront.Field, found *finding) {
-	centre, radius := field.Beam()
+func (s *session) recordBeam(fit *wavefront.Fit, found *finding) {
+	centre, radius := fit.Beam()
 	at, radiusPx := s.onPanel(centre), radius*float64(s.diameter())/2
 	if math.IsInf(radius, 1) || r2.Norm(centre) > radius {
 		found.reportf("beam: no Gaussian profile shows across the aperture")
