@@ -35,7 +35,8 @@ func newCamera(d int) *camera {
 }
 
 // Expose returns what a camera at the focus behind the receiver sees, valid
-// until the bench is next used. Its full scale is the brightest pixel.
+// until the bench is next used. Its full scale is the brightest pixel. Behind a
+// plane that shapes the amplitude, an iris stops the far brighter zero order.
 func (b *Bench) Expose() (*Exposure, error) {
 	field, err := b.Field()
 	if err != nil {
@@ -46,6 +47,9 @@ func (b *Bench) Expose() (*Exposure, error) {
 	}
 	e := &b.camera.exposure
 	b.camera.lens.Intensity(e.Pix, field)
+	if last := b.modulators[len(b.modulators)-1]; last.shaped && last.Carrier.PeriodPx != 0 {
+		e.keepWithin(float64(e.Size) / (2 * last.Carrier.PeriodPx))
+	}
 	if b.config.Flaws.Noise > 0 {
 		peak := slices.Max(e.Pix)
 		for i := range e.Pix {
@@ -53,4 +57,13 @@ func (b *Bench) Expose() (*Exposure, error) {
 		}
 	}
 	return e, nil
+}
+
+// keepWithin darkens what lies a radius, in pixels, or more from the axis.
+func (e *Exposure) keepWithin(radius float64) {
+	for i := range e.Pix {
+		if x, y := i%e.Size-e.Size/2, i/e.Size-e.Size/2; float64(x*x+y*y) >= radius*radius {
+			e.Pix[i] = 0
+		}
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -118,6 +119,9 @@ func TestMicromirrorsAndTheIrisBehindThem(t *testing.T) {
 		zero, first := lightAt(b, int(origin[0]), int(origin[1])), lightAt(b, int(origin[0])+96, int(origin[1]))
 		if wantZero := 0.25 * float64(2-len(planes)); math.Abs(zero-wantZero) > 0.002 || math.Abs(first*math.Pi*math.Pi-1) > 0.01 {
 			t.Errorf("%d planes: %.4f in order 0 and %.4f in order 1", len(planes), zero, first)
+		}
+		if e := must(b.Expose()); len(planes) == 1 && slices.Max(e.Pix) != e.Pix[e.Size/2*e.Size+e.Size/2] {
+			t.Error("the ideal camera sees something brighter than the first order")
 		}
 	}
 }

@@ -81,7 +81,7 @@ func TestRandomBenches(t *testing.T) {
 			for name, limits := range map[string][2]float64{
 				"Strehl": {0.95, 1.01}, "Strehl, reported less true": {-0.04, 0.04}, "exposures: wavefront, check": {0, 100},
 				"scale error, %": {-0.3, 0.3}, "rotation error, °": {-0.2, 0.2}, "black level error, % of range": {-0.05, 0.05},
-				"latency error, ms": {-5, 5}, "settling times waited": {4, 16}, "LUT error, rad rms": {0, 0.15},
+				"latency error, ms": {-5, 5}, "settling times waited": {math.Log(100), 20}, "LUT error, rad rms": {0, 0.15},
 				"beam centre error, % of D": {0, 2}, "beam radius error, %": {-5, 5},
 			} {
 				if value := figures[name]; !(value >= limits[0] && value <= limits[1]) {

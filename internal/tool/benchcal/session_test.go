@@ -192,9 +192,9 @@ func TestSettlingByPhotodiode(t *testing.T) {
 	if err := r.run(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	// The power is within 1 % when sin²(π/2·e^(−t/τ)) is, after 2.75τ, and the wait is twice that.
+	// The power is within 1 % when sin²(π/2·e^(−t/τ)) is, after 2.75τ, and the wait is 2.5 times that.
 	trigger := r.result().Trigger
-	if waited := float64(*trigger.Latency+trigger.Settle-delay) / float64(tau); (*trigger.Latency-delay).Abs() > tau/4 || math.Abs(waited-5.5) > 0.7 {
+	if waited := float64(*trigger.Latency+trigger.Settle-delay) / float64(tau); (*trigger.Latency-delay).Abs() > tau/4 || math.Abs(waited-6.9) > 0.7 {
 		t.Errorf("a latency of %v, and %.1f settling times", *trigger.Latency, waited)
 	}
 }

@@ -59,10 +59,11 @@ func (s *session) timeSettling(ctx context.Context, found *finding) (err error) 
 	if err := w.scan(ctx); err != nil {
 		return err
 	}
-	// Power goes as the square of the phase that is missing, so when it is within 1 % a
-	// tenth of the phase is still to come. The same time again leaves a hundredth.
+	// Near its best, an order's power hardly depends on the phase: when it is within 1 %,
+	// up to a seventh of the step may be still to come. Two and a half times as long leaves
+	// under a hundredth.
 	begins, steady := w.edges()
-	total, period := 2*steady[1]-begins[0], s.bench.Timing.Period
+	total, period := begins[0]+5*(steady[1]-begins[0])/2, s.bench.Timing.Period
 	latency := max(begins[0]-period, 0).Truncate(time.Millisecond)
 	settle := (max(total-latency-period, 0) + time.Millisecond - 1).Truncate(time.Millisecond)
 	found.Values["trigger.latency"] = fmt.Sprintf("%d ms", latency.Milliseconds())
