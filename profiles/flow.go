@@ -8,7 +8,7 @@ type Flow struct {
 	// higher rows at 90.
 	DirectionDeg  float64  `key:"direction_deg" unit:"degrees" range:"[-720,720]" help:"the pattern moves toward higher columns at 0, and higher rows at 90"`
 	TimeStep      TimeStep `key:"time_step" help:"emulated time a screen. <'realtime'> is the frame period of the (first) panel"`
-	Interpolation string   `key:"interpolation" choices:"cubic|nearest" help:"moves smoothly but dims the finest detail; <nearest> keeps it and jitters by half a pixel"`
+	Interpolation string   `key:"interpolation" choices:"cubic|nearest" help:"moves smoothly but dims the finest detail, and the halo beyond 0.3 cycles a pixel; <nearest> keeps it and jitters by half a pixel"`
 	// BoilingTime is 0 for a pattern that only moves.
 	BoilingTime float64 `key:"boiling_time" unit:"time" range:"[0,1e9]" absent:"none" help:"the time over which a layer's correlation with itself falls to 1/e"`
 	Boiling     string  `key:"boiling" choices:"uniform|eddy" help:"all scales boil at one rate; with <eddy>, <boiling_time> holds at the aperture's scale and falls as scale^(2/3)"`

@@ -21,7 +21,8 @@ type Interpolation string
 
 const (
 	// Cubic, the default, moves smoothly but dims the finest detail. At the worst
-	// offset Kolmogorov D(r) loses 16 % at 1 px, 1.7 % at 4 px and 0.2 % at 16 px.
+	// offset Kolmogorov D(r) loses 16 % at 1 px, 1.7 % at 4 px and 0.17 % at 16 px.
+	// The halo is dimmed by under 2 % below 0.2 cycles a pixel, and by over 40 % near 0.5.
 	Cubic Interpolation = "cubic"
 	// Nearest loses nothing, and jitters by up to half a pixel.
 	Nearest Interpolation = "nearest"

@@ -116,7 +116,8 @@ func (f *Flow) Row(dst []float32, x, y int) {
 }
 
 // Phase fills dst, row by row, with the aperture's Bounds, zero outside the
-// circle. The phase is unwrapped, and its piston is unspecified but steady.
+// circle. The phase is unwrapped, and its piston is steady but not
+// physical: one pixel's phase changes more slowly in time than it would in air.
 func (f *Flow) Phase(dst []float32) { f.fill(dst, f.row) }
 
 const rowsPerTask = 32

@@ -141,7 +141,7 @@ func TestCubicShift(t *testing.T) {
 	const d = 64
 	c := flowConfig(d, 0.5+0.5i)
 	f, screen := start(t, c), make([]float32, d*d)
-	for lag, loss := range map[int]float64{1: 0.16, 4: 0.017} {
+	for lag, loss := range map[int]float64{1: 0.16, 4: 0.017, 16: 0.0017} {
 		var lost []float64
 		for seed := range 200 {
 			f.overSeeds(0)(screen, seed)

@@ -146,8 +146,8 @@ func TestWrongScreensFail(t *testing.T) {
 		count        int
 		spoil        func(*taylor.Config)
 	}{
-		"3 % too strong":      {still, "strength", 2000, spectrum(screens.PowerLaw{R0: 0.25 * math.Pow(1.03, -0.6)})},
-		"3 % too weak":        {still, "tilt-free structure function", 500, spectrum(screens.PowerLaw{R0: 0.25 * math.Pow(0.97, -0.6)})},
+		"2 % too strong":      {still, "strength", 5000, spectrum(screens.PowerLaw{R0: 0.25 * math.Pow(1.02, -0.6)})},
+		"2 % too weak":        {still, "tilt-free structure function", 5000, spectrum(screens.PowerLaw{R0: 0.25 * math.Pow(0.98, -0.6)})},
 		"an outer scale":      {still, "Zernike variances", 500, spectrum(screens.PowerLaw{R0: 0.25, OuterScale: 10})},
 		"fourier":             {still, "structure function", 200, method(screens.Fourier, 0, 0)},
 		"subharmonics":        {still, "tilt-free structure function", 200, method(screens.Fourier, 0, 10)},

@@ -41,6 +41,15 @@ func TestLimitForTheMostSkewedSamples(t *testing.T) {
 	screentest.Near(t, "the limit for endless samples", Limit(1e8, 0.0026998), 3, 1e-3)
 }
 
+// The manual gives these, for a report of 400 comparisons.
+func TestTheLimitsOfAReport(t *testing.T) {
+	for screens, want := range map[int]float64{100: 9, 500: 6, 5000: 5} {
+		if got := Limit(screens, 0.001/400); math.Round(got) != want {
+			t.Errorf("%d screens have the limit %g, not about %g", screens, got, want)
+		}
+	}
+}
+
 func TestLimitForOtherSamples(t *testing.T) {
 	const trials, chance = 20_000, 0.01
 	random := rand.New(rand.NewPCG(1, 2))
