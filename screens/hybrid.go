@@ -91,8 +91,9 @@ func (h *hybrid) drawRows(worker, task int) {
 	for i := range fine.Rows {
 		y := bounds.Min.Y + first + i
 		row, from, _ := disc.Clip(h.dst, d, bounds, y)
-		h.polynomial.Row(row, h.x[from:], disc.Coordinate(d, y))
-		kernels.AddScaled(row, fine.Row(from-bounds.Min.X, i), 1)
+		var along [6]float32
+		h.polynomial.Along(&along, disc.Coordinate(d, y))
+		kernels.QuinticPlus(row, h.x[from:], &along, fine.Row(from-bounds.Min.X, i))
 	}
 }
 

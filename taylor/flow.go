@@ -111,8 +111,7 @@ func (f *Flow) Row(dst []float32, x, y int) {
 		f.frozen.row(dst, x, y)
 		return
 	}
-	clear(dst)
-	kernels.AddScaled(dst, f.screen[y*f.config.Screens.Aperture.Bounds().Dx()+x:], float32(f.gain))
+	kernels.Scaled(dst, f.screen[y*f.config.Screens.Aperture.Bounds().Dx()+x:], float32(f.gain))
 }
 
 // Phase fills dst, row by row, with the aperture's Bounds, zero outside the

@@ -84,9 +84,6 @@ func (y *Synthesizer) CopyRows(dst []float32, field, first, count int) {
 	for row := 0; row < count; row += lanes {
 		start := (first + row) / lanes * y.n * element
 		for s := range y.strips {
-			if s+2 < y.strips {
-				kernels.Prefetch(y.block(field, s+2)[start:][:lanes*lanes])
-			}
 			kernels.Scatter(dst[row*y.Stride+s*lanes:], y.rows, y.block(field, s)[start:], lanes)
 		}
 	}

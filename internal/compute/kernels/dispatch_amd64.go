@@ -134,6 +134,20 @@ func firstStageVector(strip []float32, offsets []int32, re, im []float32, stride
 	return active == avx2
 }
 
+func scaledVector(dst, src []float32, scale float32) bool {
+	if active == avx2 {
+		scaledAVX2(&dst[0], &src[0], &scale, len(dst))
+	}
+	return active == avx2
+}
+
+func quinticPlusVector(dst, x []float32, c *[6]float32, term []float32) bool {
+	if active == avx2 {
+		quinticPlusAVX2(&dst[0], &x[0], c, &term[0], len(dst))
+	}
+	return active == avx2
+}
+
 func dotVector(sums *[16]float32, a, b []float32) int {
 	blocks := len(a) / 16
 	switch {

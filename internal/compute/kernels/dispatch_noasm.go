@@ -36,6 +36,10 @@ func firstStageVector(strip []float32, offsets []int32, re, im []float32, stride
 	return false
 }
 
+func scaledVector(dst, src []float32, scale float32) bool { return false }
+
+func quinticPlusVector(dst, x []float32, c *[6]float32, term []float32) bool { return false }
+
 func dotVector(sums *[16]float32, a, b []float32) int { return 0 }
 
 func normalsVector(dst []float32, counters []uint64, schedule *[8]uint32) int { return 0 }

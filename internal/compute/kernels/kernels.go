@@ -29,10 +29,9 @@ func InstructionSet() string { return [...]string{"Go", "AVX2", "AVX-512"}[activ
 const cacheLine = 64
 
 // Prefetch asks for memory that will soon be used, and does not wait for it.
-func Prefetch[T byte | float32](memory []T) {
+func Prefetch(memory []byte) {
 	if len(memory) > 0 {
-		bytes := len(memory) * int(unsafe.Sizeof(memory[0]))
-		prefetch((*byte)(unsafe.Pointer(&memory[0])), bytes/cacheLine+1)
+		prefetch(&memory[0], len(memory)/cacheLine+1)
 	}
 }
 

@@ -107,8 +107,10 @@ var uses = map[string]func(t *trial, n int){
 		to := NewTargets(4*len(groups), func(i int) int { return (4*groups[i%len(groups)] + i/len(groups)) * Element })
 		FirstStage(t.row(4*len(groups)*Element), to, t.row(4*len(groups)*19), t.row(4*len(groups)*19), 19)
 	},
-	"Scale":   func(t *trial, n int) { Scale(t.row(n*Element), t.row(n*Lanes)) },
-	"Scatter": func(t *trial, n int) { Scatter(t.row((n+1)*Element), t.shuffled(n+1), t.row(19*n+Lanes), 19) },
+	"Scaled":      func(t *trial, n int) { Scaled(t.row(n), t.row(n), -1.7) },
+	"QuinticPlus": func(t *trial, n int) { QuinticPlus(t.row(n), t.row(n), (*[6]float32)(t.row(6)), t.row(n)) },
+	"Scale":       func(t *trial, n int) { Scale(t.row(n*Element), t.row(n*Lanes)) },
+	"Scatter":     func(t *trial, n int) { Scatter(t.row((n+1)*Element), t.shuffled(n+1), t.row(19*n+Lanes), 19) },
 	"Transpose": func(t *trial, n int) {
 		TransposeAhead(t.row((n+Lanes)*Element), t.shuffled(n+Lanes), n, t.row(Lanes*(n+Lanes)), n+Lanes, 1<<28)
 	},

@@ -22,6 +22,14 @@ func AddScaled(dst, src []float32, scale float32) {
 	}
 }
 
+// Scaled sets dst to scale·src, as AddScaled does to zeros.
+func Scaled(dst, src []float32, scale float32) {
+	if len(dst) > 0 && !scaledVector(dst, src[:len(dst)], scale) {
+		clear(dst)
+		AddScaled(dst, src, scale)
+	}
+}
+
 // ShiftSlack is how far ShiftAdd may read past the length of dst in each row.
 // Only the first three of those values count.
 const ShiftSlack = 32
@@ -92,6 +100,14 @@ func Quintic(dst, x []float32, c *[6]float32) {
 		square := float32(x * x)
 		high := float32((float32(x*c[5])+c[4])*square) + (float32(x*c[3]) + c[2])
 		dst[i] = (float32(x*c[1]) + c[0]) + float32(high*square)
+	}
+}
+
+// QuinticPlus sets dst = Σ c[k]·x^k + term.
+func QuinticPlus(dst, x []float32, c *[6]float32, term []float32) {
+	if len(dst) > 0 && !quinticPlusVector(dst, x[:len(dst)], c, term[:len(dst)]) {
+		Quintic(dst, x, c)
+		AddScaled(dst, term, 1)
 	}
 }
 

@@ -112,6 +112,12 @@ func prefetch(first *byte, lines int)
 func firstStageAVX2(strip *float32, offsets *int32, re *float32, im *float32, stride int, groups int)
 
 //go:noescape
+func quinticPlusAVX2(dst *float32, x *float32, c *[6]float32, term *float32, n int)
+
+//go:noescape
+func scaledAVX2(dst *float32, src *float32, scale *float32, n int)
+
+//go:noescape
 func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 
 //go:noescape

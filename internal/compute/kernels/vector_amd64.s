@@ -497,19 +497,17 @@ twiddled:
 	VMULPS       Y4, Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y6, Y0, Y3
-	VADDPS       Y2, Y1, Y4
+	VADDPS       Y2, Y1, Y7
 	VSUBPS       Y6, Y0, Y0
 	VSUBPS       Y2, Y1, Y1
 	VMOVUPS      Y3, (AX)
-	VMOVUPS      Y4, 64(AX)
+	VMOVUPS      Y7, 64(AX)
 	VMOVUPS      Y0, (AX)(BX*1)
 	VMOVUPS      Y1, 64(AX)(BX*1)
 	VMOVUPS      32(AX), Y0
 	VMOVUPS      96(AX), Y1
 	VMOVUPS      32(AX)(BX*1), Y2
 	VMOVUPS      96(AX)(BX*1), Y3
-	VBROADCASTSS (R8), Y4
-	VBROADCASTSS 4(R8), Y5
 	VMULPS       Y4, Y2, Y6
 	VMULPS       Y5, Y3, Y7
 	VSUBPS       Y7, Y6, Y6
@@ -623,43 +621,41 @@ twiddled:
 	VMULPS       Y4, Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VMOVUPS      (AX)(BX*2), Y3
-	VMOVUPS      64(AX)(BX*2), Y4
-	VBROADCASTSS 8(R8), Y5
-	VBROADCASTSS 12(R8), Y7
-	VMULPS       Y5, Y3, Y8
-	VMULPS       Y7, Y4, Y9
-	VSUBPS       Y9, Y8, Y8
-	VMULPS       Y7, Y3, Y3
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VADDPS       Y8, Y6, Y4
-	VADDPS       Y3, Y2, Y5
-	VMULPS       splat3f000000<>+0(SB), Y4, Y7
-	VMULPS       splat3f000000<>+0(SB), Y5, Y9
-	VSUBPS       Y7, Y0, Y7
-	VSUBPS       Y9, Y1, Y9
-	VSUBPS       Y8, Y6, Y6
+	VMOVUPS      64(AX)(BX*2), Y7
+	VBROADCASTSS 8(R8), Y8
+	VBROADCASTSS 12(R8), Y9
+	VMULPS       Y8, Y3, Y10
+	VMULPS       Y9, Y7, Y11
+	VSUBPS       Y11, Y10, Y10
+	VMULPS       Y9, Y3, Y3
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y7, Y3, Y3
+	VADDPS       Y10, Y6, Y7
+	VADDPS       Y3, Y2, Y11
+	VMULPS       splat3f000000<>+0(SB), Y7, Y12
+	VMULPS       splat3f000000<>+0(SB), Y11, Y13
+	VSUBPS       Y12, Y0, Y12
+	VSUBPS       Y13, Y1, Y13
+	VSUBPS       Y10, Y6, Y6
 	VSUBPS       Y3, Y2, Y2
 	VMULPS       splat3f5db3d7<>+0(SB), Y6, Y3
 	VMULPS       splat3f5db3d7<>+0(SB), Y2, Y2
-	VADDPS       Y2, Y7, Y6
-	VSUBPS       Y3, Y9, Y8
-	VSUBPS       Y2, Y7, Y2
-	VADDPS       Y3, Y9, Y3
-	VADDPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y1
+	VADDPS       Y2, Y12, Y6
+	VSUBPS       Y3, Y13, Y10
+	VSUBPS       Y2, Y12, Y2
+	VADDPS       Y3, Y13, Y3
+	VADDPS       Y7, Y0, Y0
+	VADDPS       Y11, Y1, Y1
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      Y1, 64(AX)
 	VMOVUPS      Y6, (AX)(BX*1)
-	VMOVUPS      Y8, 64(AX)(BX*1)
+	VMOVUPS      Y10, 64(AX)(BX*1)
 	VMOVUPS      Y2, (AX)(BX*2)
 	VMOVUPS      Y3, 64(AX)(BX*2)
 	VMOVUPS      32(AX), Y0
 	VMOVUPS      96(AX), Y1
 	VMOVUPS      32(AX)(BX*1), Y2
 	VMOVUPS      96(AX)(BX*1), Y3
-	VBROADCASTSS (R8), Y4
-	VBROADCASTSS 4(R8), Y5
 	VMULPS       Y4, Y2, Y6
 	VMULPS       Y5, Y3, Y7
 	VSUBPS       Y7, Y6, Y6
@@ -668,34 +664,32 @@ twiddled:
 	VADDPS       Y3, Y2, Y2
 	VMOVUPS      32(AX)(BX*2), Y3
 	VMOVUPS      96(AX)(BX*2), Y4
-	VBROADCASTSS 8(R8), Y5
-	VBROADCASTSS 12(R8), Y7
-	VMULPS       Y5, Y3, Y8
-	VMULPS       Y7, Y4, Y9
-	VSUBPS       Y9, Y8, Y8
-	VMULPS       Y7, Y3, Y3
-	VMULPS       Y5, Y4, Y4
+	VMULPS       Y8, Y3, Y5
+	VMULPS       Y9, Y4, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMULPS       Y9, Y3, Y3
+	VMULPS       Y8, Y4, Y4
 	VADDPS       Y4, Y3, Y3
-	VADDPS       Y8, Y6, Y4
-	VADDPS       Y3, Y2, Y5
-	VMULPS       splat3f000000<>+0(SB), Y4, Y7
-	VMULPS       splat3f000000<>+0(SB), Y5, Y9
-	VSUBPS       Y7, Y0, Y7
+	VADDPS       Y5, Y6, Y4
+	VADDPS       Y3, Y2, Y7
+	VMULPS       splat3f000000<>+0(SB), Y4, Y8
+	VMULPS       splat3f000000<>+0(SB), Y7, Y9
+	VSUBPS       Y8, Y0, Y8
 	VSUBPS       Y9, Y1, Y9
-	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y5, Y6, Y5
 	VSUBPS       Y3, Y2, Y2
-	VMULPS       splat3f5db3d7<>+0(SB), Y6, Y3
+	VMULPS       splat3f5db3d7<>+0(SB), Y5, Y3
 	VMULPS       splat3f5db3d7<>+0(SB), Y2, Y2
-	VADDPS       Y2, Y7, Y6
-	VSUBPS       Y3, Y9, Y8
-	VSUBPS       Y2, Y7, Y2
+	VADDPS       Y2, Y8, Y5
+	VSUBPS       Y3, Y9, Y6
+	VSUBPS       Y2, Y8, Y2
 	VADDPS       Y3, Y9, Y3
 	VADDPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y1
+	VADDPS       Y7, Y1, Y1
 	VMOVUPS      Y0, 32(AX)
 	VMOVUPS      Y1, 96(AX)
-	VMOVUPS      Y6, 32(AX)(BX*1)
-	VMOVUPS      Y8, 96(AX)(BX*1)
+	VMOVUPS      Y5, 32(AX)(BX*1)
+	VMOVUPS      Y6, 96(AX)(BX*1)
 	VMOVUPS      Y2, 32(AX)(BX*2)
 	VMOVUPS      Y3, 96(AX)(BX*2)
 	ADDQ         $0x00000080, AX
@@ -825,55 +819,53 @@ twiddled:
 	VMULPS       Y4, Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VMOVUPS      (AX)(BX*2), Y3
-	VMOVUPS      64(AX)(BX*2), Y4
-	VBROADCASTSS 8(R8), Y5
-	VBROADCASTSS 12(R8), Y7
-	VMULPS       Y5, Y3, Y8
-	VMULPS       Y7, Y4, Y9
-	VSUBPS       Y9, Y8, Y8
-	VMULPS       Y7, Y3, Y3
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      (AX)(SI*1), Y4
-	VMOVUPS      64(AX)(SI*1), Y5
-	VBROADCASTSS 16(R8), Y7
-	VBROADCASTSS 20(R8), Y9
-	VMULPS       Y7, Y4, Y10
-	VMULPS       Y9, Y5, Y11
+	VMOVUPS      64(AX)(BX*2), Y7
+	VBROADCASTSS 8(R8), Y8
+	VBROADCASTSS 12(R8), Y9
+	VMULPS       Y8, Y3, Y10
+	VMULPS       Y9, Y7, Y11
 	VSUBPS       Y11, Y10, Y10
-	VMULPS       Y9, Y4, Y4
-	VMULPS       Y7, Y5, Y5
-	VADDPS       Y5, Y4, Y4
-	VADDPS       Y8, Y0, Y5
-	VADDPS       Y3, Y1, Y7
-	VSUBPS       Y8, Y0, Y0
+	VMULPS       Y9, Y3, Y3
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      (AX)(SI*1), Y7
+	VMOVUPS      64(AX)(SI*1), Y11
+	VBROADCASTSS 16(R8), Y12
+	VBROADCASTSS 20(R8), Y13
+	VMULPS       Y12, Y7, Y14
+	VMULPS       Y13, Y11, Y15
+	VSUBPS       Y15, Y14, Y14
+	VMULPS       Y13, Y7, Y7
+	VMULPS       Y12, Y11, Y11
+	VADDPS       Y11, Y7, Y7
+	VADDPS       Y10, Y0, Y11
+	VADDPS       Y3, Y1, Y15
+	VSUBPS       Y10, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VADDPS       Y10, Y6, Y3
-	VADDPS       Y4, Y2, Y8
-	VSUBPS       Y10, Y6, Y6
-	VSUBPS       Y4, Y2, Y2
-	VADDPS       Y3, Y5, Y4
-	VADDPS       Y8, Y7, Y9
-	VSUBPS       Y3, Y5, Y3
-	VSUBPS       Y8, Y7, Y5
-	VADDPS       Y2, Y0, Y7
-	VSUBPS       Y6, Y1, Y8
+	VADDPS       Y14, Y6, Y3
+	VADDPS       Y7, Y2, Y10
+	VSUBPS       Y14, Y6, Y6
+	VSUBPS       Y7, Y2, Y2
+	VADDPS       Y3, Y11, Y7
+	VADDPS       Y10, Y15, Y14
+	VSUBPS       Y3, Y11, Y3
+	VSUBPS       Y10, Y15, Y10
+	VADDPS       Y2, Y0, Y11
+	VSUBPS       Y6, Y1, Y15
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y6, Y1, Y1
-	VMOVUPS      Y4, (AX)
-	VMOVUPS      Y9, 64(AX)
-	VMOVUPS      Y7, (AX)(BX*1)
-	VMOVUPS      Y8, 64(AX)(BX*1)
+	VMOVUPS      Y7, (AX)
+	VMOVUPS      Y14, 64(AX)
+	VMOVUPS      Y11, (AX)(BX*1)
+	VMOVUPS      Y15, 64(AX)(BX*1)
 	VMOVUPS      Y3, (AX)(BX*2)
-	VMOVUPS      Y5, 64(AX)(BX*2)
+	VMOVUPS      Y10, 64(AX)(BX*2)
 	VMOVUPS      Y0, (AX)(SI*1)
 	VMOVUPS      Y1, 64(AX)(SI*1)
 	VMOVUPS      32(AX), Y0
 	VMOVUPS      96(AX), Y1
 	VMOVUPS      32(AX)(BX*1), Y2
 	VMOVUPS      96(AX)(BX*1), Y3
-	VBROADCASTSS (R8), Y4
-	VBROADCASTSS 4(R8), Y5
 	VMULPS       Y4, Y2, Y6
 	VMULPS       Y5, Y3, Y7
 	VSUBPS       Y7, Y6, Y6
@@ -882,44 +874,40 @@ twiddled:
 	VADDPS       Y3, Y2, Y2
 	VMOVUPS      32(AX)(BX*2), Y3
 	VMOVUPS      96(AX)(BX*2), Y4
-	VBROADCASTSS 8(R8), Y5
-	VBROADCASTSS 12(R8), Y7
-	VMULPS       Y5, Y3, Y8
-	VMULPS       Y7, Y4, Y9
-	VSUBPS       Y9, Y8, Y8
-	VMULPS       Y7, Y3, Y3
-	VMULPS       Y5, Y4, Y4
+	VMULPS       Y8, Y3, Y5
+	VMULPS       Y9, Y4, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMULPS       Y9, Y3, Y3
+	VMULPS       Y8, Y4, Y4
 	VADDPS       Y4, Y3, Y3
 	VMOVUPS      32(AX)(SI*1), Y4
-	VMOVUPS      96(AX)(SI*1), Y5
-	VBROADCASTSS 16(R8), Y7
-	VBROADCASTSS 20(R8), Y9
-	VMULPS       Y7, Y4, Y10
-	VMULPS       Y9, Y5, Y11
-	VSUBPS       Y11, Y10, Y10
-	VMULPS       Y9, Y4, Y4
-	VMULPS       Y7, Y5, Y5
-	VADDPS       Y5, Y4, Y4
-	VADDPS       Y8, Y0, Y5
-	VADDPS       Y3, Y1, Y7
-	VSUBPS       Y8, Y0, Y0
+	VMOVUPS      96(AX)(SI*1), Y7
+	VMULPS       Y12, Y4, Y8
+	VMULPS       Y13, Y7, Y9
+	VSUBPS       Y9, Y8, Y8
+	VMULPS       Y13, Y4, Y4
+	VMULPS       Y12, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VADDPS       Y5, Y0, Y7
+	VADDPS       Y3, Y1, Y9
+	VSUBPS       Y5, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VADDPS       Y10, Y6, Y3
-	VADDPS       Y4, Y2, Y8
-	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y8, Y6, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y8, Y6, Y6
 	VSUBPS       Y4, Y2, Y2
-	VADDPS       Y3, Y5, Y4
-	VADDPS       Y8, Y7, Y9
-	VSUBPS       Y3, Y5, Y3
-	VSUBPS       Y8, Y7, Y5
+	VADDPS       Y3, Y7, Y4
+	VADDPS       Y5, Y9, Y8
+	VSUBPS       Y3, Y7, Y3
+	VSUBPS       Y5, Y9, Y5
 	VADDPS       Y2, Y0, Y7
-	VSUBPS       Y6, Y1, Y8
+	VSUBPS       Y6, Y1, Y9
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y6, Y1, Y1
 	VMOVUPS      Y4, 32(AX)
-	VMOVUPS      Y9, 96(AX)
+	VMOVUPS      Y8, 96(AX)
 	VMOVUPS      Y7, 32(AX)(BX*1)
-	VMOVUPS      Y8, 96(AX)(BX*1)
+	VMOVUPS      Y9, 96(AX)(BX*1)
 	VMOVUPS      Y3, 32(AX)(BX*2)
 	VMOVUPS      Y5, 96(AX)(BX*2)
 	VMOVUPS      Y0, 32(AX)(SI*1)
@@ -936,7 +924,7 @@ next:
 	RET
 
 // func scatterAVX2(dst *float32, offsets *int32, src *float32, stride int, n int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·scatterAVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ offsets+8(FP), CX
@@ -945,15 +933,16 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 
 run:
-	MOVLQSX (CX), DI
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (AX)(DI*4)
-	VMOVUPS 32(DX), Y0
-	VMOVUPS Y0, 32(AX)(DI*4)
-	ADDQ    $0x04, CX
-	LEAQ    (DX)(BX*4), DX
-	DECQ    SI
-	JNZ     run
+	MOVLQSX    (CX), DI
+	PREFETCHT0 4096(DX)
+	VMOVUPS    (DX), Y0
+	VMOVUPS    Y0, (AX)(DI*4)
+	VMOVUPS    32(DX), Y0
+	VMOVUPS    Y0, 32(AX)(DI*4)
+	ADDQ       $0x04, CX
+	LEAQ       (DX)(BX*4), DX
+	DECQ       SI
+	JNZ        run
 	VZEROUPPER
 	RET
 
@@ -1752,7 +1741,7 @@ next:
 	RET
 
 // func scatterAVX512(dst *float32, offsets *int32, src *float32, stride int, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·scatterAVX512(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ offsets+8(FP), CX
@@ -1761,13 +1750,14 @@ TEXT ·scatterAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 
 run:
-	MOVLQSX (CX), DI
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, (AX)(DI*4)
-	ADDQ    $0x04, CX
-	LEAQ    (DX)(BX*4), DX
-	DECQ    SI
-	JNZ     run
+	MOVLQSX    (CX), DI
+	PREFETCHT0 4096(DX)
+	VMOVUPS    (DX), Z0
+	VMOVUPS    Z0, (AX)(DI*4)
+	ADDQ       $0x04, CX
+	LEAQ       (DX)(BX*4), DX
+	DECQ       SI
+	JNZ        run
 	VZEROUPPER
 	RET
 
@@ -4125,6 +4115,121 @@ group:
 	VZEROUPPER
 	RET
 
+// func quinticPlusAVX2(dst *float32, x *float32, c *[6]float32, term *float32, n int)
+// Requires: AVX, MMX+
+TEXT ·quinticPlusAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         term+24(FP), DX
+	MOVQ         c+16(FP), BX
+	VBROADCASTSS (BX), Y0
+	VBROADCASTSS 4(BX), Y1
+	VBROADCASTSS 8(BX), Y2
+	VBROADCASTSS 12(BX), Y3
+	VBROADCASTSS 16(BX), Y4
+	VBROADCASTSS 20(BX), Y5
+	MOVQ         n+32(FP), BX
+	XORQ         SI, SI
+	SUBQ         $0x08, BX
+	JL           tail
+
+whole:
+	PREFETCHT0 1024(AX)(SI*4)
+	VMOVUPS    (CX)(SI*4), Y6
+	VMULPS     Y6, Y6, Y7
+	VMULPS     Y5, Y6, Y8
+	VADDPS     Y4, Y8, Y8
+	VMULPS     Y7, Y8, Y8
+	VMULPS     Y3, Y6, Y9
+	VADDPS     Y2, Y9, Y9
+	VADDPS     Y9, Y8, Y8
+	VMULPS     Y1, Y6, Y6
+	VADDPS     Y0, Y6, Y6
+	VMULPS     Y7, Y8, Y7
+	VADDPS     Y7, Y6, Y6
+	VMOVUPS    (DX)(SI*4), Y7
+	VADDPS     Y7, Y6, Y6
+	VMOVUPS    Y6, (AX)(SI*4)
+	ADDQ       $0x08, SI
+	SUBQ       $0x08, BX
+	JGE        whole
+
+tail:
+	ADDQ       $0x08, BX
+	JZ         done
+	LEAQ       masks<>+0(SB), DI
+	NEGQ       BX
+	VMOVUPS    64(DI)(BX*4), Y6
+	PREFETCHT0 1024(AX)(SI*4)
+	VMASKMOVPS (CX)(SI*4), Y6, Y7
+	VMULPS     Y7, Y7, Y8
+	VMULPS     Y5, Y7, Y5
+	VADDPS     Y4, Y5, Y4
+	VMULPS     Y8, Y4, Y4
+	VMULPS     Y3, Y7, Y3
+	VADDPS     Y2, Y3, Y2
+	VADDPS     Y2, Y4, Y2
+	VMULPS     Y1, Y7, Y1
+	VADDPS     Y0, Y1, Y0
+	VMULPS     Y8, Y2, Y1
+	VADDPS     Y1, Y0, Y0
+	VMASKMOVPS (DX)(SI*4), Y6, Y1
+	VADDPS     Y1, Y0, Y0
+	VMASKMOVPS Y0, Y6, (AX)(SI*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func scaledAVX2(dst *float32, src *float32, scale *float32, n int)
+// Requires: AVX, MMX+
+TEXT ·scaledAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         scale+16(FP), DX
+	VBROADCASTSS (DX), Y0
+	VMOVUPS      splat00000000<>+0(SB), Y1
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail
+
+whole:
+	PREFETCHT0 4096(CX)(BX*4)
+	VMOVUPS    (CX)(BX*4), Y2
+	VMULPS     Y0, Y2, Y2
+	VADDPS     Y1, Y2, Y2
+	VMOVUPS    Y2, (AX)(BX*4)
+	ADDQ       $0x08, BX
+	SUBQ       $0x08, DX
+	JGE        whole
+
+tail:
+	ADDQ       $0x08, DX
+	JZ         done
+	LEAQ       masks<>+0(SB), SI
+	NEGQ       DX
+	VMOVUPS    64(SI)(DX*4), Y2
+	PREFETCHT0 4096(CX)(BX*4)
+	VMASKMOVPS (CX)(BX*4), Y2, Y3
+	VMULPS     Y0, Y3, Y0
+	VADDPS     Y1, Y0, Y0
+	VMASKMOVPS Y0, Y2, (AX)(BX*4)
+
+done:
+	VZEROUPPER
+	RET
+
+DATA splat00000000<>+0(SB)/8, $0x0000000000000000
+DATA splat00000000<>+8(SB)/8, $0x0000000000000000
+DATA splat00000000<>+16(SB)/8, $0x0000000000000000
+DATA splat00000000<>+24(SB)/8, $0x0000000000000000
+DATA splat00000000<>+32(SB)/8, $0x0000000000000000
+DATA splat00000000<>+40(SB)/8, $0x0000000000000000
+DATA splat00000000<>+48(SB)/8, $0x0000000000000000
+DATA splat00000000<>+56(SB)/8, $0x0000000000000000
+GLOBL splat00000000<>(SB), RODATA|NOPTR, $64
+
 // func upsampleAVX2(dst *float32, src *float32, w *[4][4]float32, pairs int)
 // Requires: AVX
 TEXT ·upsampleAVX2(SB), NOSPLIT, $0-32
@@ -4469,16 +4574,6 @@ block:
 	JNZ          block
 	VZEROUPPER
 	RET
-
-DATA splat00000000<>+0(SB)/8, $0x0000000000000000
-DATA splat00000000<>+8(SB)/8, $0x0000000000000000
-DATA splat00000000<>+16(SB)/8, $0x0000000000000000
-DATA splat00000000<>+24(SB)/8, $0x0000000000000000
-DATA splat00000000<>+32(SB)/8, $0x0000000000000000
-DATA splat00000000<>+40(SB)/8, $0x0000000000000000
-DATA splat00000000<>+48(SB)/8, $0x0000000000000000
-DATA splat00000000<>+56(SB)/8, $0x0000000000000000
-GLOBL splat00000000<>(SB), RODATA|NOPTR, $64
 
 DATA splat38000000<>+0(SB)/8, $0x3800000038000000
 DATA splat38000000<>+8(SB)/8, $0x3800000038000000

@@ -34,6 +34,8 @@ func main() {
 	extendedFeatures()
 	prefetch()
 	firstStage()
+	quinticPlus()
+	scaled()
 	upsample()
 	transpose()
 	modulate()

@@ -54,6 +54,29 @@ func (v isa) quintic() {
 	end()
 }
 
+func quinticPlus() {
+	v := avx2
+	v.begin("quinticPlus", "func(dst, x *float32, c *[6]float32, term *float32, n int)")
+	dst, xs, term := param("dst"), param("x"), param("term")
+	c := v.coefficients("c", 6)
+	v.each(param("n"), func(i cursor) {
+		PREFETCHT0(i.address(dst).Offset(readAhead))
+		i.store(v.add(v.polynomial(i.load(xs), func(k int) vec { return c[k] }), i.load(term)), dst)
+	})
+	end()
+}
+
+func scaled() {
+	v := avx2
+	v.begin("scaled", "func(dst, src, scale *float32, n int)")
+	dst, src, scale, zero := param("dst"), param("src"), v.coefficients("scale", 1)[0], v.load(splat(0))
+	v.each(param("n"), func(i cursor) {
+		PREFETCHT0(i.address(src).Offset(4 * readAhead))
+		i.store(v.add(v.mul(i.load(src), scale), zero), dst)
+	})
+	end()
+}
+
 func (v isa) recur() {
 	v.begin("recur", "func(dst, x, p, q *float32, c *[2]float32, n int)")
 	dst, x, p, q := param("dst"), param("x"), param("p"), param("q")

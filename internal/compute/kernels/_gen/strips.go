@@ -47,12 +47,16 @@ func (v isa) butterflies(radix int) {
 	IMUL3Q(U32(radix-1), step, skip)
 	legs := fourApart(strip, step, skip)
 	one := func(twiddle reg.Register) {
+		var turns [4]complexVec
 		for offset := 0; offset < 64; offset += 4 * v.lanes {
 			x := make([]complexVec, radix)
 			for q := range x {
 				x[q] = complexVec{v.load(legs[q].Offset(offset)), v.load(legs[q].Offset(offset + 64))}
 				if q > 0 && twiddle != nil {
-					c, s := v.broadcast(at(twiddle, 8*q-8)), v.broadcast(at(twiddle, 8*q-4))
+					if offset == 0 {
+						turns[q] = complexVec{v.broadcast(at(twiddle, 8*q-8)), v.broadcast(at(twiddle, 8*q-4))}
+					}
+					c, s := turns[q].re, turns[q].im
 					x[q] = complexVec{v.sub(v.mul(x[q].re, c), v.mul(x[q].im, s)), v.add(v.mul(x[q].re, s), v.mul(x[q].im, c))}
 				}
 			}
@@ -125,6 +129,7 @@ func (v isa) scatter() {
 	repeat("run", param("n"), func() {
 		offset := GP64()
 		MOVLQSX(at(offsets, 0), offset)
+		PREFETCHT0(at(src, 4*readAhead))
 		for k := 0; k < 64; k += 4 * v.lanes {
 			VMOVUPS(v.load(at(src, k)), Mem{Base: dst, Index: offset, Scale: 4, Disp: k})
 		}
