@@ -82,7 +82,7 @@ func (e *eddies) seek(f *frozen, at placement) {
 		}
 	}
 	x, y := e.small.mix(placement{key: at.key, step: at.step, weight: 1}, at.corner(), f.config.TimeStep)
-	f.shifts = append(f.shifts, newShift(&e.small.grid, e.small.size.X, x, y, at))
+	f.shifts = append(f.shifts, newShift(&e.small.grid, x, y, at))
 }
 
 // mixture is the sum, as far as it is in view, of the octaves on one band's grid
@@ -149,7 +149,7 @@ func (m *mixture) mixRows(worker, task int) {
 		row := rows.Row(0, y)[:m.size.X]
 		clear(row)
 		for _, t := range m.terms {
-			t.field.addRow(row, t.x, t.y+first+y, t.weight)
+			kernels.AddScaled(row, t.field.grid.Row(t.x, t.y+first+y), t.weight)
 		}
 	}
 	if m.coarser != nil {

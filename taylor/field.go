@@ -9,47 +9,38 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/split"
 )
 
-// guard is the number of first columns that a field repeats after its last, so
-// that no stencil has to wrap.
-const guard = 16
-
-// field is the part now in view of an endless sum of one band and all coarser
-// ones. Its tiles lie on a torus, where a new one takes the slot of one that
-// the wind has carried out of view.
+// field is the part now in view of an endless sum of one band and all coarser ones.
+//
+// The plane is wound on a ring of memory: sample (x, y) lies at y·Stride + x, modulo
+// the ring's length. No two samples in view meet there, a row is always in one
+// piece, and a new tile overwrites only what the wind has carried out of view.
+// The ring's start is repeated after its end, so that no read has to wrap.
 type field struct {
 	band    int
 	gains   fft.Gains
 	coarser *field
+	grid    split.Grid
 
-	key   uint64
-	slots image.Point
-	held  []heldTile
-	grid  split.Grid
+	// The grid holds the tiles first ≤ tile < end of the plane that belongs to key.
+	key        uint64
+	first, end place
 
 	missing  []place
 	makeTask func(worker, i int)
 }
 
-type heldTile struct {
-	key   uint64
-	tile  place
-	valid bool
-}
-
 // newField prepares for views of the given size in samples.
 func newField(gains []fft.Gains, band int, view image.Point) *field {
-	f := &field{band: band, gains: gains[band], slots: tilesAcross(view)}
-	f.held, f.missing = make([]heldTile, f.slots.X*f.slots.Y), make([]place, 0, f.slots.X*f.slots.Y)
-	f.grid = split.Grid{Stride: f.width() + guard, Rows: f.slots.Y * tileHeight}
-	f.grid.Samples = kernels.Floats(f.grid.Stride*f.grid.Rows + kernels.ShiftSlack)
+	tiles := tilesAcross(view)
+	f := &field{band: band, gains: gains[band], missing: make([]place, 0, tiles.X*tiles.Y)}
+	f.grid = split.Grid{Stride: tiles.X * tileWidth, Rows: tiles.Y * tileHeight}
+	f.grid.Samples = kernels.Floats(f.grid.Stride*(f.grid.Rows+1) + kernels.ShiftSlack)
 	f.makeTask = f.makeTile
 	if band+1 < len(gains) {
-		f.coarser = newField(gains, band+1, image.Pt(split.Coarser(f.width()), split.Coarser(f.grid.Rows)))
+		f.coarser = newField(gains, band+1, image.Pt(split.Coarser(f.grid.Stride), split.Coarser(f.grid.Rows)))
 	}
 	return f
 }
-
-func (f *field) width() int { return f.slots.X * tileWidth }
 
 func modulo(a int64, n int) int { return int((a%int64(n) + int64(n)) % int64(n)) }
 
@@ -57,28 +48,27 @@ func floorDivide(a int64, n int) int64 { return (a - int64(modulo(a, n))) / int6
 
 // locate returns where a sample of the plane lies in the grid.
 func (f *field) locate(sample place) (x, y int) {
-	return modulo(sample.x, f.width()), modulo(sample.y, f.grid.Rows)
-}
-
-func (f *field) slot(tile place) *heldTile {
-	return &f.held[modulo(tile.y, f.slots.Y)*f.slots.X+modulo(tile.x, f.slots.X)]
+	return modulo(sample.x, f.grid.Stride), modulo(sample.y+floorDivide(sample.x, f.grid.Stride), f.grid.Rows)
 }
 
 // view makes whichever tiles it lacks under a rectangle of the plane that belongs to a key.
 func (f *field) view(key uint64, corner place, size image.Point) {
 	first := place{floorDivide(corner.x, tileWidth), floorDivide(corner.y, tileHeight)}
-	last := place{floorDivide(corner.x+int64(size.X)-1, tileWidth), floorDivide(corner.y+int64(size.Y)-1, tileHeight)}
-	f.key, f.missing = key, f.missing[:0]
-	for y := first.y; y <= last.y; y++ {
-		for x := first.x; x <= last.x; x++ {
-			if wanted := (heldTile{key, place{x, y}, true}); *f.slot(wanted.tile) != wanted {
-				*f.slot(wanted.tile) = wanted
-				f.missing = append(f.missing, wanted.tile)
+	end := place{floorDivide(corner.x+int64(size.X)-1, tileWidth) + 1, floorDivide(corner.y+int64(size.Y)-1, tileHeight) + 1}
+	f.missing = f.missing[:0]
+	for y := first.y; y < end.y; y++ {
+		for x := first.x; x < end.x; x++ {
+			if key != f.key || x < f.first.x || x >= f.end.x || y < f.first.y || y >= f.end.y {
+				f.missing = append(f.missing, place{x, y})
 			}
 		}
 	}
-	if len(f.missing) > 0 && f.coarser != nil {
-		under := image.Pt(split.Coarser(int(last.x-first.x+1)*tileWidth), split.Coarser(int(last.y-first.y+1)*tileHeight))
+	if len(f.missing) == 0 {
+		return
+	}
+	f.key, f.first, f.end = key, first, end
+	if f.coarser != nil {
+		under := image.Pt(split.Coarser(int(end.x-first.x)*tileWidth), split.Coarser(int(end.y-first.y)*tileHeight))
 		f.coarser.view(key, coarseCorner(first), under)
 	}
 	parallel.ForWorker(len(f.missing), f.makeTask)
@@ -100,17 +90,8 @@ func (f *field) makeTile(_, i int) {
 	for row := range tileHeight {
 		samples := maker.tile.Row(0, row)[:tileWidth]
 		copy(f.grid.Row(x, y+row), samples)
-		if x == 0 {
-			copy(f.grid.Row(f.width(), y+row), samples[:guard])
+		if (y+row)%f.grid.Rows == 0 {
+			copy(f.grid.Samples[f.grid.Rows*f.grid.Stride+x:], samples)
 		}
-	}
-}
-
-// addRow adds a multiple of the samples from x, y ≥ 0 of the grid on to dst.
-func (f *field) addRow(dst []float32, x, y int, weight float32) {
-	for len(dst) > 0 {
-		n := min(len(dst), f.width()-x)
-		kernels.AddScaled(dst[:n], f.grid.Row(x, y), weight)
-		dst, x = dst[n:], 0
 	}
 }

@@ -139,9 +139,14 @@ func nearestPixel(pixels float64) float64 {
 func (f *frozen) row(dst []float32, x, y int) {
 	var along [6]float32
 	f.polynomial.Along(&along, disc.Coordinate(len(f.x), f.corner.Y+y))
-	f.shifts[0].start(dst, f.x[f.corner.X+x:], &along, x, y)
-	for i := 1; i < len(f.shifts); i++ {
-		f.shifts[i].add(dst, x, y)
+	for i := range f.shifts {
+		s := &f.shifts[i]
+		a, b, c, d := s.rows(x, y)
+		if i == 0 {
+			kernels.QuinticShift(dst, f.x[f.corner.X+x:], &along, a, b, c, d, &s.down, &s.across)
+		} else {
+			kernels.ShiftAdd(dst, a, b, c, d, &s.down, &s.across)
+		}
 	}
 }
 

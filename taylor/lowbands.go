@@ -76,8 +76,14 @@ type lowBandsDraw struct {
 
 // patch holds some of a band's B-spline coefficients.
 type patch struct {
-	held    heldTile
+	held    patchPlace
 	samples [mostPatchSize][mostPatchSize]float64
+}
+
+type patchPlace struct {
+	key    uint64
+	corner place
+	valid  bool
 }
 
 func (l *lowBands) newDraw() modeDraw { return &lowBandsDraw{l, make([]patch, len(l.bands))} }
@@ -90,7 +96,7 @@ func (d *lowBandsDraw) add(coefficients []float64, key uint64, offset complex128
 		// Each grid has a random origin, so that no place on the plane is special.
 		var across, down nodeStencils
 		left, top := across.set(b, x/b.spacing+uniform(key, 0), d.radius), down.set(b, y/b.spacing+uniform(key, 1), d.radius)
-		if wanted := (heldTile{kernels.Mix(key, 2), place{left, top}, true}); p.held != wanted {
+		if wanted := (patchPlace{kernels.Mix(key, 2), place{left, top}, true}); p.held != wanted {
 			p.fill(b, wanted)
 		}
 		p.addTo(&phase, b.size, &across, &down, weight*b.gain)
@@ -121,10 +127,10 @@ func (s *nodeStencils) set(b *lowBand, centre, radiusPx float64) int64 {
 }
 
 // fill convolves the noise directly, since a transform would make far more samples than are wanted.
-func (p *patch) fill(b *lowBand, wanted heldTile) {
+func (p *patch) fill(b *lowBand, wanted patchPlace) {
 	maker := takeMaker()
 	defer maker.release()
-	side, corner := b.size+2*split.Reach, wanted.tile
+	side, corner := b.size+2*split.Reach, wanted.corner
 	skip := modulo(corner.x, kernels.NormalsPerCounter)
 	blocks := (skip + side + kernels.NormalsPerCounter - 1) / kernels.NormalsPerCounter
 	maker.drawNoise(wanted.key, place{floorDivide(corner.x, kernels.NormalsPerCounter), corner.y}, blocks, side)

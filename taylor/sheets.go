@@ -46,7 +46,7 @@ func (all sheets) seek(f *frozen, at placement) {
 		s.modes.add(f.coefficients, kernels.Mix(drawn.key, modesStream), drawn.offset, drawn.weight)
 		s.field.view(kernels.Mix(drawn.key, fieldStream), drawn.corner(), f.view())
 		x, y := s.field.locate(drawn.corner())
-		shifts[drawn.slot] = newShift(&s.field.grid, s.field.width(), x, y, drawn.placement)
+		shifts[drawn.slot] = newShift(&s.field.grid, x, y, drawn.placement)
 	}
 	f.shifts = append(f.shifts, shifts[:len(all)]...)
 }
