@@ -70,6 +70,17 @@ func TestAPanelThatShowsNoTurbulenceDisagrees(t *testing.T) {
 	}
 }
 
+// On the axis the halo is under the noise of a single image, and may come out negative.
+func TestADimHaloKeepsItsErrors(t *testing.T) {
+	report := analyzed(t, shoot(t, 96, 30, "camera.axes_px=[[216,0],[0,216]]", "turbulence.d_over_r0=20", "camera.bits=8", "virtual.black_level=20", "virtual.noise=0.02"), "")
+	p := report.Points[0]
+	within(t, "D/r0", p.DOverR0, 3.5)
+	within(t, "the Strehl ratio", p.Strehl, 3.5)
+	if report.Disagrees() || !says(report, "too noisy for wander") {
+		t.Errorf("%q", report.Messages)
+	}
+}
+
 func TestTheScaleWhereNoSettingGivesIt(t *testing.T) {
 	for want, sets := range map[string][]string{
 		"the flat's rings":                {"virtual.camera_sampling=2.6"},

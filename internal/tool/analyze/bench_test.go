@@ -83,7 +83,7 @@ func (s *tally) bias() (bias, standardError float64) {
 
 // covered returns the share of the runs that lie within two of their errors.
 func (s *tally) covered() float64 {
-	return float64(len(slices.DeleteFunc(slices.Clone(s.distances), func(d float64) bool { return d > 2 }))) / float64(len(s.distances))
+	return float64(len(slices.DeleteFunc(slices.Clone(s.distances), func(d float64) bool { return !(d <= 2) }))) / float64(len(s.distances))
 }
 
 func (s *tally) String() string {

@@ -68,7 +68,11 @@ func (c *comparison) addTheory() {
 	}
 	c.scintillation, c.Scintillation.Expected = simulated, Number(simulated.Index)
 	share := Number(1 / math.Sqrt(c.result.Independent))
-	c.Strehl.Error = max(c.Strehl.Error, c.Strehl.Measured*share*Number(math.Sqrt(min(simulated.Index, 2*c.result.Scintillation.Value+0.01))))
+	index := simulated.Index
+	if seen := c.result.Scintillation.Value; seen >= 0 {
+		index = min(index, 2*seen+0.01) // the light may be much calmer than was set
+	}
+	c.Strehl.Error = max(c.Strehl.Error, c.Strehl.Measured*share*Number(math.Sqrt(index)))
 	c.Scintillation.Error = max(c.Scintillation.Error, c.Scintillation.Measured*share*Number(simulated.Scatter))
 }
 
