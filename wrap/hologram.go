@@ -45,6 +45,8 @@ type staticRow struct {
 	quiet []byte
 	// The columns from ≤ x < to of the region show turbulence.
 	from, to int
+	// repeated is whether quiet is that of the row before.
+	repeated bool
 }
 
 // NewHologram checks the configuration and sums its static terms.
@@ -65,7 +67,7 @@ func NewHologram(c Config) (*Hologram, error) {
 	covered := 0
 	for row := range h.rows {
 		from, to := c.covered(c.Region.Min.Y + row)
-		h.rows[row] = staticRow{zeros[:to-from], quiet.run(0, width, row), from - c.Region.Min.X, to - c.Region.Min.X}
+		h.rows[row] = staticRow{zeros[:to-from], quiet.run(0, width, row), from - c.Region.Min.X, to - c.Region.Min.X, false}
 		covered += to - from
 	}
 	if c.hasStatic() {
@@ -93,7 +95,7 @@ func NewHologram(c Config) (*Hologram, error) {
 	// Equal rows share their memory, which then stays in the cache.
 	for row := 1; row < height; row++ {
 		if bytes.Equal(h.rows[row].quiet, h.rows[row-1].quiet) {
-			h.rows[row].quiet = h.rows[row-1].quiet
+			h.rows[row].quiet, h.rows[row].repeated = h.rows[row-1].quiet, true
 		}
 	}
 	h.config.Added, h.config.Flatness = nil, nil
@@ -155,8 +157,10 @@ func (h *Hologram) wrapRow(phase []float32, row int) {
 	// The margins arrive in the cache while the rest is wrapped.
 	kernels.Prefetch(dst[:from])
 	kernels.Prefetch(dst[to:])
-	kernels.Prefetch(r.quiet[:from])
-	kernels.Prefetch(r.quiet[to:])
+	if !r.repeated {
+		kernels.Prefetch(r.quiet[:from])
+		kernels.Prefetch(r.quiet[to:])
+	}
 	c.LUT.wrap(dst[from:to], phase[:r.to-r.from], r.turns, float32(c.Sign)*(1/(2*math.Pi)))
 	copy(dst[:from], r.quiet)
 	copy(dst[to:], r.quiet[to:])

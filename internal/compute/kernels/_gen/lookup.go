@@ -25,6 +25,7 @@ func lookUp(size int) {
 			element := func(array reg.Register) Mem { return Mem{Base: array, Index: next, Scale: 4, Disp: 64*part + 32*k} }
 			if k == 0 {
 				PREFETCHT0(element(static).Offset(readAhead))
+				PREFETCHT0(element(phase).Offset(readAhead / 2))
 			}
 			levels[k] = v.level(v.add(v.mul(c[0], element(phase)), element(static)), c[1])
 		}
@@ -56,9 +57,15 @@ func lookUp(size int) {
 	for part := range block / 16 {
 		VMOVDQU(findSteps(part), buffer.Offset(32*part))
 	}
+	// done counts the pixels that have their grays, which the last block need not find again.
+	done := GP64()
+	XORQ(done, done)
+	TESTQ(last, last)
+	JZ(LabelRef("last"))
 	Label("block")
 	MOVQ(next, here)
-	ADDQ(U32(block), next)
+	ADDQ(U8(block), next)
+	MOVQ(next, done)
 	CMPQ(next, last)
 	CMOVQGT(last, next)
 	for bytes := 0; bytes < size*block; bytes += 64 {
@@ -69,7 +76,16 @@ func lookUp(size int) {
 		findGrays(part)
 		VMOVDQU(coming, buffer.Offset(32*part))
 	}
-	CMPQ(here, last)
+	CMPQ(next, last)
 	JNE(LabelRef("block"))
+	Label("last")
+	MOVQ(last, here)
+	SUBQ(last, done)
+	for part := block/16 - 1; part >= 0; part-- {
+		findGrays(part)
+		CMPQ(done, U8(16*part))
+		JGE(LabelRef("done"))
+	}
+	Label("done")
 	end()
 }
