@@ -11,21 +11,23 @@ import (
 )
 
 func TestProbeUndoesThePixels(t *testing.T) {
-	// A Gaussian spot of 1/e² radius 4 px, integrated over each pixel exactly.
-	centre, img := r2.Vec{X: 10.3, Y: 8.9}, spot.NewImage(image.Rect(2, 1, 20, 20))
-	overPixel := func(offset float64) float64 {
-		return math.Sqrt(2*math.Pi) * (math.Erf((offset+0.5)/math.Sqrt(8)) - math.Erf((offset-0.5)/math.Sqrt(8)))
-	}
-	for i := range img.Pix {
-		at := r2.Sub(position(img, i), centre)
-		img.Pix[i] = float32(overPixel(at.X) * overPixel(at.Y))
-	}
-	// The brightest pixel has 0.968.
-	if got, _ := NewProbe(centre, false).Read(img); math.Abs(got-1) > 0.002 {
-		t.Errorf("the peak reads %.4f", got)
-	}
-	if got := Centre(img, r2.Vec{X: 11, Y: 8}); r2.Norm(r2.Sub(got, centre)) > 0.02 {
-		t.Errorf("the centre is found at %v", got)
+	// Gaussian spots of peak 1, integrated over each pixel exactly. The brightest
+	// pixel of the narrow one has 0.968.
+	for sigma, mostNoise := range map[float64]float64{2: 1.2, 12: 0.25} {
+		centre, img := r2.Vec{X: 60.3, Y: 58.9}, spot.NewImage(image.Rect(2, 1, 120, 120))
+		overPixel := func(offset float64) float64 {
+			scale := sigma * math.Sqrt2
+			return scale * math.SqrtPi / 2 * (math.Erf((offset+0.5)/scale) - math.Erf((offset-0.5)/scale))
+		}
+		for i := range img.Pix {
+			at := r2.Sub(position(img, i), centre)
+			img.Pix[i] = float32(overPixel(at.X) * overPixel(at.Y))
+		}
+		found, halfWidth := Centre(img, r2.Vec{X: 61, Y: 58})
+		probe := NewProbe(found, halfWidth, false)
+		if got, _ := probe.Read(img); r2.Norm(r2.Sub(found, centre)) > 0.02 || math.Abs(got-1) > 0.002 || probe.NoiseGain() > mostNoise {
+			t.Errorf("σ = %g px: the peak reads %.4f at %v, with %.2f of a pixel's noise", sigma, got, found, probe.NoiseGain())
+		}
 	}
 }
 

@@ -139,7 +139,7 @@ func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 	var probes []Probe
 	for row := -steps; row <= steps; row++ {
 		for column := -steps; column <= steps; column++ {
-			probes = append(probes, NewProbe(r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps}), false))
+			probes = append(probes, NewProbe(r2.Add(pixel, r2.Vec{X: float64(column) / steps, Y: float64(row) / steps}), 0, false))
 		}
 	}
 	fits, window := make([]regression, len(probes)), probes[0].Window.Union(probes[len(probes)-1].Window)
@@ -162,15 +162,25 @@ func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 	return best, nil
 }
 
-// Centre returns the centre of the spot near a guess, in the flat of a mode projected
-// on itself, less the black level. That spot is the transform of a real field, so it
-// is symmetric about the axis, and it owes nothing to theory.
-func Centre(flat *spot.Image, guess r2.Vec) r2.Vec {
-	// The spot reaches as far as its row stays above a tenth of the guess's light.
-	x, y := int(math.Round(guess.X)), int(math.Round(guess.Y))
-	reach := 1
-	for x+reach < flat.Rect.Max.X && flat.Pix[flat.Index(x+reach, y)] > flat.Pix[flat.Index(x, y)]/10 {
-		reach++
+// Centre returns the centre of the spot near a guess, and its least half width at half
+// maximum. It takes the flat of a mode projected on itself, less the black level. That
+// spot is the transform of a real field, so it is symmetric about the axis, and it
+// owes nothing to theory.
+func Centre(flat *spot.Image, guess r2.Vec) (centre r2.Vec, halfWidth float64) {
+	centre = spot.Locate(flat, guess, 2*slices.Max(distancesTo(0.1, flat, guess))+2).At
+	return centre, slices.Min(distancesTo(0.5, flat, centre))
+}
+
+// distancesTo returns how far the light stays above a share of that at a point, in
+// eight directions.
+func distancesTo(share float32, img *spot.Image, from r2.Vec) (distances []float64) {
+	start := image.Pt(int(math.Round(from.X)), int(math.Round(from.Y)))
+	for _, step := range []image.Point{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
+		at := start
+		for at.In(img.Rect) && img.Pix[img.Index(at.X, at.Y)] > share*img.Pix[img.Index(start.X, start.Y)] {
+			at = at.Add(step)
+		}
+		distances = append(distances, math.Hypot(float64(at.X-start.X), float64(at.Y-start.Y)))
 	}
-	return spot.Locate(flat, guess, 2*float64(reach)+2).At
+	return distances
 }

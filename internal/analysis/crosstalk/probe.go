@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// taps is the side of the square of pixels that a probe reads.
-const taps = 6
+// powers is how many powers of the distance a probe is exact for, from the 0th.
+const powers = 6
 
 // A Probe gives the intensity at one point of a sensor. A pixel holds the mean over
 // its area, which fills in the dark centre of a vortex and flattens a peak, by some
@@ -21,32 +21,37 @@ type Probe struct {
 	At r2.Vec
 	// Window holds the pixels that it reads.
 	Window       image.Rectangle
-	across, down [taps]float64
+	across, down []float64
 }
 
-// NewProbe returns the probe at a column and row. pointSampled is for computed
-// images, whose pixels have no area.
-func NewProbe(at r2.Vec, pointSampled bool) Probe {
-	corner := image.Pt(int(math.Floor(at.X))-taps/2+1, int(math.Floor(at.Y))-taps/2+1)
+// NewProbe returns the probe at a column and row. The narrowest spot falls to half
+// its peak at halfWidth pixels, which may be 0; the wider that is, the more pixels
+// share the noise. pointSampled is for computed images, whose pixels have no area.
+func NewProbe(at r2.Vec, halfWidth float64, pointSampled bool) Probe {
+	// Over 0.7 half widths, a quintic fits even a Gaussian spot half as wide to about 1 %.
+	reach := max(powers/2, int(0.7*halfWidth))
+	corner := image.Pt(int(math.Floor(at.X))-reach+1, int(math.Floor(at.Y))-reach+1)
 	return Probe{
-		At: at, Window: image.Rect(0, 0, taps, taps).Add(corner),
-		across: tapWeights(float64(corner.X)-at.X, pointSampled), down: tapWeights(float64(corner.Y)-at.Y, pointSampled),
+		At: at, Window: image.Rect(0, 0, 2*reach, 2*reach).Add(corner),
+		across: tapWeights(float64(corner.X)-at.X, 2*reach, pointSampled), down: tapWeights(float64(corner.Y)-at.Y, 2*reach, pointSampled),
 	}
 }
 
-// tapWeights solves Σ w[i]·(mean of x^k over pixel i) = 0^k, for pixels centred
-// at first, first + 1, and so on.
-func tapWeights(first float64, pointSampled bool) (weights [taps]float64) {
-	means := mat.NewDense(taps, taps, nil)
+// tapWeights returns the smallest weights with Σ w[i]·(mean of x^k over pixel i) = 0^k,
+// for so many pixels centred at first, first + 1, and so on.
+func tapWeights(first float64, taps int, pointSampled bool) []float64 {
+	pitch := 2 / float64(taps) // keeps x near ±1, and the matrix well conditioned
+	means := mat.NewDense(powers, taps, nil)
 	means.Apply(func(k, i int, _ float64) float64 {
-		x, power := first+float64(i), float64(k+1)
+		x, power := (first+float64(i))*pitch, float64(k+1)
 		if pointSampled {
 			return math.Pow(x, float64(k))
 		}
-		return (math.Pow(x+0.5, power) - math.Pow(x-0.5, power)) / power
+		return (math.Pow(x+pitch/2, power) - math.Pow(x-pitch/2, power)) / (power * pitch)
 	}, means)
-	// Distinct pixels make the matrix regular.
-	_ = mat.NewVecDense(taps, weights[:]).SolveVec(means, mat.NewVecDense(taps, []float64{0: 1, taps - 1: 0}))
+	weights := make([]float64, taps)
+	// Distinct pixels give the matrix full rank.
+	_ = mat.NewVecDense(taps, weights).SolveVec(means, mat.NewVecDense(powers, []float64{0: 1, powers - 1: 0}))
 	return weights
 }
 
@@ -64,4 +69,4 @@ func (p Probe) Read(img *spot.Image) (counts float64, saturated bool) {
 }
 
 // NoiseGain returns the rms of a reading over that of the pixels' noise.
-func (p Probe) NoiseGain() float64 { return floats.Norm(p.across[:], 2) * floats.Norm(p.down[:], 2) }
+func (p Probe) NoiseGain() float64 { return floats.Norm(p.across, 2) * floats.Norm(p.down, 2) }

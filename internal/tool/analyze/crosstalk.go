@@ -86,11 +86,11 @@ func (p *projection) measure(ctx context.Context) (*Crosstalk, error) {
 	if err := crosstalk.Check(p.readings, len(c.Transmit), len(c.Receive)); err != nil {
 		return nil, err
 	}
-	axis, err := p.locate()
+	probe, err := p.placeProbe()
 	if err != nil {
 		return nil, err
 	}
-	if err := p.readAxis(crosstalk.NewProbe(axis, p.optics.PointSampled)); err != nil {
+	if err := p.readAxis(probe); err != nil {
 		return nil, err
 	}
 	result, err := crosstalk.Measure(p.readings, len(c.Transmit), len(c.Receive), p.settings.Flow.Mode != "independent")
@@ -98,7 +98,7 @@ func (p *projection) measure(ctx context.Context) (*Crosstalk, error) {
 		return nil, err
 	}
 	c.Measured, c.Error, c.Expected, c.Flat = result.Measured, result.Error, result.Expected, result.Flat
-	c.AxisPx, p.point.Independent = [2]float64{axis.X, axis.Y}, Number(result.IndependentScreens)
+	c.AxisPx, p.point.Independent = [2]float64{probe.At.X, probe.At.Y}, Number(result.IndependentScreens)
 	p.judge(c, result)
 	p.addRows(result)
 	return c, nil

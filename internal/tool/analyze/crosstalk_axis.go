@@ -43,18 +43,22 @@ func (p *projection) samples(keep func(crosstalk.Reading) bool) (samples []cross
 	return samples
 }
 
-// locate returns the centre of the first order, and settles the black level.
-func (p *projection) locate() (r2.Vec, error) {
-	best := 0 // the flats come first
-	for i, r := range p.readings[:p.point.Flats] {
-		if r.Overlap > p.readings[best].Overlap {
+// matches reports whether a reading is the flat of a mode projected on itself.
+func matches(r crosstalk.Reading) bool { return r.Flat && r.Overlap > 0.99 }
+
+// placeProbe finds the centre of the first order, and settles the black level.
+func (p *projection) placeProbe() (probe crosstalk.Probe, err error) {
+	// Of the matched flats, the brightest has the narrowest spot.
+	best := 0
+	for i, r := range p.readings {
+		if matches(r) && (!matches(p.readings[best]) || p.brightness(i) > p.brightness(best)) {
 			best = i
 		}
 	}
 	window := p.wholeImage()
 	flat, err := p.load(0, best, window)
 	if err != nil {
-		return r2.Vec{}, err
+		return probe, err
 	}
 	floor, noise := flat.Floor()
 	p.black, p.noise = *cmp.Or(p.settings.Camera.BlackLevel, &floor), noise
@@ -67,15 +71,18 @@ func (p *projection) locate() (r2.Vec, error) {
 	if errors.Is(err, crosstalk.ErrNotFound) { // perhaps it is the screens that are at fault
 		axis, err = crosstalk.Find(p.samples(func(r crosstalk.Reading) bool { return r.Flat }), window)
 	}
-	const sameMode = 0.99
-	if err != nil || p.readings[best].Overlap < sameMode {
-		return axis, err
-	}
-	flat, err = p.load(0, best, p.wholeImage())
 	if err != nil {
-		return axis, err
+		return probe, err
 	}
-	return crosstalk.Centre(flat, axis), nil
+	halfWidth := 0.0
+	if matches(p.readings[best]) {
+		flat, err = p.load(0, best, p.wholeImage())
+		if err != nil {
+			return probe, err
+		}
+		axis, halfWidth = crosstalk.Centre(flat, axis)
+	}
+	return crosstalk.NewProbe(axis, halfWidth, p.optics.PointSampled), nil
 }
 
 // readAxis gives each reading its Power.
