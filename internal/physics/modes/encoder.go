@@ -72,6 +72,7 @@ func (p Pair) Peak() float64 { return float64(p.peak) * p.transmit.unit * p.rece
 // two bytes for each value of dst, little-endian, in 65,536ths of a turn.
 func (e Encoder) Row(dst []float32, pair Pair, phase []byte, x, y int) {
 	e.modulation.Scale = 1 / float32(max(pair.peak, 1))
-	t, r, first := pair.transmit, pair.receive, y*pair.transmit.pixels+x
-	kernels.Modulate(dst, t.amplitude[first:], r.amplitude[first:], t.phase[first:], r.phase[first:], phase, &e.modulation)
+	a, alpha := pair.transmit.row(x, y)
+	b, beta := pair.receive.row(x, y)
+	kernels.Modulate(dst, a, b, alpha, beta, phase, &e.modulation)
 }

@@ -23,15 +23,27 @@ type Field struct {
 	pixels           int
 	amplitude, phase []uint16
 	unit             float64 // the amplitude of one step
+	isPlane          bool    // every pixel of the circle is the same
 }
 
 // Sample returns the mode in an aperture so many pixels across, with a power of 1 there.
 func (m Mode) Sample(pixels int, waistPx float64) (*Field, error) {
 	axis := float64(pixels-1) / 2
-	if m.IsPlane() {
-		waistPx = 1
+	f, err := sample(pixels, func(x, y int) complex128 { return m.At((float64(x)-axis)/waistPx, (float64(y)-axis)/waistPx) })
+	if err != nil {
+		return nil, err
 	}
-	return sample(pixels, func(x, y int) complex128 { return m.At((float64(x)-axis)/waistPx, (float64(y)-axis)/waistPx) })
+	f.isPlane = m.IsPlane()
+	return f, nil
+}
+
+// row returns a row of the circle from column x on. A plane wave always gives its
+// middle row, which then stays in the processor's cache.
+func (f *Field) row(x, y int) (amplitude, phase []uint16) {
+	if f.isPlane {
+		y = f.pixels / 2
+	}
+	return f.amplitude[y*f.pixels+x:], f.phase[y*f.pixels+x:]
 }
 
 // FromValues returns the part of pixels×pixels finite values that lies in the
