@@ -36,7 +36,7 @@ func ExampleLUT_Wrap() {
 	}
 	frame := wrap.NewFrame(4, 1, lut.Bits())
 	lut.Wrap(frame, []float32{0, math.Pi / 2, 3 * math.Pi, -math.Pi / 2})
-	fmt.Println(frame.Pix)
+	fmt.Printf("%d\n", frame.Pix)
 	// Output: [0 80 160 200]
 }
 
@@ -46,6 +46,6 @@ func ExampleEncoding_Pack() {
 	frame.Set(0, 0, 4*200+3)
 	rgb := make([]byte, 3)
 	wrap.Meadowlark10.Pack(rgb, frame)
-	fmt.Println(rgb)
+	fmt.Printf("%d\n", rgb)
 	// Output: [200 0 3]
 }

@@ -83,7 +83,8 @@ func (f Density) SlopeBelow(kappa float64) float64 {
 // pure tilt the tail is all of it and is good to 1e-6 only, which would otherwise
 // be noise from one κ to the next, and look like curvature.
 func (f Density) steadySlopeBelow(kappa float64) float64 {
-	from := min(1e-6, kappa)
+	// The ratio of the two is bounded, since no rule can start from 0.
+	from := min(max(1e-6, kappa/span/span), kappa)
 	return f.SlopeBelow(from) + f.SlopeBetween(from, kappa)
 }
 
