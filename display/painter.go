@@ -50,7 +50,8 @@ func link(fragmentShader string) (program uint32, err error) {
 	}
 	gl.LinkProgram(program)
 	var linked int32
-	if gl.GetProgramiv(program, gl.LINK_STATUS, &linked); linked == gl.FALSE {
+	gl.GetProgramiv(program, gl.LINK_STATUS, &linked)
+	if linked == gl.FALSE {
 		var reason [1024]byte
 		var length int32
 		gl.GetProgramInfoLog(program, int32(len(reason)), &length, &reason[0])

@@ -30,22 +30,21 @@ type Camera interface {
 	Image(ctx context.Context, frame int64) (*wrap.Frame, error)
 }
 
-// ownKind is what a run folder records of the program's devices. The command knows
-// no such kind, so it cannot resume the run without them.
-const ownKind = "own"
-
 // findDevices returns those of the settings, with the program's own in their place.
 func (o Options) findDevices(s *profiles.Settings, warn device.Warn) (bench *device.Bench, err error) {
 	if o.Camera != nil {
 		s.Camera.Kind = "none"
 	}
-	if o.Panel != nil {
+	switch {
+	case o.Panel != nil:
 		bench, err = kinds.Around(ownPanel{o.Panel}, s, warn)
-	} else {
+	case o.Camera != nil: // which shows that hardware is meant
+		bench, err = kinds.FindExactly(s, warn)
+	default:
 		bench, err = kinds.Find(s, warn)
 	}
 	if err == nil && o.Camera != nil {
-		s.Camera.Kind = ownKind
+		s.Camera.Kind = kinds.Own
 		bench.NewCamera = func(context.Context) (device.Camera, error) { return &ownCamera{camera: o.Camera}, nil }
 	}
 	return bench, err
@@ -54,7 +53,7 @@ func (o Options) findDevices(s *profiles.Settings, warn device.Warn) (bench *dev
 type ownPanel struct{ panel Panel }
 
 func (ownPanel) Info() device.PanelInfo {
-	return device.PanelInfo{Kind: ownKind, Places: []string{"on the program's own panel"}, Real: true}
+	return device.PanelInfo{Kind: kinds.Own, Places: []string{"on the program's own panel"}, Real: true}
 }
 
 func (p ownPanel) Show(picture *device.Picture) (int64, error) {

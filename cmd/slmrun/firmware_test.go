@@ -53,7 +53,8 @@ func TestFirmware(t *testing.T) {
 			for frame := first; frame < first+3; frame++ {
 				want = append(want, strings.Split(strings.Replace(strings.ReplaceAll(c.order, " ", ","), "D", fmt.Sprint("said D ", frame), 1), ",")...)
 			}
-			if got = slices.Delete(got, min(len(got), len(want)), len(got)); !slices.Equal(got, want) {
+			got = slices.Delete(got, min(len(got), len(want)), len(got))
+			if !slices.Equal(got, want) {
 				t.Fatalf("got  %q\nwant %q", got, want)
 			}
 			edges := uno.Stop("rise", "fall")

@@ -68,6 +68,9 @@ func execute(ctx context.Context, args []string) int {
 }
 
 func withDefaultCommand(args []string) []string {
+	if len(args) > 0 && (args[0] == cobra.ShellCompRequestCmd || args[0] == cobra.ShellCompNoDescRequestCmd) {
+		return append(args[:1:1], withDefaultCommand(args[1:])...)
+	}
 	rootFlags := []string{"-h", "--help", "-v", "--version"}
 	if len(args) == 0 || !strings.HasPrefix(args[0], "-") || slices.Contains(rootFlags, args[0]) {
 		return args

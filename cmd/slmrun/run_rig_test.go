@@ -145,7 +145,8 @@ func TestUnpluggedMonitorStopsTheRunAndSparesTheDesktop(t *testing.T) {
 		return triggertest.Silent
 	})}, "")
 	l.start(tenFrames).ends(1, "monitor 1 DUMMY1 .* was (unplugged|switched off)", "frame 2 is logged as unconfirmed")
-	if <-looked; patternOnDesktop.Load() {
+	<-looked
+	if patternOnDesktop.Load() {
 		t.Error("the pattern moved to the operator's desktop")
 	}
 	// Neither a resumed run nor a new one with a port takes a window instead.

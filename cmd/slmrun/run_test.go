@@ -143,7 +143,8 @@ func (l *lab) audit(folder string, frames int64, camera *triggertest.Camera) (un
 		for _, picture := range pictures {
 			crc = crc32.Update(crc, crc32.IEEETable, picture.Pix)
 		}
-		if rows[row.Frame]++; row.Frame != next || row.CRC != crc {
+		rows[row.Frame]++
+		if row.Frame != next || row.CRC != crc {
 			l.Fatalf("the row %+v should be of frame %d, with the checksum %08x", row, next, crc)
 		}
 		if row.Status == record.Unconfirmed {
@@ -152,12 +153,14 @@ func (l *lab) audit(folder string, frames int64, camera *triggertest.Camera) (un
 			next++
 		}
 	})
-	if l.must(err); next != frames || history.Torn {
+	l.must(err)
+	if next != frames || history.Torn {
 		l.Fatalf("%d of %d frames are confirmed; %+v", next, frames, history)
 	}
 	fired := map[int64]int{}
 	for _, trigger := range camera.Triggers() {
-		if fired[trigger.Frame]++; fired[trigger.Frame] > rows[trigger.Frame] {
+		fired[trigger.Frame]++
+		if fired[trigger.Frame] > rows[trigger.Frame] {
 			l.Fatalf("frame %d was triggered more often than its %d rows say", trigger.Frame, rows[trigger.Frame])
 		}
 	}

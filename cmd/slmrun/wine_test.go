@@ -81,7 +81,8 @@ func TestWine(t *testing.T) {
 				wrong++
 			}
 		}
-		if t.Logf("frame %d: %d wrong pixels", frame, wrong); wrong > 0 {
+		t.Logf("frame %d: %d wrong pixels", frame, wrong)
+		if wrong > 0 {
 			t.Fail()
 		}
 		if frame == killAt && !killed.Swap(true) {

@@ -40,9 +40,10 @@ type Bench struct {
 	// Timing is set by NewScene.
 	Timing Timing
 
-	scene *scene.Scene
-	still Picture     // that Put reuses
-	first image.Point // the size of the camera's first image
+	scene     *scene.Scene
+	still     Picture     // that Put reuses
+	first     image.Point // the size of the camera's first image
+	firstBits int
 }
 
 // Timing is the way from Show to steady light.

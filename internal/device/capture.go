@@ -26,7 +26,11 @@ func (b *Bench) OpenCamera(ctx context.Context) error {
 		return cmp.Or(ctx.Err(), Refusef("%v", err))
 	}
 	b.Camera = opened
-	if info := opened.Info(); info.Width > 0 {
+	info := opened.Info()
+	if stated := b.Settings.Camera.Bits; info.Bits > 0 && stated > info.Bits {
+		return b.Settings.Errorf("camera.bits", "= %d, but %s has %d, and would saturate unnoticed", stated, info.Name, info.Bits)
+	}
+	if info.Width > 0 {
 		_, err = b.region(image.Pt(info.Width, info.Height))
 	}
 	return err
@@ -165,7 +169,10 @@ func (b *Bench) conform(img *wrap.Frame) (*wrap.Frame, error) {
 		return nil, errors.New("the image is damaged: its pixels do not match its size and depth")
 	}
 	size := image.Pt(img.Width, img.Height)
-	b.first = cmp.Or(b.first, size)
+	b.first, b.firstBits = cmp.Or(b.first, size), cmp.Or(b.firstBits, img.Bits)
+	if img.Bits != b.firstBits {
+		return nil, fmt.Errorf("the image has %d bits, but the first had %d; the camera's pixel format has changed", img.Bits, b.firstBits)
+	}
 	if size != b.first {
 		return nil, fmt.Errorf("the image is %d×%d px, but the first was %d×%d; the camera's region or binning has changed", size.X, size.Y, b.first.X, b.first.Y)
 	}

@@ -173,5 +173,9 @@ func (m *meter) snap(ctx context.Context, hologram []*wrap.Frame) (*wrap.Frame, 
 		return nil, err
 	}
 	m.images++
-	return m.bench.expose(ctx, Request{Frame: m.images - 1, Exposure: m.Exposure})
+	img, err := m.bench.expose(ctx, Request{Frame: m.images - 1, Exposure: m.Exposure})
+	if err != nil && ctx.Err() == nil && m.bench.Trigger != nil {
+		err = fmt.Errorf("%w; this image was to find the exposure, and was taken without the trigger: for a camera that waits for one, give camera.exposure", err)
+	}
+	return img, err
 }

@@ -95,6 +95,10 @@ func (m *phaseMaps) read(path string) []byte {
 
 // change runs on the presenter.
 func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Changed, error) {
+	moves := s.images != nil && anyMovesBeam(change)
+	if moves && s.images.figures != nil {
+		return Changed{}, device.Refusef(`the carrier's period and angle cannot change with camera.keep = "figures", which measures one place on the sensor`)
+	}
 	l.ring.discard()
 	// A frame that an earlier session left unconfirmed is taken again as it was.
 	change.Frame = max(l.next, s.unlogged())
@@ -106,6 +110,9 @@ func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Chang
 	}
 	if given.npy != nil {
 		s.maps.latest[change.Plane], l.earliest = given, change.Frame
+	}
+	if moves {
+		s.images.unmeasurable.Store(true)
 	}
 	s.phaseCopy.note(change)
 	s.settingsCopy.note(change)

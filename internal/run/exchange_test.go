@@ -114,7 +114,8 @@ func TestExternalCameraSetsThePace(t *testing.T) {
 				b.requests <- struct{}{}
 			}
 		})
-		if must(t, err); summary.Frames != 4 || summary.Late != 0 {
+		must(t, err)
+		if summary.Frames != 4 || summary.Late != 0 {
 			t.Fatalf("%+v", summary)
 		}
 		b.checkExposures()

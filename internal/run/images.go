@@ -3,6 +3,9 @@ package run
 import (
 	"bytes"
 	"fmt"
+	"maps"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/analysis"
@@ -25,14 +28,17 @@ type imageStore struct {
 
 	exposure time.Duration
 	beam     beam
-	shaped   bool // by [transmit] or [receive], of which the running figures make no sense
-	running  analysis.Running
+	// unmeasurable is set where the running figures would make no sense: the beam is
+	// a mode, or has left the place where it was found.
+	unmeasurable atomic.Bool
+	running      analysis.Running
 	// runningSince is the point of the sweep, and the count of live changes, of those figures.
 	runningSince [2]int
 
 	writer   record.ImageWriter
 	figures  *record.Figures // takes the writer's place, unless it is nil
 	previous *wrap.Frame
+	earlier  record.ImageShape // of the images before a resume, if there are any
 	// varied is set once two images have differed, and warnedOfCopies once they should have.
 	varied, warnedOfCopies bool
 }
@@ -44,13 +50,17 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repe
 			return err
 		}
 	}
+	if st.previous == nil && st.earlier != (record.ImageShape{}) && st.earlier != record.ShapeOf(img) {
+		return fmt.Errorf("%s: frame %d: the image has %v, but the run's earlier ones have %v; set the camera as it was", st.camera.Name, frame, record.ShapeOf(img), st.earlier)
+	}
 	if err := st.checkFresh(frame, img, repeatedPattern); err != nil {
 		return err
 	}
 	// The pixels are looked at while the disk is waited for.
 	looked := make(chan analysis.Figures, 1)
 	go func() {
-		if warning := st.beam.checkSaturation(frame, img); warning != "" {
+		// The camera that the virtual trigger implies has a flat's peak at full scale.
+		if warning := st.beam.checkSaturation(frame, img); warning != "" && st.settings.Kind != "none" {
 			st.warn(warning)
 		}
 		looked <- st.measure(place, img)
@@ -74,10 +84,12 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repe
 // measure adds an image to the running figures, once the beam's axis is known. They
 // begin again where the turbulence changes.
 func (st *imageStore) measure(place scene.Slot, img *wrap.Frame) analysis.Figures {
-	if place.Flat && !st.shaped {
+	if st.unmeasurable.Load() {
+		st.beam.meter, st.running = nil, analysis.Running{}
+	} else if place.Flat {
 		st.beam.findAxis(img)
 	}
-	if st.beam.meter == nil || st.shaped {
+	if st.beam.meter == nil {
 		return analysis.Figures{}
 	}
 	since := [2]int{place.Point, 0}
@@ -125,4 +137,11 @@ func (st *imageStore) checkSpace(frame int64, width, height, bits int) error {
 		return fmt.Errorf(`%d images of %d×%d px do not fit: %w; keep a part of each by camera.region_px = [left, top, width, height], or their figures alone by camera.keep = "figures"`, count, width, height, err)
 	}
 	return nil
+}
+
+// movesBeam reports a setting that steers the first order across the sensor.
+func movesBeam(key string) bool { return key == "carrier.period_px" || key == "carrier.angle_deg" }
+
+func anyMovesBeam(change profiles.Change) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Keys(change.Overrides)), movesBeam)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run/record"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -152,5 +153,42 @@ func TestAnExtraImageHasTheFrameBeforeTakenAgain(t *testing.T) {
 		if rows := checkReplay(t, dir); len(rows) != frames+1 || !slices.Equal(framesWith(record.Unconfirmed, rows), []int64{found - 1}) {
 			t.Errorf("found at frame %d: %+v", found, rows)
 		}
+	}
+}
+
+func TestAResumeRefusesImagesOfAnotherShape(t *testing.T) {
+	dir := t.TempDir()
+	runToEnd(t, newWith(t, "camera.exposure=1ms", "run.frames=2"), dir)
+	var writer record.ImageWriter
+	must(t, writer.Write(dir, 1, wrap.NewFrame(20, 10, 8)))
+	options := quietly("")
+	options.Paused = false
+	s, err := Resume(dir, load(t, dir, "run.frames=3"), options)
+	must(t, err)
+	defer s.Close()
+	must(t, s.Start(t.Context()))
+	if _, err := s.Run(t.Context()); !strings.Contains(fmt.Sprint(err), "earlier ones have 20×10 px of 8 bits") {
+		t.Errorf("%v", err)
+	}
+}
+
+func TestFiguresRefuseACarrierThatMoves(t *testing.T) {
+	s, err := newWith(t, "camera.keep=figures", "acquisition.sweep_key=carrier.angle_deg", "acquisition.sweep_values=0,90", "acquisition.realisations=1")(quietly(t.TempDir()))
+	must(t, err)
+	defer s.Close()
+	if err := s.Start(t.Context()); !isRefusal(err) {
+		t.Errorf("a sweep: %v", err)
+	}
+	steerNew(t, smallSettings(t, append(sensor, "camera.keep=figures")...), t.TempDir(), func(c *Controller) {
+		if _, err := c.Change(t.Context(), 0, profiles.Overrides{"carrier.period_px": 8}); !isRefusal(err) {
+			t.Errorf("a live change: %v", err)
+		}
+	})
+}
+
+func TestTheVirtualTriggersOwnCameraNeverWarnsOfSaturation(t *testing.T) {
+	_, warnings := runToEnd(t, newWith(t, "camera.kind=none", "carrier.period_px=0", "trigger.mode=handshake", "turbulence.enabled=false", "run.frames=1"), t.TempDir())
+	if warnings != "" {
+		t.Error(warnings)
 	}
 }

@@ -162,7 +162,7 @@ func (l *loop) tooEarly() bool {
 // present shows the next frame, triggers on it and logs it.
 func (l *loop) present() error {
 	s, step, previous := l.ring.take(), l.step, l.shown
-	if errors.As(s.err, new(*profiles.Error)) { // which names the frame
+	if _, refused := errors.AsType[*profiles.Error](s.err); refused { // which names the frame
 		return s.err
 	} else if s.err != nil {
 		return fmt.Errorf("cannot make frame %d: %w", s.row.Frame, s.err)

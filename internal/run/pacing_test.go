@@ -64,7 +64,8 @@ func TestSlowDisplayIsLateButNotStarved(t *testing.T) {
 	onFakeBench(t, 10, func(t *testing.T, b *fakeBench) {
 		b.upload = period + ms
 		summary, err := b.play(nil)
-		if must(t, err); summary.Late != 9 || summary.Starved != 0 || summary.Rate != 50 {
+		must(t, err)
+		if summary.Late != 9 || summary.Starved != 0 || summary.Rate != 50 {
 			t.Errorf("%+v", summary)
 		}
 	})
@@ -79,12 +80,14 @@ func TestPauseHoldsTheFrameAndIsNotLateness(t *testing.T) {
 			}
 			check(t, c.Pause(t.Context()))
 			held := c.Status()
-			if time.Sleep(time.Minute); c.Status() != held || held.State != Paused {
+			time.Sleep(time.Minute)
+			if c.Status() != held || held.State != Paused {
 				t.Errorf("paused at %+v, and later %+v", held, c.Status())
 			}
 			check(t, c.Resume(t.Context()))
 		})
-		if must(t, err); summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*device.PollInterval {
+		must(t, err)
+		if summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*device.PollInterval {
 			t.Errorf("%+v, and %v without events", summary, b.longestUnpolled)
 		}
 	})
@@ -124,11 +127,13 @@ func TestStepAnswersTheMomentItsFrameHasSettled(t *testing.T) {
 				t.Errorf("past the end: %v, %+v", err, c.Status())
 			}
 			check(t, c.Stop(t.Context()))
-			if <-c.Done(); !isEnded(c.Pause(t.Context())) || c.Status().State != Stopped {
+			<-c.Done()
+			if !isEnded(c.Pause(t.Context())) || c.Status().State != Stopped {
 				t.Errorf("after the stop: %+v", c.Status())
 			}
 		})
-		if must(t, err); !slices.Equal(framesWith(record.OK, b.rows()), []int64{0, 1, 98, 99}) {
+		must(t, err)
+		if !slices.Equal(framesWith(record.OK, b.rows()), []int64{0, 1, 98, 99}) {
 			t.Errorf("logged %+v", b.rows())
 		}
 	})

@@ -133,7 +133,8 @@ func TestChangeAppliesFromTheVeryNextFrameAndReplays(t *testing.T) {
 				}
 				want, phase := make([]float32, side*side), make([]float32, side*side)
 				must(t, reference.Phase(want, 0, frame))
-				if must(t, c.Phase(phase, 1, frame)); !slices.Equal(phase, want) {
+				must(t, c.Phase(phase, 1, frame))
+				if !slices.Equal(phase, want) {
 					t.Fatalf("%s: viewers get another phase after %v", mode, overrides)
 				}
 			}

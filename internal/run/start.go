@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/analysis"
@@ -102,14 +103,19 @@ func (s *Session) prepareImages(ctx context.Context) error {
 		}
 	}
 	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
-	s.images.shaped = len(settings.Transmit.Modes)+len(settings.Receive.Modes) > 0
+	s.images.earlier = record.StoredShape(s.Dir, s.First-1)
+	shaped := len(settings.Transmit.Modes)+len(settings.Receive.Modes) > 0
+	moves := movesBeam(settings.Acquisition.SweepKey) || slices.ContainsFunc(s.Bench.Settings.Changes, anyMovesBeam)
+	s.images.unmeasurable.Store(shaped || moves)
 	figuresOnly := settings.Camera.Keep == "figures"
 	var metering device.Metering
 	var err error
 	switch {
 	case figuresOnly && !info.Adjustable:
 		return settings.Errorf("camera.keep", `= "figures" needs a camera that slmrun can expose by itself, to find the beam, and %s is not one`, info.Name)
-	case figuresOnly && s.images.shaped:
+	case figuresOnly && moves:
+		return settings.Errorf("camera.keep", `= "figures" measures one place on the sensor, so the carrier's period and angle cannot change during the run`)
+	case figuresOnly && shaped:
 		return settings.Errorf("camera.keep", `= "figures" cannot give the crosstalk of modes; keep the images, with a small camera.region_px`)
 	case info.Adjustable && s.images.exposure == 0:
 		metering, err = s.Bench.MeterFlats(ctx, s.First)

@@ -23,7 +23,8 @@ func (c *Controller) Frames(dst []*wrap.Frame) (frame int64, err error) {
 	defer c.session.copying.Unlock()
 	var s *slot
 	c.shared.update(func(status *Status) {
-		if s, frame = c.shared.current, status.Frame; s != nil {
+		s, frame = c.shared.current, status.Frame
+		if s != nil {
 			s.viewers.Add(1)
 		}
 	})

@@ -128,7 +128,8 @@ func TestUnfitBridgesAreBadInput(t *testing.T) {
 	} {
 		address, _ := script(t, c.greeting)
 		_, err := open(t, load(t, address, cmp.Or(c.set, "seed=1")))
-		if check(t, err, c.want); !errors.As(err, new(*profiles.Error)) {
+		check(t, err, c.want)
+		if !errors.As(err, new(*profiles.Error)) {
 			t.Errorf("%v is not bad input", err)
 		}
 	}

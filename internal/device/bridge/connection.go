@@ -94,8 +94,12 @@ func explain(err error) error {
 }
 
 func (c *connection) readAnswers(reader *bufio.Reader) {
-	for {
+	for afterImage := false; ; {
 		a, err := readAnswer(reader, c.Camera)
+		if afterImage && errors.As(err, new(breach)) { // the image may have been longer than its line said
+			err = fmt.Errorf("damaged or %w: %w", device.ErrExtraImage, err)
+		}
+		afterImage = a.verb == "IMAGE"
 		if err != nil {
 			c.end(explain(err))
 			return

@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,12 +39,18 @@ type camera struct {
 	// lastFrame is that of listing.latest, and lastModified its time by the clock of whoever wrote it.
 	lastFrame    int64
 	lastModified time.Time
+	delays       delays
+	// reported is set once an extra image has been, so that Close does not repeat it.
+	reported bool
 }
 
 // OpenCamera notes the files that are in camera.folder already, which belong to no frame.
 func OpenCamera(_ context.Context, s *profiles.Settings, _ device.Panel, warn device.Warn) (device.Camera, error) {
 	if s.Camera.Folder == "" {
 		return nil, s.Errorf("camera.kind", `= "folder" needs camera.folder, where the camera's program saves its files`)
+	}
+	if s.Trigger.Mode == "none" {
+		warn("there is no trigger, so nothing ties the exposure of a file in camera.folder to its frame; set trigger.mode, unless your own script exposes once for each frame")
 	}
 	files, err := newListing(s.Camera.Folder)
 	if err != nil {
@@ -87,6 +94,7 @@ func unreadable(err error) error {
 
 // extra explains images that came while none was asked for.
 func (c *camera) extra(images []string) error {
+	c.reported = true
 	switch {
 	case c.latest == "":
 		return fmt.Errorf("%w: %s came before any trigger; set the camera to wait for its trigger", device.ErrExtraImage, list(images))
@@ -98,6 +106,7 @@ func (c *camera) extra(images []string) error {
 
 func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
 	var file arrival
+	var delay time.Duration // until the file was first seen
 	began, limit := time.Now(), c.request.Exposure+c.timeout
 	for {
 		late := time.Since(began) > limit
@@ -105,9 +114,13 @@ func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
 		if len(images) > 1 && !c.renaming(images) {
 			return nil, fmt.Errorf("%w: %s came for one trigger; look for noise on the trigger line, and save one file for each", device.ErrExtraImage, list(images))
 		}
+		if len(images) == 1 {
+			delay = cmp.Or(delay, time.Since(began))
+		}
 		if len(images) != 1 {
 			file = arrival{}
-		} else if c.writer.finished(&file, c.listing, images[0]) {
+		} else if time.Since(began) >= min(c.delays.hold(), limit/2) && c.writer.finished(&file, c.listing, images[0]) {
+			c.delays.add(delay)
 			return c.accept(file)
 		}
 		// A file that is whole in time may rest beyond the limit.
@@ -162,7 +175,7 @@ func (c *camera) accept(file arrival) (*wrap.Frame, error) {
 }
 
 func (c *camera) Close() error {
-	if c.pending { // what has come was asked for
+	if c.pending || c.reported { // what has come was asked for, or is known
 		return nil
 	}
 	if images, _, _ := c.news(false); len(images) > 0 {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -66,13 +67,14 @@ type vendor struct {
 
 func start(t *testing.T, oldFiles int) *vendor {
 	v, s := &vendor{T: t}, profiles.Defaults()
-	s.Camera.Folder, s.Camera.Timeout = t.TempDir(), time.Minute
+	s.Camera.Folder, s.Camera.Timeout, s.Trigger.Mode = t.TempDir(), time.Minute, "handshake"
 	for i := range oldFiles {
 		check(t, os.WriteFile(filepath.Join(s.Camera.Folder, fmt.Sprintf("old%d.png", i)), encode(t, ".png", 1000+i), 0o666), "")
 	}
 	opened, err := OpenCamera(t.Context(), s, nil, func(warnings ...string) { v.warnings = append(v.warnings, warnings...) })
 	check(t, err, "")
 	v.camera = opened.(*camera)
+	v.delays.add(0) // as if the program were known to be quick
 	return v
 }
 
@@ -124,7 +126,8 @@ func TestEveryFormatAmongOldAndStrayFiles(t *testing.T) {
 			t.Errorf("%s was altered", name)
 		}
 	}
-	if check(t, v.Close(), ""); v.warnings != nil {
+	check(t, v.Close(), "")
+	if v.warnings != nil {
 		t.Error(v.warnings)
 	}
 }
@@ -142,7 +145,8 @@ func TestNoPartOfAFileIsTakenForTheWhole(t *testing.T) {
 				if file.fault == nil && !file.mayBeUnfilled && name != "a.TIF" { // whose last bytes here are tags, not pixels
 					t.Errorf("%s would pass with %d of its %d bytes", name, length, len(whole))
 				}
-				if v.write(name, whole); v.writer.finished(&file, v.listing, name) {
+				v.write(name, whole)
+				if v.writer.finished(&file, v.listing, name) {
 					t.Errorf("%s passed as soon as it had changed", name)
 				}
 			}
@@ -209,11 +213,13 @@ func TestFilesThatComeBetweenFramesAreNamed(t *testing.T) {
 	v.save("early.png")
 	check(t, v.shoot(nil), "^extra image: early.png came before any trigger")
 	for name, want := range map[string]string{"a.png": "a.png changed after it was taken for frame 0", "b.png": "extra image: b.png came after a.png was taken for frame 0"} {
-		v = start(t, 0)
-		check(t, v.shoot(func() { v.save("a.png") }), "")
-		v.save(name)
-		check(t, v.shoot(nil), want)
-		check(t, v.Close(), want)
+		for _, next := range []func() error{func() error { return v.shoot(nil) }, func() error { return v.Close() }} {
+			v = start(t, 0)
+			check(t, v.shoot(func() { v.save("a.png") }), "")
+			v.save(name)
+			check(t, next(), want)
+			check(t, v.Close(), "") // it is reported once
+		}
 	}
 }
 
@@ -237,4 +243,18 @@ func BenchmarkLook(b *testing.B) {
 	for check(b, err, ""); b.Loop(); {
 		_, _, _ = files.news(false)
 	}
+}
+
+func TestAStrayFileBeforeASlowSaveIsNotTakenForTheImage(t *testing.T) {
+	v := start(t, 0)
+	v.delays = delays{20 * time.Second, 20 * time.Second, 0}
+	var saving sync.WaitGroup
+	defer saving.Wait()
+	check(t, v.shoot(func() {
+		v.save("stray.png")
+		saving.Go(func() {
+			time.Sleep(10 * shortRest)
+			v.save("true.png")
+		})
+	}), "^extra image: stray.png and true.png came for one")
 }

@@ -19,6 +19,10 @@ import (
 
 const auto = "auto"
 
+// Own is what a run folder records of a panel or camera that a Go program brought
+// itself. No such kind can be found, so the run cannot be resumed without them.
+const Own = "own"
+
 // Find returns the bench of the settings, with nothing open. With no SLM in sight
 // and no sign that hardware was meant, --display auto falls back on a preview or on
 // the virtual bench. Every error is bad input. The caller closes the bench.
@@ -50,6 +54,9 @@ func find(s *profiles.Settings, warn device.Warn, mayFallBack bool) (*device.Ben
 // trigger or camera asks for the virtual bench.
 func Display(s *profiles.Settings) (string, error) {
 	kind := strings.ToLower(strings.TrimSpace(s.Run.Display))
+	if kind == Own {
+		return "", s.Errorf("run.display", "says that the run used a Go program's own panel; give --display to show its frames elsewhere")
+	}
 	if !slices.Contains(Displays(), kind) {
 		return "", device.Refusef("--display must be one of %s, not %q", strings.Join(Displays(), ", "), s.Run.Display)
 	}
@@ -113,6 +120,9 @@ func Around(panel device.Panel, s *profiles.Settings, warn device.Warn) (*device
 	kind, info := cameraKind(s), panel.Info()
 	if !slices.Contains(Cameras(), kind) {
 		_ = panel.Close()
+		if kind == Own {
+			return nil, s.Errorf("camera.kind", "says that the run used a Go program's own camera; --set camera.kind=none shows its frames without one")
+		}
 		return nil, s.Errorf("camera.kind", "= %q is unknown; choose %s", s.Camera.Kind, strings.Join(Cameras(), ", "))
 	}
 	switch t := s.Trigger; {
@@ -124,26 +134,21 @@ func Around(panel device.Panel, s *profiles.Settings, warn device.Warn) (*device
 		}
 	default:
 		b.NewTrigger = func(ctx context.Context) (device.Trigger, error) {
-			warnOfMixture(warn, info, "the real trigger on "+t.Port+" is fired", "trigger.port")
+			if info.Kind == "virtual" {
+				warn(fmt.Sprintf("the panel is virtual, so the SLM shows nothing, but the real trigger on %s is fired; --set trigger.port=virtual rehearses without it", t.Port))
+			}
 			return trigger.Open(ctx, TriggerConfig(t))
 		}
 	}
 	if kind != "none" {
 		b.NewCamera = func(ctx context.Context) (device.Camera, error) {
-			if kind != "virtual" {
-				warnOfMixture(warn, info, "images come from the real camera", "camera.kind")
+			if kind != "virtual" && !info.Real {
+				warn(fmt.Sprintf("with --display %s the SLM shows nothing, but the images come from a real camera; --set camera.kind=virtual rehearses without it", info.Kind))
 			}
 			return cameras[kind](ctx, s, panel, warn)
 		}
 	}
 	return b, nil
-}
-
-// warnOfMixture tells of a real device beside the virtual bench.
-func warnOfMixture(warn device.Warn, panel device.PanelInfo, what, key string) {
-	if panel.Kind == "virtual" {
-		warn(fmt.Sprintf("the panel is virtual, so the SLM shows nothing, but %s; --set %s=virtual rehearses without it", what, key))
-	}
 }
 
 // TriggerConfig translates the settings of a trigger.

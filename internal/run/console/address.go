@@ -35,7 +35,8 @@ func parsePlace(address, token string) (place, error) {
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
 		return place{}, fmt.Errorf("--listen %q is not a port or host:port, such as 8080 or 127.0.0.1:8080", address)
 	}
-	if host = strings.ToLower(host); host == "localhost" || host == "" && token == "" {
+	host = strings.ToLower(host)
+	if host == "localhost" || host == "" && token == "" {
 		host = loopback
 	}
 	p := place{host: host, port: port, advertised: host, exposed: !isLoopback(host)}

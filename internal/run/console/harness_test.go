@@ -117,7 +117,8 @@ func (s *served) try(call, body string, headers ...string) (reply, error) {
 func (s *served) expect(status int, call, body string, headers ...string) reply {
 	s.Helper()
 	r, err := s.try(call, body, headers...)
-	if s.must(err); r.StatusCode != status {
+	s.must(err)
+	if r.StatusCode != status {
 		s.Fatalf("%s %.80q %q: status %d, want %d: %.300s", call, body, headers, r.StatusCode, status, r.body)
 	}
 	return r

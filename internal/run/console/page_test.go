@@ -166,7 +166,8 @@ func testControls(t *testing.T, browser context.Context) {
 	p.reads("#state", "running")
 	p.reads("#rate", "Hz")
 	p.click("#stop")
-	if p.reads("#stop", "Sure?"); p.currentStatus().State != run.Running {
+	p.reads("#stop", "Sure?")
+	if p.currentStatus().State != run.Running {
 		t.Error("one click stopped the run")
 	}
 	p.click("#stop")

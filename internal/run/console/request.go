@@ -76,7 +76,8 @@ func parseArguments(query string, body []byte) (arguments, error) {
 		return nil, refusef("the body must be JSON or a form: %v", err)
 	}
 	args := arguments{}
-	switch decoded = strings.TrimSpace(decoded); {
+	decoded = strings.TrimSpace(decoded)
+	switch {
 	case decoded == "", decoded == "[]", decoded == `""`, decoded == "null": // how clients spell nothing
 	case strings.Contains(decoded, "=") && !strings.ContainsAny(decoded[:1], `{['"`):
 		err = args.addForm(decoded)
@@ -109,7 +110,8 @@ func (a arguments) addForm(form string) error {
 		if len(values[name]) > 1 || a[name] != nil {
 			return refusef("%.40q is given twice", name)
 		}
-		if a[name] = []byte(values[name][0]); !json.Valid(a[name]) {
+		a[name] = []byte(values[name][0])
+		if !json.Valid(a[name]) {
 			a[name], _ = json.Marshal(values[name][0])
 		}
 	}

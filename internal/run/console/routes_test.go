@@ -149,11 +149,13 @@ func TestPhaseMapIsAddedToThePhaseThatIsServed(t *testing.T) {
 	file, rows := mapOf(32, slope)
 	for _, body := range []string{file, rows} {
 		s.expect(200, "POST /api/phase_map", body)
-		if s.expect(200, "POST /api/step", ""); s.grayError(slope) > rounding {
+		s.expect(200, "POST /api/step", "")
+		if s.grayError(slope) > rounding {
 			t.Errorf("with the map %.10q, the panel is %g grays off", body, s.grayError(slope))
 		}
 		s.expect(200, "DELETE /api/phase_map", "")
-		if s.expect(200, "POST /api/step", ""); s.grayError(none) > rounding {
+		s.expect(200, "POST /api/step", "")
+		if s.grayError(none) > rounding {
 			t.Errorf("without the map, the panel is %g grays off", s.grayError(none))
 		}
 	}
@@ -170,7 +172,8 @@ func TestHologramImageHasEveryGrayLevel(t *testing.T) {
 		s.expect(200, "POST /api/step", "")
 		gray := s.array("/api/gray.npy")
 		picture, err := png.Decode(bytes.NewReader(s.expect(200, "GET /api/hologram.png", "").body))
-		if s.must(err); picture.Bounds() != image.Rect(0, 0, 64, 48) || (slices.Max(gray.Data) > 255) != (sets != nil) {
+		s.must(err)
+		if picture.Bounds() != image.Rect(0, 0, 64, 48) || (slices.Max(gray.Data) > 255) != (sets != nil) {
 			t.Fatalf("%v: bounds %v, largest gray %g", sets, picture.Bounds(), slices.Max(gray.Data))
 		}
 		for i, want := range gray.Data {

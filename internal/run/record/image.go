@@ -5,7 +5,10 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"image/color"
+	"image/png"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -54,7 +57,7 @@ func (w *ImageWriter) Write(dir string, frame int64, img *wrap.Frame) error {
 	}
 	header := binary.BigEndian.AppendUint32(nil, uint32(img.Width))
 	header = binary.BigEndian.AppendUint32(header, uint32(img.Height))
-	depth := byte((img.Bits + 7) / 8 * 8)
+	depth := byte(ShapeOf(img).Bits)
 	w.file = append(w.file[:0], "\x89PNG\r\n\x1a\n"...)
 	w.file = appendChunk(w.file, "IHDR", append(header, depth, 0, 0, 0, 0))
 	w.file = appendChunk(w.file, "IDAT", w.compressed.Bytes())
@@ -91,4 +94,33 @@ func appendChunk(file []byte, kind string, data []byte) []byte {
 	start := len(file)
 	file = append(append(file, kind...), data...)
 	return binary.BigEndian.AppendUint32(file, crc32.ChecksumIEEE(file[start:]))
+}
+
+// An ImageShape is the size of a stored image, and its 8 or 16 bits.
+type ImageShape struct{ Width, Height, Bits int }
+
+// ShapeOf returns the shape in which an image is stored.
+func ShapeOf(img *wrap.Frame) ImageShape {
+	return ImageShape{img.Width, img.Height, (img.Bits + 7) / 8 * 8}
+}
+
+func (s ImageShape) String() string {
+	return fmt.Sprintf("%d×%d px of %d bits", s.Width, s.Height, s.Bits)
+}
+
+// StoredShape returns that of a frame's image, or the zero shape if it cannot be read.
+func StoredShape(dir string, frame int64) ImageShape {
+	file, err := os.Open(ImagePath(dir, frame))
+	if err != nil {
+		return ImageShape{}
+	}
+	defer func() { _ = file.Close() }()
+	config, err := png.DecodeConfig(file)
+	if err != nil {
+		return ImageShape{}
+	}
+	if config.ColorModel == color.Gray16Model {
+		return ImageShape{config.Width, config.Height, 16}
+	}
+	return ImageShape{config.Width, config.Height, 8}
 }

@@ -104,7 +104,8 @@ func resample(e *virtual.Exposure, reach float64) []float32 {
 }
 
 func lanczos(x float64) float32 {
-	switch x = math.Abs(x); {
+	x = math.Abs(x)
+	switch {
 	case x == 0:
 		return 1
 	case x >= lobes:

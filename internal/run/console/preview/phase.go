@@ -77,7 +77,8 @@ func paintPhase(phase []float32, d int, previousLimit float64) (*image.Paletted,
 		row, from, to := chord(y)
 		out := picture.Pix[y*side:][:side]
 		for x := range out {
-			if out[x] = phaseLevels; x >= from && x < to {
+			out[x] = phaseLevels
+			if x >= from && x < to {
 				out[x] = uint8((float64(row[x*step])-mean)*gain + phaseLevels/2.0)
 			}
 		}
