@@ -17,6 +17,7 @@ func boilingByEddy(c taylor.Config, boilingTime float64) taylor.Config {
 }
 
 func TestEddiesHaveTheWholeSpectrum(t *testing.T) {
+	skipUnlessLong(t)
 	screentest.CheckExpectation(t, 0.0004, func(s screens.Config) (screentest.Expecter, error) {
 		c := flowConfig(16, 1)
 		c.Screens = s

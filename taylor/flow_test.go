@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -25,6 +26,14 @@ func flowConfig(d int, shifts ...complex128) taylor.Config {
 		c.Layers = append(c.Layers, taylor.Layer{Weight: 1, Wind: wind(shift)})
 	}
 	return c
+}
+
+var long = os.Getenv("SLMRUN_LONG") != ""
+
+func skipUnlessLong(t *testing.T) {
+	if !long {
+		t.Skip("takes some seconds; set SLMRUN_LONG=1")
+	}
 }
 
 func wind(shift complex128) taylor.Wind {
@@ -74,11 +83,16 @@ func slip(before, after []float32, d int, shift image.Point) float64 {
 }
 
 func TestExpectation(t *testing.T) {
-	for generator := 1; generator <= 2; generator++ {
-		screentest.CheckExpectation(t, 0.00031, func(s screens.Config) (screentest.Expecter, error) {
-			c := flowConfig(16, 1)
-			c.Screens, c.Generator = s, generator
-			return taylor.New(c)
+	for _, generator := range []int{2, 1} {
+		t.Run(fmt.Sprint("generator ", generator), func(t *testing.T) {
+			if generator == 1 {
+				skipUnlessLong(t)
+			}
+			screentest.CheckExpectation(t, 0.00031, func(s screens.Config) (screentest.Expecter, error) {
+				c := flowConfig(16, 1)
+				c.Screens, c.Generator = s, generator
+				return taylor.New(c)
+			})
 		})
 	}
 }

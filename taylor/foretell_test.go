@@ -3,7 +3,6 @@ package taylor_test
 import (
 	"math"
 	"math/cmplx"
-	"os"
 	"slices"
 	"testing"
 
@@ -80,7 +79,7 @@ func foretold(x []float64, taps, ahead int) float64 {
 func TestNoModeCanBeForetold(t *testing.T) {
 	const d, ahead = 16, 400
 	steps, lengths := 1<<15, []int{2000}
-	if os.Getenv("SLMRUN_LONG") != "" {
+	if long {
 		steps, lengths = 1<<17, []int{2000, 8000}
 	}
 	c := flowConfig(d, d/4)

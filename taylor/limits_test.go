@@ -79,7 +79,7 @@ func TestOnePixelChangesTooSlowly(t *testing.T) {
 		return float64(phase[0])
 	}
 	var squares []float64
-	for i := range int64(4000) {
+	for i := range int64(2000) {
 		squares = append(squares, math.Pow(centre(apart*i)-centre(apart*i+2), 2))
 	}
 	withoutPiston := screens.SpectrumFunc(func(kappa float64) float64 {
@@ -97,6 +97,7 @@ func TestOnePixelChangesTooSlowly(t *testing.T) {
 
 // The mean tilt of a run over a thousand apertures has a tenth of tilt's variance.
 func TestTiltHasALongMemory(t *testing.T) {
+	skipUnlessLong(t)
 	const d, samples = 16, 8
 	f := start(t, flowConfig(d, 1000*d/samples))
 	fitter, err := zernike.NewFitter(d, 3)

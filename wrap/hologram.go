@@ -63,7 +63,10 @@ func NewHologram(c Config) (*Hologram, error) {
 			h.phases[worker][i] = kernels.Floats(width)
 		}
 	}
-	zeros, quiet := kernels.Zeros(width), NewFrame(width, height, c.LUT.bits)
+	zeros, quiet := kernels.NoStatic, NewFrame(width, height, c.LUT.bits)
+	if width > len(zeros) {
+		zeros = kernels.Zeros(width)
+	}
 	covered := 0
 	for row := range h.rows {
 		from, to := c.covered(c.Region.Min.Y + row)
@@ -87,7 +90,7 @@ func NewHologram(c Config) (*Hologram, error) {
 		if math.IsNaN(kernels.Dot(turns, turns)) {
 			broken.Store(true)
 		}
-		c.LUT.wrap(r.quiet, zeros, turns, 0)
+		c.LUT.wrap(r.quiet, zeros[:width], turns, 0)
 	})
 	if broken.Load() {
 		return nil, errors.New("the carrier, added phase or flatness map has a value that is not a finite number")

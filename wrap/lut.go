@@ -155,14 +155,11 @@ func (l *LUT) Wrap(dst *Frame, phaseRad []float32) {
 	if dst.Bits != l.bits || len(phaseRad) != dst.Width*dst.Height {
 		panic("wrap: the frame does not match the LUT or the phase")
 	}
-	for first := 0; first < len(phaseRad); first += len(noStatic) {
-		part := phaseRad[first:min(first+len(noStatic), len(phaseRad))]
-		l.wrap(dst.Pix[first*pixelSize(l.bits):], part, noStatic, 1/(2*math.Pi))
+	for first := 0; first < len(phaseRad); first += len(kernels.NoStatic) {
+		part := phaseRad[first:min(first+len(kernels.NoStatic), len(phaseRad))]
+		l.wrap(dst.Pix[first*pixelSize(l.bits):], part, kernels.NoStatic, 1/(2*math.Pi))
 	}
 }
-
-// noStatic is short enough to stay in the first-level cache.
-var noStatic = kernels.Zeros(2048)
 
 // wrap writes the grays of scale·phase + static, in turns.
 func (l *LUT) wrap(dst []byte, phase, static []float32, scale float32) {

@@ -231,6 +231,10 @@ func wrapTableVector(t *Table, dst []byte, phase, static []float32, scale float3
 		wrapTable16AVX512(&dst[0], &phase[0], &static[0], &constants, &t.runs.starts[0][0], len(phase))
 	case active == portable || len(phase) < lookUpBlock:
 		return false
+	case &static[0] == &NoStatic[0] && t.size == 1:
+		lookUpPlain8AVX2(&dst[0], &phase[0], nil, &constants, &t.entries[0], len(phase))
+	case &static[0] == &NoStatic[0]:
+		lookUpPlain16AVX2(&dst[0], &phase[0], nil, &constants, &t.entries[0], len(phase))
 	case t.size == 1:
 		lookUp8AVX2(&dst[0], &phase[0], &static[0], &constants, &t.entries[0], len(phase))
 	default:

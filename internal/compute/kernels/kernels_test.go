@@ -126,6 +126,8 @@ var uses = map[string]func(t *trial, n int){
 		NewTable(t.staircase(1, 1+2*n%256), 1).Wrap(t.grays(9*n), t.row(9*n), t.row(9*n), -0.159)
 		NewTable(t.staircase(2, 1+8*n%1024), 2).Wrap(t.grays(18*n), t.row(9*n), t.row(9*n), -0.159)
 		NewTable(t.staircase(2, 1024), 2).Wrap(t.grays(60*n), t.row(30*n), t.row(30*n), 0.159)
+		NewTable(t.staircase(1, 256), 1).Wrap(t.grays(3*n), t.row(3*n), NoStatic, -0.159)
+		NewTable(t.staircase(2, 1024), 2).Wrap(t.grays(6*n), t.row(3*n), NoStatic, 0.159)
 		NewTable(t.staircase(1, 256), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
 		NewTable(t.grays(TableSteps), 1).Wrap(t.grays(n), t.row(n), t.row(n), 0.159)
 		NewTable(t.grays(2*TableSteps), 2).Wrap(t.grays(2*n), t.row(n), t.row(n), 0.159)

@@ -62,6 +62,10 @@ func findRuns(entries []byte, size int) *runs {
 	return r
 }
 
+// NoStatic is a static phase of zeros, which Wrap may recognise and then need not
+// read. It is short enough to stay in the first-level cache, and must not be altered.
+var NoStatic = Zeros(2048)
+
 // Wrap writes the entry at WrapLinear's gray for TableSteps levels.
 func (t *Table) Wrap(dst []byte, phase, static []float32, scale float32) {
 	dst, static = dst[:t.size*len(phase)], static[:len(phase)]

@@ -136,6 +136,12 @@ func lookUp8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]
 func lookUp16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
 
 //go:noescape
+func lookUpPlain8AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
+
+//go:noescape
+func lookUpPlain16AVX2(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)
+
+//go:noescape
 func wrapTable8AVX512(dst *byte, phase *float32, static *float32, scaleAndLevels *[2]float32, runs *byte, n int)
 
 //go:noescape

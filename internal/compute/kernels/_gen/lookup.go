@@ -11,10 +11,15 @@ import (
 // lookUp wraps phases and loads each one's entry of a kernels.Table. A block's
 // steps are worked out while the block before is looked up, so that the vector
 // units and the load units are busy together. The last block overlaps the one before it.
-func lookUp(size int) {
+// The plain form takes the static phase for zero, and leaves the cache to the table.
+func lookUp(size int, plain bool) {
 	const block, steps = 64, 1 << 14
 	v := isa{"AVX2", 8}
-	v.begin(fmt.Sprint("lookUp", 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)")
+	name := "lookUp"
+	if plain {
+		name = "lookUpPlain"
+	}
+	v.begin(fmt.Sprint(name, 8*size), "func(dst *byte, phase, static *float32, scaleAndLevels *[2]float32, entries *byte, n int)")
 	c, entries := v.coefficients("scaleAndLevels", 2), param("entries")
 	dst, phase, static, last := param("dst"), param("phase"), param("static"), param("n")
 	mask := v.load(splatBits((steps - 1) * 0x10001))
@@ -23,11 +28,17 @@ func lookUp(size int) {
 		var levels [2]vec
 		for k := range levels {
 			element := func(array reg.Register) Mem { return Mem{Base: array, Index: next, Scale: 4, Disp: 64*part + 32*k} }
+			turns := v.mul(c[0], element(phase))
 			if k == 0 {
-				PREFETCHT0(element(static).Offset(readAhead))
 				PREFETCHT0(element(phase).Offset(readAhead / 2))
 			}
-			levels[k] = v.level(v.add(v.mul(c[0], element(phase)), element(static)), c[1])
+			if !plain {
+				if k == 0 {
+					PREFETCHT0(element(static).Offset(readAhead))
+				}
+				turns = v.add(turns, element(static))
+			}
+			levels[k] = v.level(turns, c[1])
 		}
 		return v.op(VANDPS, v.op(VPACKUSDW, levels[0], levels[1]), mask)
 	}

@@ -39,8 +39,10 @@ func main() {
 	upsample()
 	transpose()
 	modulate()
-	lookUp(1)
-	lookUp(2)
+	for _, plain := range []bool{false, true} {
+		lookUp(1, plain)
+		lookUp(2, plain)
+	}
 	wrapTable(1)
 	wrapTable(2)
 	Generate()
