@@ -135,8 +135,7 @@ func (b *Bench) WhilePolling(ctx context.Context, work func(context.Context) err
 		case <-ticker.C:
 			if err := b.Poll(); err != nil {
 				cancel()
-				<-done
-				return err
+				return cmp.Or(err, <-done)
 			}
 		}
 	}
