@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/slmrun/slmrun/internal/dev/promise"
@@ -18,7 +19,7 @@ func describeCommands(parent *cobra.Command) (lines []string) {
 		lines = append(append(lines, cmd.CommandPath()), describeCommands(cmd)...)
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			name := cmd.CommandPath() + " --" + flag.Name
-			lines = append(lines, fmt.Sprintf("%s %s %q", name, flag.Value.Type(), flag.DefValue))
+			lines = append(lines, fmt.Sprintf("%s %s %q", name, flag.Value.Type(), strings.Trim(flag.DefValue, "[]")))
 			if flag.Shorthand != "" {
 				lines = append(lines, name+" -"+flag.Shorthand)
 			}
