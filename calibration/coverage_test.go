@@ -146,6 +146,15 @@ func TestReadingsAtALimitAreBounds(t *testing.T) {
 	}
 }
 
+func TestANoisyRailAtBothEndsIsSaturation(t *testing.T) {
+	phase := curve(func(x float64) float64 { return 2.6 * math.Pi * x })
+	fit, err := Fit(synthetic(Crossed, 1, 0.002, func(x float64) float64 { return min(sin2(2.2+phase(x)), 0.65) }))
+	check(t, err)
+	if miss := distance(fit.Phase, phase.table()); !(miss < 2*fit.Uncertainty) || !strings.Contains(strings.Join(fit.Warnings, "\n"), "saturated") {
+		t.Errorf("off by %.3f rad rms, stating %.3f, with warnings %q", miss, fit.Uncertainty, fit.Warnings)
+	}
+}
+
 func TestTooMuchSaturationIsRefused(t *testing.T) {
 	for _, limit := range []float64{0.2, 0.05, 0.005} {
 		s := synthetic(Grating1, 1, 0.003, func(x float64) float64 { return sin2(gamma(x)) })

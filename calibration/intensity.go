@@ -88,11 +88,13 @@ func (r *Result) fitLobes(x []float64, method Method, clip clipping) (*solver, e
 		return nil, fmt.Errorf("%w that can be followed: %d readings turn %d times; sweep in finer steps, or average more readings", ErrNoModulation, len(y), lobes-1)
 	}
 
-	candidates := l.candidates(x, y, sides, scatter, method, r.startsAtReference(l, method))
+	held := r.startsAtReference(l, method)
+	candidates := l.candidates(x, y, sides, scatter, method, held)
 	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.negLogProbability, b.negLogProbability) })
 	r.warnOfAmbiguity(best, candidates)
-	r.Uncertainty = spreadAbout(best, candidates)
+	spread := spreadAbout(best, candidates)
 	best.solve(40, true)
+	r.Uncertainty = math.Hypot(spread, extrapolationError(best.phase, r.Clipped, held))
 	for _, v := range best.fitted {
 		r.Fitted = append(r.Fitted, low+v*(high-low))
 	}

@@ -93,7 +93,7 @@ func (s *Sweep) setGrays(values []float64, descending bool, place func(row int) 
 	top := float64(int(1)<<s.Bits - 1)
 	scale, first, fractional := 1.0, 0.0, false
 	switch {
-	case isDrive(values):
+	case isDrive(values) && len(values) >= leastGrays:
 		scale, fractional = top, true
 	case low == 1 && high == top+1:
 		first = 1

@@ -52,7 +52,7 @@ func TestStrengthOverFlawedBenches(t *testing.T) {
 	for i, c := range []struct {
 		dOverR0         float64
 		pixels, screens int
-	}{{1, 192, 60}, {3, 192, 60}, {10, 384, 50}, {30, 768, 40}} {
+	}{{1, 192, 240}, {3, 192, 60}, {10, 384, 50}, {30, 1080, 40}} {
 		t.Run(fmt.Sprint(c.dOverR0), func(t *testing.T) {
 			var strength, strehl tally
 			var excesses []float64
