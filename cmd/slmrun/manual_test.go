@@ -19,7 +19,7 @@ var (
 	fencePattern    = regexp.MustCompile("(?ms)^ *```(\\w*)\\n(.*?)^ *```$")
 	fileNamePattern = regexp.MustCompile(`^\s*[#%] ([\w.-]+\.\w+)\n`)
 	linkPattern     = regexp.MustCompile(`\]\(([^):#]+)[#)]`)
-	flagPattern     = regexp.MustCompile(` --([a-z][a-z-]*)`)
+	flagPattern     = regexp.MustCompile(` --([a-z][a-z0-9-]*)`)
 )
 
 // TestManual does what each page shows, in an empty folder and with no desktop:

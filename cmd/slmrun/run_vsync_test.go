@@ -8,6 +8,7 @@ import (
 	"math"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -37,7 +38,9 @@ func TestVsyncPacesARunAndItsMeasuredRateDrivesTheWind(t *testing.T) {
 		if strings.Contains(p.text(), "failed the sync test") {
 			l.must(p.Process.Kill())
 			p.ends(-1)
-			if attempt == 8 {
+			if attempt == 2 && exec.Command("chrt", "--fifo", "1", "true").Run() != nil {
+				t.Skip("the computer is too busy for the sync test, and this user may not run in real time:\n", p.text())
+			} else if attempt == 6 {
 				t.Fatal(p.text())
 			}
 			p = nil

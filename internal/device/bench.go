@@ -16,6 +16,7 @@ import (
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/internal/sys/keys"
+	"github.com/slmrun/slmrun/internal/sys/priority"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -127,6 +128,7 @@ func (b *Bench) Synchronise() error {
 	if !ok {
 		return nil
 	}
+	defer priority.Raise()() // as a run does, or other programs would spoil the timing
 	measured, err := panel.MeasureRefresh()
 	if err != nil || measured == 0 {
 		return err

@@ -6,11 +6,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
-)
-
-const (
-	// timerSlack is how far a Go timer may overshoot. The clock sleeps the rest.
-	timerSlack = 2 * time.Millisecond
+	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
 // An event is what the presenter waits for, beside the time and an interrupt.
@@ -57,7 +53,8 @@ func (l *loop) noteInterrupt() {
 func (l *loop) wait(want event, deadline int64) error {
 	timeout := device.PollInterval
 	if deadline != 0 {
-		timeout = min(timeout, time.Duration(deadline-l.bench.Clock.Now())-timerSlack)
+		// The clock sleeps the last stretch on the presenter's own thread.
+		timeout = min(timeout, time.Duration(deadline-l.bench.Clock.Now())-clock.TimerSlack)
 		if timeout <= 0 {
 			return l.bench.Clock.SleepUntil(context.Background(), deadline)
 		}

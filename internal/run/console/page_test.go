@@ -212,6 +212,7 @@ func testLayout(t *testing.T, browser context.Context) {
 		p.photograph(fmt.Sprintf("%dx%d", size[0], size[1]))
 		// On a laptop, all is in sight without scrolling.
 		hidden := evaluate[string](p, `[...document.querySelectorAll("dd, canvas, aside button:not([hidden]), aside input, figcaption span")].filter((e) => {
+			if (e.closest("figure[hidden]")) return false;
 			const box = e.getBoundingClientRect(), bottom = $("aside").getBoundingClientRect().bottom;
 			return box.width < 20 || box.left < 0 || box.right > innerWidth || innerWidth > 1000 && box.bottom > bottom;
 		}).map((e) => e.id || e.outerHTML).join()`)

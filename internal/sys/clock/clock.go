@@ -25,19 +25,18 @@ func (System) Now() int64 { return start.UnixNano() + int64(sinceStart()) }
 // Time returns System's time as a time.Time.
 func Time() time.Time { return time.Unix(0, System{}.Now()) }
 
-// SleepUntil implements Clock. Go's timers wake up to a millisecond late, so
-// they cover only the bulk of the wait.
+// SleepUntil implements Clock. Go's timers cover only the bulk of the wait, up to TimerSlack
+// before its end.
 func (s System) SleepUntil(ctx context.Context, deadline int64) error {
-	const timerSlack = 2 * time.Millisecond
 	for ctx.Err() == nil {
 		left := time.Duration(deadline - s.Now())
 		switch {
 		case left <= 0:
 			return nil
-		case left <= timerSlack:
+		case left <= TimerSlack:
 			nap(left)
 		default:
-			timer := time.NewTimer(left - timerSlack)
+			timer := time.NewTimer(left - TimerSlack)
 			select {
 			case <-timer.C:
 			case <-ctx.Done():

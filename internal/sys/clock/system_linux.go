@@ -6,6 +6,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// TimerSlack is how late a Go timer may wake its goroutine. Another thread serves the
+// timer, at ordinary priority, and on busy cores waits out other threads' time slices.
+const TimerSlack = 8 * time.Millisecond
+
 func sinceStart() time.Duration { return time.Since(start) }
 
 // nap passes at most about d. The kernel oversleeps by its timer slack of

@@ -27,5 +27,8 @@ func sinceStart() time.Duration {
 	return time.Duration(ticks/ticksPerSecond*1e9 + ticks%ticksPerSecond*1e9/ticksPerSecond)
 }
 
+// TimerSlack is how late a Go timer may wake its goroutine.
+const TimerSlack = 2 * time.Millisecond
+
 // nap leaves the caller to spin: no Windows timer is finer than 0.5 ms.
 func nap(time.Duration) { runtime.Gosched() }

@@ -3,6 +3,7 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,8 @@ static void swapAtRefresh(void *display, unsigned long drawable) {
 	}
 	realSwap(display, drawable);
 	finish();
+	// A real driver wakes the thread from an interrupt, however busy other tests keep the cores.
+	sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &(struct sched_param){1});
 	struct timespec t;
 	clock_gettime(CLOCK_MONOTONIC, &t);
 	long long period = 1e9 / hertz, next = ((t.tv_sec * 1000000000LL + t.tv_nsec) / period + 1) * period;
