@@ -25,17 +25,21 @@ type sweepFlags struct {
 func addSweepFlags(cmd *cobra.Command) *sweepFlags {
 	s, flags := &sweepFlags{settings: addSettingsFlags(cmd)}, cmd.Flags()
 	addDisplayFlag(cmd)
-	flags.StringVar((*string)(&s.Method), "method", "", "the `method`: "+methodUsage+" (default grating1)")
+	flags.StringVar((*string)(&s.Method), "method", "", "the `method`: "+methodUsage)
 	flags.IntVar(&s.Step, "step", 0, "measure every `N`th gray (default: 1, or 4 at 10 bits)")
-	flags.IntVar(&s.Repeats, "average", 0, "take `N` readings of each gray (default 1)")
-	flags.IntVar(&s.Period, "period", 0, "of the grating, in `pixels` (default 16; a live camera gets one whose order it sees)")
-	flags.IntVar(&s.Plane, "plane", 0, "calibrate plane `N` of several, from 1 (default 1)")
+	flags.IntVar(&s.Repeats, "average", 0, "take `N` readings of each gray")
+	flags.IntVar(&s.Period, "period", 0, "of the grating, in `pixels`; left out, a live camera gets one whose order it sees")
+	flags.IntVar(&s.Plane, "plane", 0, "calibrate plane `N` of several, from 1")
 	flags.StringVar(&s.Detector.Query, "query", "", "the `line` that asks the serial detector for a reading (default A)")
 	flags.StringVar(&s.Detector.Port, "port", "", "the `port` of a power meter, serial or USBTMC (default: the trigger's)")
 	flags.IntVar(&s.Detector.Baud, "baud", 115200, "the baud `rate` of --port")
 	flags.BoolVar(&s.Detector.Camera, "camera", false, "take an image of each gray, for calibrate fit to read")
 	flags.DurationVar(&s.Detector.Timeout, "timeout", 30*time.Second, "the longest `time` that your program or --port may take")
 	flags.StringVarP(&s.Out, "out", "o", "", "the `file` for the raw readings")
+	// These stay zero unless they are given, so that a resumed sweep can keep its own.
+	for name, shown := range map[string]string{"method": "grating1", "average": "1", "period": "16", "plane": "1"} {
+		flags.Lookup(name).DefValue = shown
+	}
 	return s
 }
 
