@@ -29,7 +29,7 @@ endif
 
 test: build
 	@.ci/install display test
-	$(GO) test ./...
+	env GOGC=400 go test ./...
 	SLMRUN=$(CURDIR)/bin/slmrun PYTHONPATH=$(CURDIR)/python/src $(PYTHON) -B -m unittest discover -s python/tests
 	$(GO) test -tags noasm ./internal/compute/kernels ./internal/compute/fft ./wrap
 	$(GO) test -race -short $(CONCURRENT)

@@ -98,7 +98,11 @@ func TestExpectation(t *testing.T) {
 }
 
 func TestAMillionStepsInIsKolmogorov(t *testing.T) {
-	screentest.CheckKolmogorov(t, 101, 1500, start(t, flowConfig(101, 3+4i)).overSeeds(1_000_003))
+	count := 500
+	if long {
+		count = 1500
+	}
+	screentest.CheckKolmogorov(t, 101, count, start(t, flowConfig(101, 3+4i)).overSeeds(1_000_003))
 }
 
 func TestLayersAndBoilingKeepTheStatistics(t *testing.T) {

@@ -104,7 +104,7 @@ func TestWine(t *testing.T) {
 
 	must(command("wine", exe, "--version"))
 	must(command("wine", exe, "devices"))
-	must(command("wine", exe, "setup", "--port", "COM12", "--set", "trigger.timeout=120"))
+	must(command("wine", exe, "setup", "--port", "COM12", "--carrier", "none", "--set", "trigger.timeout=120"))
 	if err := execute(command("wine", slices.Concat([]string{exe, "--out", "night"}, settings)...)); err == nil || !killed.Load() {
 		t.Fatalf("the run was to be killed at frame %d: %v", killAt, err)
 	}

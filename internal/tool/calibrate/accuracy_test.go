@@ -98,7 +98,7 @@ func trials(few, many int) int {
 // set aside. Counted from gray 0 as well, all panels together must meet it.
 func TestEachMethodRecoversRandomResponses(t *testing.T) {
 	for m, method := range methods {
-		count, limit := trials(20, 300), 2*math.Pi/100
+		count, limit := trials(10, 300), 2*math.Pi/100
 		if method == calibration.Fringes {
 			count, limit = count/5, 2*math.Pi/200
 		}

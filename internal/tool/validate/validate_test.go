@@ -77,17 +77,21 @@ const (
 )
 
 func TestRightScreensPass(t *testing.T) {
-	for _, words := range []string{
-		still, still + "aperture.diameter_px=16", still + "aperture.diameter_px=413", still + "screens.modes=3",
+	cases := []string{
+		still, still + "aperture.diameter_px=16", still + "screens.modes=3",
 		still + "turbulence.alpha=0.1", still + "turbulence.alpha=2", still + "screens.remove_modes=2", still + "screens.remove_modes=100",
 		still + "turbulence.alpha=2 screens.remove_modes=2", still + "turbulence.alpha=2 screens.remove_modes=150",
 		still + "turbulence.alpha=2 screens.remove_modes=3", still + "aperture.coverage=panel slm.width=90 slm.height=50",
 		"tatarskii flow.mode=independent turbulence.inner_scale=1", "oceanic flow.mode=independent",
 		flowing, flowing + "flow.speed=0", flowing + "flow.speed=0.001", flowing + "flow.speed=9000", flowing + "turbulence.alpha=2",
 		flowing + "flow.interpolation=nearest", flowing + "screens.remove_modes=8", flowing + "flow.speed=0 flow.boiling_time=0.02",
-		flowing + "turbulence.alpha=0.5 aperture.diameter_px=17", layered, layered + "flow.boiling_time=0.03",
-		flowing + "flow.speed=0 flow.boiling_time=0.01 flow.boiling=eddy aperture.diameter_px=16", "tatarskii turbulence.inner_scale=0.5",
-	} {
+		flowing + "turbulence.alpha=0.5 aperture.diameter_px=17", layered,
+	}
+	if long {
+		cases = append(cases, still+"aperture.diameter_px=413", layered+"flow.boiling_time=0.03", "tatarskii turbulence.inner_scale=0.5",
+			flowing+"flow.speed=0 flow.boiling_time=0.01 flow.boiling=eddy aperture.diameter_px=16")
+	}
+	for _, words := range cases {
 		t.Run(words, func(t *testing.T) {
 			s, count := subjectsOf(t, words)[0], 100
 			if s.config.Independent && s.Pixels < 100 {
