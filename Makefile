@@ -11,7 +11,7 @@ PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
 CONCURRENT := ./internal/compute/parallel ./internal/run ./internal/run/console ./trigger
 
-.PHONY: build run test lint cross promise proofs soak fuzz bench dist wine clean
+.PHONY: build run test test-python test-variants lint cross promise proofs soak fuzz bench dist wine clean
 
 build:
 	@.ci/install build
@@ -27,10 +27,16 @@ else
 	bin/slmrun --profile $(PROFILE)
 endif
 
+# The Python tests mostly wait, so they run beside the others.
 test: build
 	@.ci/install display test
-	env GOGC=400 go test ./...
+	$(GO) test ./...
+	@$(MAKE) --no-print-directory -j 2 -O test-python test-variants
+
+test-python:
 	SLMRUN=$(CURDIR)/bin/slmrun PYTHONPATH=$(CURDIR)/python/src $(PYTHON) -B -m unittest discover -s python/tests
+
+test-variants:
 	$(GO) test -tags noasm ./internal/compute/kernels ./internal/compute/fft ./wrap
 	$(GO) test -race -short $(CONCURRENT)
 

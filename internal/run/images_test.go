@@ -25,6 +25,12 @@ import (
 // sensor is a virtual camera that has the zero order beside the first.
 var sensor = []string{"run.display=virtual", "slm.refresh_rate=5000", "camera.kind=virtual", "carrier.period_px=4", "turbulence.r0=25cm"}
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("metering takes many simulated exposures, which are slow under the race detector")
+	}
+}
+
 // runToEnd returns the warnings.
 func runToEnd(t *testing.T, open func(Options) (*Session, error), dir string) (s *Session, warnings string) {
 	t.Helper()
@@ -43,6 +49,7 @@ func newWith(t *testing.T, sets ...string) func(Options) (*Session, error) {
 }
 
 func TestAutomaticExposureMetersTheFirstOrderAndIsRecorded(t *testing.T) {
+	skipIfShort(t)
 	for _, flaw := range []string{"virtual.loss=0", "virtual.loss=0.99", "virtual.unmodulated=0.8"} {
 		dir := filepath.Join(t.TempDir(), "run")
 		s, warnings := runToEnd(t, newWith(t, flaw, "turbulence.enabled=false", "run.frames=1"), dir)
@@ -69,6 +76,7 @@ func TestSaturationInTheBeamDrawsOneWarning(t *testing.T) {
 }
 
 func TestADarkCameraIsRefused(t *testing.T) {
+	skipIfShort(t)
 	s, err := newWith(t, "virtual.loss=1")(quietly(t.TempDir()))
 	must(t, err)
 	defer s.Close()
@@ -78,6 +86,7 @@ func TestADarkCameraIsRefused(t *testing.T) {
 }
 
 func TestFiguresTakeTheImagesPlaceThroughAResume(t *testing.T) {
+	skipIfShort(t)
 	whole, resumed := t.TempDir(), t.TempDir()
 	runToEnd(t, newWith(t, "camera.keep=figures", "run.frames=6"), whole)
 	runToEnd(t, newWith(t, "camera.keep=figures", "run.frames=3"), resumed)
@@ -173,6 +182,7 @@ func TestAResumeRefusesImagesOfAnotherShape(t *testing.T) {
 }
 
 func TestFiguresRefuseACarrierThatMoves(t *testing.T) {
+	skipIfShort(t)
 	s, err := newWith(t, "camera.keep=figures", "acquisition.sweep_key=carrier.angle_deg", "acquisition.sweep_values=0,90", "acquisition.realisations=1")(quietly(t.TempDir()))
 	must(t, err)
 	defer s.Close()
