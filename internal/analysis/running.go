@@ -5,7 +5,7 @@ import "math"
 // Running sums up the Figures of a run so far, in constant memory. Its zero value
 // is ready, and it is not for concurrent use.
 type Running struct {
-	flat, onAxis, column, row moments
+	flat, onAxis, column, row Moments
 	saturated                 int64
 }
 
@@ -30,12 +30,12 @@ func (r *Running) Add(f Figures, flat bool) {
 		r.saturated++
 	}
 	if flat {
-		r.flat.add(f.OnAxis)
+		r.flat.Add(f.OnAxis)
 		return
 	}
-	r.onAxis.add(f.OnAxis)
-	r.column.add(f.Column)
-	r.row.add(f.Row)
+	r.onAxis.Add(f.OnAxis)
+	r.column.Add(f.Column)
+	r.row.Add(f.Row)
 }
 
 // Restart forgets the screens, as when the turbulence changes, and keeps the flats.
@@ -55,16 +55,3 @@ func (r *Running) Summary() Summary {
 	}
 	return s
 }
-
-// moments gathers a mean and a variance, by Welford's update.
-type moments struct{ count, mean, squares float64 }
-
-func (m *moments) add(sample float64) {
-	m.count++
-	step := sample - m.mean
-	m.mean += step / m.count
-	m.squares += step * (sample - m.mean)
-}
-
-// variance is 0 for fewer than two samples.
-func (m *moments) variance() float64 { return m.squares / max(m.count-1, 1) }

@@ -133,7 +133,7 @@ func (v *View) averageFlats(flats []int) error {
 // measureNoise takes the difference of two flats, in which no pattern is left, or
 // else one flat's scatter.
 func (v *View) measureNoise(flats [][]float32, rim []float32) {
-	var scatter moments
+	var scatter Moments
 	var zeros float64
 	for i, inside := range rim {
 		if inside == 0 {
@@ -146,7 +146,7 @@ func (v *View) measureNoise(flats [][]float32, rim []float32) {
 		if len(flats) > 1 {
 			value = (value - float64(flats[1][i])) / math.Sqrt2
 		}
-		scatter.add(value)
+		scatter.Add(value)
 	}
 	v.noise = math.Sqrt(scatter.variance())
 	v.ClippedAtZero = v.noise > 0 && (zeros > 0.1*scatter.count || v.Black < v.noise*float64(v.canvas.bin)) && v.Black > 0

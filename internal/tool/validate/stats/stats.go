@@ -11,26 +11,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/slmrun/slmrun/internal/analysis"
 )
 
-// Mean gathers independent samples, by Welford's update.
-type Mean struct{ count, mean, squares float64 }
-
-// Add takes one more sample.
-func (m *Mean) Add(sample float64) {
-	m.count++
-	step := sample - m.mean
-	m.mean += step / m.count
-	m.squares += step * (sample - m.mean)
-}
-
-// Count returns the number of samples.
-func (m *Mean) Count() int { return int(m.count) }
-
-// Estimate returns the mean and its standard error.
-func (m *Mean) Estimate() (mean, standardError float64) {
-	return m.mean, math.Sqrt(m.squares / (m.count - 1) / m.count)
-}
+// Mean gathers independent samples.
+type Mean = analysis.Moments
 
 // Controlled estimates the mean of samples with the help of a control variate,
 // drawn with them, whose true mean is 0. The scatter that the two share drops
