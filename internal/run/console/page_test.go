@@ -114,7 +114,7 @@ func TestPage(t *testing.T) {
 	for _, test := range []struct {
 		name string
 		run  func(*testing.T, context.Context)
-	}{{"controls", testControls}, {"token, layers and planes", testTokenLayersAndPlanes}, {"layout", testLayout}} {
+	}{{"controls", testControls}, {"token, layers and planes", testTokenLayersAndPlanes}, {"layout", testLayout}, {"late answers", testLateAnswers}} {
 		t.Run(test.name, func(t *testing.T) { test.run(t, browser) })
 	}
 }

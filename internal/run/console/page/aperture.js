@@ -2,7 +2,7 @@
 
 import { byId, onDrag, say, setText } from "./dom.js";
 import { bindField, quantity } from "./fields.js";
-import { attempt, change, inTurn, run, shownPlane } from "./run.js";
+import { attempt, change, gatheredChange, inTurn, pending, run, shownPlane } from "./run.js";
 
 const center = () => run.alignment.center_px;
 
@@ -17,19 +17,8 @@ const refreshers = [
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 // Nudges that come faster than they are made add up, so a held key cannot run on.
-let unsent = null;
-
-function nudge(arrow, { shiftKey }) {
-  if (!unsent) {
-    unsent = [0, 0];
-    change(() => {
-      const [right, down] = unsent;
-      unsent = null;
-      return moveTo(center()[0] + right, center()[1] + down);
-    });
-  }
-  ARROWS[arrow].forEach((sign, axis) => (unsent[axis] += sign * (shiftKey ? 10 : 1)));
-}
+const addNudge = gatheredChange((nudges) => moveTo(...center().map((from, axis) => nudges.reduce((sum, by) => sum + by[axis], from))));
+const nudge = (arrow, { shiftKey }) => addNudge(ARROWS[arrow].map((sign) => sign * (shiftKey ? 10 : 1)));
 
 for (const button of document.querySelectorAll("[data-arrow]")) {
   button.onclick = (event) => nudge(button.dataset.arrow, event);
@@ -40,31 +29,44 @@ byId("hologram-box").onkeydown = (event) => {
   nudge(event.key, event);
 };
 
-const markAt = ([column, row]) => byId("aperture").setAttribute("transform", `translate(${column} ${row})`);
+let marked = null;
+
+function markAt([column, row]) {
+  marked = [column, row];
+  byId("aperture").setAttribute("transform", `translate(${column} ${row})`);
+}
+
+/** Moves a centre by whole pixels, as far as the panel allows. */
+function shifted(from, by) {
+  const { panel_px: panel, diameter_px: d } = run.alignment;
+  const margin = run.settings.aperture.coverage === "panel" ? 0 : (d - 1) / 2;
+  return from.map((at, axis) => Math.min(Math.max(at + Math.round(by[axis]), margin), panel[axis] - 1 - margin));
+}
 
 // A shorter drag is a click, which must not spoil an alignment.
 const LEAST_DRAG_PX = 4;
+const rim = byId("rim");
 let drag = null;
 
-onDrag(byId("rim"), {
-  start: ({ clientX, clientY }) => (drag = { from: [clientX, clientY], to: null }),
+onDrag(rim, {
+  start: ({ clientX, clientY }) => (drag = { pointer: [clientX, clientY], mark: marked, by: null }),
   move({ clientX, clientY }) {
-    const moved = [clientX - drag.from[0], clientY - drag.from[1]];
-    if (!drag.to && Math.hypot(...moved) < LEAST_DRAG_PX) return;
-    const { panel_px: panel, diameter_px: d } = run.alignment;
-    const scale = panel[0] / byId("marks").getBoundingClientRect().width;
-    const margin = run.settings.aperture.coverage === "panel" ? 0 : (d - 1) / 2;
-    drag.to = moved.map((by, axis) => Math.min(Math.max(center()[axis] + Math.round(by * scale), margin), panel[axis] - 1 - margin));
-    markAt(drag.to);
+    const moved = [clientX - drag.pointer[0], clientY - drag.pointer[1]];
+    if (!drag.by && Math.hypot(...moved) < LEAST_DRAG_PX) return;
+    const scale = run.alignment.panel_px[0] / byId("marks").getBoundingClientRect().width;
+    drag.by = moved.map((by) => by * scale);
+    markAt(shifted(drag.mark, drag.by));
   },
   end() {
-    const { to } = drag;
+    const { by } = drag;
     drag = null;
-    if (to) change(() => moveTo(...to));
+    if (by) change(() => moveTo(...shifted(center(), by)), rim);
+    else if (!pending(rim)) markAt(center());
   },
 });
 
-byId("outside").onchange = ({ target: { value } }) => change(() => ({ "aperture.outside": value }));
+const outside = byId("outside");
+outside.onchange = ({ target: { value } }) => change(() => ({ "aperture.outside": value }), outside);
 
 byId("save").onclick = () =>
   inTurn(async () => {
@@ -77,10 +79,10 @@ run.events.addEventListener("settings", () => {
   const arm = Math.max(width, height) / 70;
   byId("hologram-box").parentElement.style.setProperty("--aspect", width / height);
   byId("marks").setAttribute("viewBox", `-0.5 -0.5 ${width} ${height}`);
-  byId("rim").setAttribute("r", d / 2);
+  rim.setAttribute("r", d / 2);
   byId("cross").setAttribute("d", `M${-arm} 0H${arm}M0 ${-arm}V${arm}`);
-  if (!drag) markAt(center());
+  if (!drag && !pending(rim)) markAt(center());
   setText("diameter", `${run.status.planes > 1 ? `plane ${shownPlane()}, ` : ""}${d} px across`);
-  byId("outside").value = run.settings.aperture.outside;
+  if (!pending(outside)) outside.value = run.settings.aperture.outside;
   refreshers.forEach((refresh) => refresh());
 });

@@ -1,7 +1,7 @@
 // A field shows a number of the run's, and changes it on Enter or on leaving.
 
 import { figure } from "./dom.js";
-import { change } from "./run.js";
+import { change, pending } from "./run.js";
 
 /**
  * Binds an input and returns the function that refreshes it. read gives the
@@ -10,24 +10,24 @@ import { change } from "./run.js";
  */
 export function bindField(input, { read, write, step = () => 1 }) {
   Object.assign(input, { autocomplete: "off", spellcheck: false });
-  const refresh = () => {
-    if (input.classList.contains("edited")) return;
-    const value = read();
-    input.value = !Number.isFinite(value) || (value === 0 && input.placeholder) ? "" : figure(value, 6);
-  };
-  const send = async (text) => {
-    const typed = input.value;
-    const taken = await change(() => write(text()));
-    if (input.value === typed) input.classList.remove("edited");
-    input.classList.toggle("refused", !taken);
-    refresh();
-  };
   let unsent = false;
+  const refresh = () => {
+    if (unsent || pending(input)) return;
+    const selected = input === document.activeElement && input.selectionEnd - input.selectionStart === input.value.length;
+    const value = read();
+    input.classList.remove("edited");
+    input.value = !Number.isFinite(value) || (value === 0 && input.placeholder) ? "" : figure(value, 6);
+    if (selected) input.select(); // so that typing still replaces it
+  };
+  const send = async (text, control) => {
+    const taken = await change(() => write(text()), control);
+    input.classList.toggle("refused", !taken && !unsent);
+  };
   const commit = () => {
     if (!unsent) return;
     unsent = false;
     const text = input.value.trim().replace(",", ".") || (input.placeholder && "0");
-    send(() => text);
+    send(() => text, input);
   };
   input.addEventListener("input", () => {
     unsent = true;

@@ -4,11 +4,11 @@
 import "./light.js";
 import "./aperture.js";
 import "./settings.js";
-import { askForToken, call } from "./api.js";
+import { askForToken } from "./api.js";
 import { byId, say, sleep } from "./dom.js";
 import { showPictures } from "./pictures.js";
-import { readSettings, run } from "./run.js";
-import { showState, showStatus } from "./status.js";
+import { inTurn, readSettings, run } from "./run.js";
+import { readStatus, showState } from "./status.js";
 
 const STATUS_MS = 250;
 const BREATH_MS = 50; // between two fetches of one thing
@@ -54,10 +54,12 @@ function offerPlanes(count) {
   run.plane = 0;
 }
 
-byId("plane").onchange = ({ target }) => {
-  run.plane = Number(target.value);
-  settings.follow();
-};
+// In turn, so that each action goes to the plane that was chosen when it was made.
+byId("plane").onchange = ({ target: { value } }) =>
+  inTurn(() => {
+    run.plane = Number(value);
+    settings.follow();
+  });
 run.events.addEventListener("settings", () => {
   showState(document.body.dataset.state);
   pictures.follow();
@@ -65,10 +67,9 @@ run.events.addEventListener("settings", () => {
 
 async function poll() {
   const wasAway = !["starting", "running", "paused"].includes(document.body.dataset.state);
-  run.status = await call("GET", "/api/status", undefined, AbortSignal.timeout(SILENCE_MS));
-  if (wasAway) say(run.status.frame < 0 && run.status.state === "paused" ? "No frame has been shown yet: step or resume." : "");
+  await readStatus(AbortSignal.timeout(SILENCE_MS));
+  if (wasAway && !run.status.error) say(run.status.frame < 0 && run.status.state === "paused" ? "No frame has been shown yet: step or resume." : "");
   offerPlanes(run.status.planes);
-  showStatus(run.status);
   settings.follow();
   pictures.follow();
 }

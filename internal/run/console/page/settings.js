@@ -2,7 +2,7 @@
 
 import { byId, figure, onDrag, setText } from "./dom.js";
 import { bindField, quantity } from "./fields.js";
-import { attempt, change, inTurn, run, sayChanged, throttledChange } from "./run.js";
+import { attempt, change, gatheredChange, inTurn, pending, run, sayChanged } from "./run.js";
 
 const turbulence = () => run.settings.turbulence;
 const carrier = (key) => run.settings.carrier?.[key] ?? 0;
@@ -24,13 +24,11 @@ const refreshers = [
 
 // The slider is log10(D/r0), so that stronger is to the right.
 const slider = byId("r0-slider");
-const slide = throttledChange();
-slider.oninput = () => {
-  const r0 = Number(figure(turbulence().diameter / 10 ** slider.valueAsNumber));
-  slide(() => ({ "turbulence.r0": r0 }));
-};
+const slide = gatheredChange((places) => ({ "turbulence.r0": Number(figure(turbulence().diameter / 10 ** places.at(-1))) }), slider);
+slider.oninput = () => slide(slider.valueAsNumber);
 
-byId("enabled").onchange = ({ target: { checked } }) => change(() => ({ "turbulence.enabled": checked }));
+const onOff = byId("enabled");
+onOff.onchange = ({ target: { checked } }) => change(() => ({ "turbulence.enabled": checked }), onOff);
 
 byId("remove-map").onclick = () =>
   inTurn(async () => {
@@ -60,14 +58,17 @@ function addWind(layer, name) {
   const fields = [field("speed", "speed", "m/s", 0.5), field("direction", "direction_deg", "", 5)];
 
   const dial = row.querySelector(".dial");
-  const turn = throttledChange();
+  const turn = gatheredChange((angles) => windChange(layer, "direction_deg", angles.at(-1)));
+  let turnedTo = null; // in this drag
   onDrag(dial, {
     move({ clientX, clientY }) {
       const box = dial.getBoundingClientRect();
       const angle = Math.atan2(clientY - box.y - box.height / 2, clientX - box.x - box.width / 2);
       const degrees = (5 * Math.round((angle * 36) / Math.PI) + 360) % 360;
-      if (degrees !== read("direction_deg")) turn(() => windChange(layer, "direction_deg", degrees));
+      if (degrees !== turnedTo) turn(degrees);
+      turnedTo = degrees;
     },
+    end: () => (turnedTo = null),
   });
   return () => {
     fields.forEach((refresh) => refresh());
@@ -95,9 +96,9 @@ run.events.addEventListener("settings", () => {
   const swept = /^turbulence\.(r0|d_over_r0|strehl|w0_over_r0|seeing)$/.test(run.settings.acquisition?.sweep_key);
   setText("description", run.settings.description || spectrum);
   setText("strength", scalable ? `${swept ? "swept, " : ""}D/r₀ ${figure(diameter / r0)}` : "");
-  byId("enabled").checked = enabled;
+  if (!pending(onOff)) onOff.checked = enabled;
   byId("r0").disabled = slider.disabled = !scalable || swept;
-  if (scalable && !slider.matches(":active")) slider.value = Math.log10(diameter / r0);
+  if (scalable && !slider.matches(":active") && !pending(slider)) slider.value = Math.log10(diameter / r0);
   byId("remove-map").hidden = !carrier("phase_map");
   refreshers.forEach((refresh) => refresh());
   if (!scalable) byId("r0").value = "";

@@ -1,14 +1,19 @@
 // The readouts, and the buttons that pause, step and stop.
 
+import { call } from "./api.js";
 import { byId, say, setText } from "./dom.js";
 import { quantity } from "./fields.js";
 import { attempt, inTurn, run } from "./run.js";
+
+let toggle = null; // the last click on Pause or Resume, until it is answered
+const offersResume = () => (toggle ? !toggle.resume : document.body.dataset.state === "paused");
+const labelPause = () => setText("pause", offersResume() ? "Resume" : "Pause");
 
 export function showState(state) {
   document.body.dataset.state = state;
   document.title = `${state} · slmrun`;
   setText("state", state);
-  setText("pause", state === "paused" ? "Resume" : "Pause");
+  labelPause();
   const usable = run.settings !== null && (state === "running" || state === "paused");
   for (const fieldset of document.querySelectorAll("fieldset")) fieldset.disabled = !usable;
 }
@@ -29,7 +34,8 @@ function showRate(rate) {
   byId("rates").setAttribute("points", rates.map((r, i) => `${RATES_KEPT - rates.length + i},${20 - (18 * r) / top}`).join(" "));
 }
 
-export function showStatus(status) {
+function takeStatus(status) {
+  run.status = status;
   const { frame, end_frame: end, next_frame: next, shown, left_s: left } = status;
   showState(status.state);
   setText("frame", frame < 0 ? "–" : String(frame));
@@ -44,19 +50,39 @@ export function showStatus(status) {
   if (status.error) say(`The run has failed: ${status.error}`, "error");
 }
 
+/** A command that is answered meanwhile may know better, and is left standing. */
+export async function readStatus(signal) {
+  const before = run.status;
+  const status = await call("GET", "/api/status", undefined, signal);
+  if (run.status === before) takeStatus(status);
+}
+
 async function command(name, body) {
+  say("");
   const answer = await attempt("POST", `/api/${name}`, body);
-  if (answer) say("");
-  if (answer?.state) showStatus((run.status = answer));
+  if (answer?.state && run.status.state !== "stopped") takeStatus(answer);
   return answer;
 }
 
+let toggled = Promise.resolve();
+
 // Pause and stop jump the queue, where a step may be waiting for its camera.
-byId("pause").onclick = () => command(run.status.state === "paused" ? "resume" : "pause");
+// Resume waits for the changes before it, and a pause that overtakes it calls it off.
+byId("pause").onclick = async () => {
+  const mine = { resume: offersResume() };
+  toggle = mine;
+  labelPause();
+  const send = () => (toggled = toggled.then(() => toggle === mine && command(mine.resume ? "resume" : "pause")));
+  await (mine.resume ? inTurn(send) : send());
+  if (toggle === mine) toggle = null;
+  labelPause();
+};
 byId("step").onclick = () => inTurn(() => command("step"));
 byId("seek").onkeydown = async ({ key, target }) => {
-  const frame = quantity(target.value.trim());
-  if (key === "Enter" && frame !== "" && (await inTurn(() => command("seek", { frame })))) target.value = "";
+  const typed = target.value;
+  const frame = quantity(typed.trim());
+  if (key !== "Enter" || frame === "") return;
+  if ((await inTurn(() => command("seek", { frame }))) && target.value === typed) target.value = "";
 };
 
 // Stopping takes two clicks, since it ends a night's acquisition.
