@@ -9,7 +9,7 @@ PYTHON ?= /usr/bin/python3
 
 PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
-CONCURRENT := ./internal/compute/parallel ./internal/run ./internal/run/console ./trigger
+CONCURRENT := ./internal/compute/parallel ./internal/run ./internal/console ./trigger
 
 .PHONY: build run test test-python test-variants lint cross promise proofs soak fuzz bench dist wine clean
 
@@ -62,7 +62,7 @@ cross:
 # Adds new names, flags, settings, routes and frames to those that must keep working.
 promise:
 	@.ci/install build
-	$(GO) test ./internal/dev/promise ./internal/run/console ./cmd/slmrun -run Promised -promise
+	$(GO) test ./internal/dev/promise ./internal/console ./cmd/slmrun -run Promised -promise
 
 # The statistical tests at full length.
 proofs:

@@ -15,9 +15,9 @@
 package experiment
 
 import (
-	"errors"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -101,19 +101,11 @@ func (e *Experiment) sceneFor(frame int64, kept **scene.Scene, options scene.Opt
 	if *kept == nil {
 		sc, err := scene.New(e.settings, options)
 		if err != nil {
-			return nil, refusal(err)
+			return nil, badinput.Mark(err)
 		}
 		*kept = sc
 		e.note(sc.Warnings()...)
 	}
 	_, err := (*kept).Schedule.Span(frame, 1)
 	return *kept, err
-}
-
-// refusal makes an error that is bad input a *profiles.Error.
-func refusal(err error) error {
-	if errors.As(err, new(*profiles.Error)) {
-		return err
-	}
-	return &profiles.Error{Message: err.Error()}
 }

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )

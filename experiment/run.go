@@ -7,9 +7,10 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/console"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/run/console"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -82,7 +83,7 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 	}
 	session, err := e.newSession(o, warn)
 	if err != nil {
-		return nil, refusal(err)
+		return nil, badinput.Mark(err)
 	}
 	defer func() { err = errors.Join(err, session.Close()) }()
 	if session.Complete() {
@@ -91,7 +92,7 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 	var server *console.Server
 	if o.Console != nil {
 		if server, err = o.Console.listen(warn); err != nil {
-			return nil, refusal(err)
+			return nil, badinput.Mark(err)
 		}
 		defer server.Close()
 	}

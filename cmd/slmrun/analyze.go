@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/tool/analyze"
 )
 
@@ -46,11 +47,11 @@ Exit status: 1 if the light disagrees with the settings, 2 if it could not be me
 
 func (a *analyzeCommand) run(cmd *cobra.Command, args []string) error {
 	if !slices.Contains(plotFormats, a.PlotFormat) {
-		return badInputf("--format is png, svg or pdf, not %q", a.PlotFormat)
+		return badinput.Errorf("--format is png, svg or pdf, not %q", a.PlotFormat)
 	}
 	run, warnings, err := analyze.Open(args[0], a.images, a.sets)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	defer func() { _ = run.Close() }()
 	warn(warnings...)
@@ -73,7 +74,7 @@ func (a *analyzeCommand) run(cmd *cobra.Command, args []string) error {
 	case report.Disagrees():
 		return errors.New("the light disagrees with the settings")
 	case !report.Measured():
-		return badInputf("the turbulence of %s could not be measured; the warnings say why", args[0])
+		return badinput.Errorf("the turbulence of %s could not be measured; the warnings say why", args[0])
 	}
 	return nil
 }

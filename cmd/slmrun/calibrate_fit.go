@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
 	"github.com/slmrun/slmrun/profiles"
@@ -48,12 +49,12 @@ The phase is counted from the sweep's first row.`,
 func (f *fitCommand) run(_ *cobra.Command, args []string) error {
 	sweep, err := f.prepare(args[0])
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	fit, err := calibrate.NewFit(sweep, args[0])
 	if err != nil {
 		warn(sweep.Warnings...)
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	warn(fit.Warnings...)
 	fmt.Println(strings.Join(fit.Report(), "\n"))

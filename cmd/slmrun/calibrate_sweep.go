@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -61,7 +62,7 @@ func newSweepCommand() *cobra.Command {
 			s.Out, args = args[0], nil
 		}
 		if len(args) > 0 || s.Out == "" {
-			return badInputf("name the file for the readings with --out, and put a detector's program after --")
+			return badinput.Errorf("name the file for the readings with --out, and put a detector's program after --")
 		}
 		if _, err := s.sweep(cmd); err != nil {
 			if _, absent := os.Stat(s.Out); absent == nil && exitStatus(err) != exitBadInput {
@@ -94,11 +95,11 @@ func (s *sweepFlags) takeProgram(cmd *cobra.Command, args []string) []string {
 func (s *sweepFlags) checkCounts(cmd *cobra.Command) error {
 	for flag, value := range map[string]int{"average": s.Repeats, "period": s.Period, "plane": s.Plane} {
 		if value == 0 && cmd.Flags().Changed(flag) {
-			return badInputf("--%s counts from 1, and cannot be 0", flag)
+			return badinput.Errorf("--%s counts from 1, and cannot be 0", flag)
 		}
 	}
 	if s.Detector.Timeout <= 0 {
-		return badInputf("--timeout must be positive")
+		return badinput.Errorf("--timeout must be positive")
 	}
 	return nil
 }
@@ -115,12 +116,12 @@ func (s *sweepFlags) sweep(cmd *cobra.Command) (_ *scene.Scene, err error) {
 	applyDisplayFlag(cmd, settings)
 	bench, err := kinds.FindExactly(settings, warn)
 	if err != nil {
-		return nil, badInput(err)
+		return nil, badinput.Mark(err)
 	}
 	defer func() { err = errors.Join(err, bench.Close()) }()
 	sc, err := bench.NewScene(scene.Options{NoTurbulence: true})
 	if err != nil {
-		return nil, badInput(err)
+		return nil, badinput.Mark(err)
 	}
 	warn(sc.Warnings()...)
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/tool/benchcal"
@@ -75,7 +76,7 @@ it names and a plot of each step. After an interruption the same command goes on
 
 func (c *tableCommand) run(cmd *cobra.Command, _ []string) error {
 	if c.Out == "" {
-		return badInputf("name a folder for the results with --out")
+		return badinput.Errorf("name a folder for the results with --out")
 	}
 	settings, err := c.settings.load()
 	if err != nil {
@@ -130,7 +131,7 @@ func (c *tableCommand) measure(ctx context.Context, settings *profiles.Settings)
 	defer func() { bar.close() }()
 	bench, err := kinds.FindExactly(settings, func(warnings ...string) { bar.close(); warn(warnings...) })
 	if err != nil {
-		return nil, badInput(err)
+		return nil, badinput.Mark(err)
 	}
 	defer func() { err = errors.Join(err, bench.Close()) }()
 	c.Version, c.Progress = buildVersion(), func(done int64) { bar.set(done) }

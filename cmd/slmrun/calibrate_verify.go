@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
 )
@@ -46,7 +47,7 @@ whether the graphics card sends limited-range video. If either is wrong the exit
 
 func (v *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err := v.checkFlags(v.takeProgram(cmd, args)); err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	obtain := v.sweepAgain
 	if v.recorded != "" {
@@ -62,7 +63,7 @@ func (v *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	result, err := calibration.Verify(sweep, hologram.LUT)
 	if err != nil && v.recorded != "" {
-		return badInputf("%s: %w", v.recorded, err)
+		return badinput.Errorf("%s: %v", v.recorded, err)
 	} else if err != nil {
 		return err
 	}
@@ -121,12 +122,12 @@ func (v *verifyCommand) readRecorded(cmd *cobra.Command) (*calibration.Sweep, *s
 		err = sc.CheckPlane(v.planeIndex() + 1)
 	}
 	if err != nil {
-		return nil, nil, badInput(err)
+		return nil, nil, badinput.Mark(err)
 	}
 	warn(sc.Warnings()...)
 	v.file.Bits, v.file.Method = sc.Panels[sc.Planes[v.planeIndex()].Panel].NewFrame().Bits, v.Method
 	sweep, err := v.file.read(v.recorded)
-	return sweep, sc, badInput(err)
+	return sweep, sc, badinput.Mark(err)
 }
 
 func (v *verifyCommand) planeIndex() int { return cmp.Or(v.Plane, 1) - 1 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/tool/check"
 )
 
@@ -36,7 +37,7 @@ The frame rate is that of --profile, by default kolmogorov_r0_5cm.`,
 		}
 		applyDisplayFlag(cmd, settings)
 		if *shots < 0 {
-			return badInputf("--shots must be 0 or more, not %d", *shots)
+			return badinput.Errorf("--shots must be 0 or more, not %d", *shots)
 		}
 		return runCheck(cmd.Context(), check.Suite{Settings: settings, Shots: *shots})
 	}
@@ -55,7 +56,7 @@ func runCheck(ctx context.Context, suite check.Suite) error {
 		}
 	}
 	if err := suite.Run(ctx); err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	if len(failed) > 0 {
 		return errors.New("failed: " + strings.Join(failed, ", "))

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -20,7 +21,7 @@ import (
 func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*scene.Scene, error) {
 	panels, err := scene.Panels(settings)
 	if err != nil {
-		return nil, badInput(err)
+		return nil, badinput.Mark(err)
 	}
 	undecided := slices.ContainsFunc(panels, func(p scene.Panel) bool {
 		a := p.Settings.Aperture
@@ -36,7 +37,7 @@ func sceneWithoutDisplay(settings *profiles.Settings, options scene.Options) (*s
 		}
 	}
 	sc, err := scene.New(settings, options)
-	return sc, badInput(err)
+	return sc, badinput.Mark(err)
 }
 
 // takeRecordedSpan gives a command that was told no frames those of the run that

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/export"
 	"github.com/slmrun/slmrun/profiles"
@@ -48,10 +49,10 @@ Beside all but FITS it writes F.slmrun.toml, a profile that makes the export aga
 
 func runExport(cmd *cobra.Command, flags *settingsFlags, request export.Request) error {
 	if cmd.Flags().Changed("frames") && request.Frames < 1 {
-		return badInputf("--frames must be at least 1, not %d", request.Frames)
+		return badinput.Errorf("--frames must be at least 1, not %d", request.Frames)
 	}
 	if err := request.Complete(); err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	settings, err := flags.load()
 	if err != nil {
@@ -64,7 +65,7 @@ func runExport(cmd *cobra.Command, flags *settingsFlags, request export.Request)
 	}
 	job, err := export.Start(sc, request)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	warn(sc.Warnings()...)
 	warnOfChoices(cmd, settings, sc, request)

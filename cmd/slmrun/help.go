@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/sys/guess"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -69,7 +70,7 @@ func printSettings(words []string) error {
 		keys = keysAbout(strings.Join(words, "_"))
 	}
 	if len(keys) == 0 {
-		return badInputf(`no command or setting has to do with %q; "slmrun help" and "slmrun help settings" list them`, strings.Join(words, " "))
+		return badinput.Errorf(`no command or setting has to do with %q; "slmrun help" and "slmrun help settings" list them`, strings.Join(words, " "))
 	}
 	for _, key := range keys {
 		unit := ""

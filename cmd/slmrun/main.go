@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/internal/badinput"
 )
 
 // version is set by the linker in a release: -ldflags "-X main.version=1.0.0".
@@ -109,26 +109,11 @@ const (
 	exitInterrupted = 130
 )
 
-// inputError is a fault found before anything was shown or written.
-type inputError struct{ error }
-
-func (e inputError) Unwrap() error { return e.error }
-
-// badInput gives err, unless it is nil, the exit status 2.
-func badInput(err error) error {
-	if err == nil {
-		return nil
-	}
-	return inputError{err}
-}
-
-func badInputf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
-
 func exitStatus(err error) int {
 	switch {
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted
-	case errors.As(err, new(inputError)), errors.As(err, new(*profiles.Error)):
+	case badinput.Is(err):
 		return exitBadInput
 	}
 	return exitFailed

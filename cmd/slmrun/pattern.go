@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/internal/tool/pattern"
@@ -71,7 +72,7 @@ func (p *patternCommand) run(cmd *cobra.Command, args []string) error {
 	name := append(args, "align")[0]
 	still, err := p.prepare(cmd, name)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	defer still.Bench.Close()
 	if err := still.Show(); err != nil {

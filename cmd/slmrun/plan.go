@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/plan"
@@ -50,13 +51,13 @@ func (f *planFlags) run() error {
 	}
 	p, err := plan.New(settings, sc)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	// Only the holograms tell whether the planes have room on their panels.
 	_, unshowable := sceneWithoutDisplay(settings, scene.Options{NoTurbulence: true})
 	files, err := p.Files(plan.Request{Sources: f.settings.Sources, Profile: f.out, Report: f.json, Unshowable: unshowable})
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	if text, ok := files["-"]; ok {
 		fmt.Printf("%s", text)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/propagate"
 )
@@ -31,7 +32,7 @@ those of [receive] give the crosstalk.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("frames") && f.frames < 1 {
-				return badInputf("--frames must be at least 1; found %d", f.frames)
+				return badinput.Errorf("--frames must be at least 1; found %d", f.frames)
 			}
 			return f.run(cmd)
 		},
@@ -48,7 +49,7 @@ those of [receive] give the crosstalk.`,
 func (f *propagateFlags) run(cmd *cobra.Command) error {
 	paths, err := f.paths.Complete()
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	settings, err := f.settings.load()
 	if err != nil {
@@ -61,11 +62,11 @@ func (f *propagateFlags) run(cmd *cobra.Command) error {
 	takeRecordedSpan(cmd, settings.Run, &f.start, &f.frames)
 	simulation, err := propagate.New(sc, f.start, f.frames)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	recording, err := simulation.Record(paths)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	defer recording.Discard()
 	noteSeed(settings)

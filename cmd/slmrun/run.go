@@ -13,8 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/experiment"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device/kinds"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -68,11 +69,11 @@ func applyDisplayFlag(cmd *cobra.Command, settings *profiles.Settings) {
 func (f *runFlags) run(ctx context.Context) error {
 	options, err := f.options()
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	settings, err := f.load()
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	stopWatching := func() {}
 	options.Started = func(running *experiment.Running) {

@@ -14,7 +14,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/internal/file/npy"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/dev/rig"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

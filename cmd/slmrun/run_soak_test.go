@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

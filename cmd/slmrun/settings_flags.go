@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -103,5 +104,5 @@ func (f *settingsFlags) takeProfile(cmd *cobra.Command, args []string) error {
 func (f *settingsFlags) load() (*profiles.Settings, error) {
 	settings, warnings, err := profiles.Load(f.Sources)
 	warn(warnings...)
-	return settings, badInput(err)
+	return settings, badinput.Mark(err)
 }

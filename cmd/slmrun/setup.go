@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/tool/setup"
 	"github.com/slmrun/slmrun/profiles"
@@ -76,7 +77,7 @@ Models:` + table.String(),
 	completeWith(cmd, "display", kinds.Displays()...)
 	completeWith(cmd, "trigger", "none", "handshake", "external", "line", "bytes")
 	_ = cmd.RegisterFlagCompletionFunc("set", completeSet)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return badInput(f.setup(cmd.Context())) }
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return badinput.Mark(f.setup(cmd.Context())) }
 	root.AddCommand(cmd)
 }
 

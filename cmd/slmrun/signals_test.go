@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/validate"
@@ -80,22 +81,22 @@ func (f *validateFlags) check(cmd *cobra.Command) error {
 	inOut, err := filepath.Rel(absolute(f.out), absolute(f.json))
 	switch {
 	case given("frames") && (f.frames < stats.FewestSamples || f.frames > mostFrames):
-		return badInputf("--frames must be from %d, the fewest that give a sound verdict, to %d; found %d", stats.FewestSamples, mostFrames, f.frames)
+		return badinput.Errorf("--frames must be from %d, the fewest that give a sound verdict, to %d; found %d", stats.FewestSamples, mostFrames, f.frames)
 	case given("pixels") && f.pixels < fewestPixels:
-		return badInputf("--pixels must be at least %d; found %d", fewestPixels, f.pixels)
+		return badinput.Errorf("--pixels must be at least %d; found %d", fewestPixels, f.pixels)
 	case !slices.Contains(plotFormats, f.format):
-		return badInputf("--format must be png, svg or pdf; found %q", f.format)
+		return badinput.Errorf("--format must be png, svg or pdf; found %q", f.format)
 	case given("format") && f.out == "":
-		return badInputf("--format is that of the plots, which need a folder: add --out")
+		return badinput.Errorf("--format is that of the plots, which need a folder: add --out")
 	case f.out != "" && f.json != "" && f.json != "-" && err == nil && filepath.IsLocal(inOut):
-		return badInputf("--json %s lies in the folder of --out, which gets a report.json anyway", f.json)
+		return badinput.Errorf("--json %s lies in the folder of --out, which gets a report.json anyway", f.json)
 	case !f.paper:
 		return nil
 	case f.pixels > mostPaperPixels:
-		return badInputf("--pixels must be at most %d with --paper; found %d", mostPaperPixels, f.pixels)
+		return badinput.Errorf("--pixels must be at most %d with --paper; found %d", mostPaperPixels, f.pixels)
 	case given("profile") || given("bench") || given("start") ||
 		slices.ContainsFunc(f.settings.Sets, func(set string) bool { key, _, _ := strings.Cut(set, "="); return strings.TrimSpace(key) != "seed" }):
-		return badInputf("--paper has its own spectra and methods, so it takes no --profile, --bench or --start, and no --set but the seed")
+		return badinput.Errorf("--paper has its own spectra and methods, so it takes no --profile, --bench or --start, and no --set but the seed")
 	}
 	return nil
 }
@@ -120,19 +121,19 @@ func (f *validateFlags) run(cmd *cobra.Command) error {
 	}
 	v, err := f.prepare(cmd, settings)
 	if err != nil {
-		return badInput(err)
+		return badinput.Mark(err)
 	}
 	var folder *safefile.Dir
 	if f.out != "" {
 		if folder, err = safefile.CreateDir(f.out); err != nil {
-			return badInput(err)
+			return badinput.Mark(err)
 		}
 		defer folder.Discard()
 	}
 	var file *safefile.File
 	if f.json != "" && f.json != "-" {
 		if file, err = safefile.Create(f.json); err != nil {
-			return badInput(err)
+			return badinput.Mark(err)
 		}
 		defer file.Discard()
 	}

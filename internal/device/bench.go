@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/clock"
@@ -112,7 +113,7 @@ func (b *Bench) OpenTrigger(ctx context.Context) error {
 	}
 	opened, err := b.NewTrigger(ctx)
 	if err != nil {
-		return cmp.Or(ctx.Err(), Refusef("%v", err))
+		return cmp.Or(ctx.Err(), badinput.Mark(err))
 	}
 	b.Trigger = opened
 	return nil

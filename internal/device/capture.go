@@ -8,6 +8,7 @@ import (
 	"image"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"
@@ -23,7 +24,7 @@ func (b *Bench) OpenCamera(ctx context.Context) error {
 	if _, placed := errors.AsType[*profiles.Error](err); placed {
 		return err
 	} else if err != nil {
-		return cmp.Or(ctx.Err(), Refusef("%v", err))
+		return cmp.Or(ctx.Err(), badinput.Mark(err))
 	}
 	b.Camera = opened
 	info := opened.Info()

@@ -6,13 +6,11 @@ package device
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/keys"
-	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -145,8 +143,3 @@ var ErrEscape = errors.New("stopped by Esc")
 // ErrExtraImage is wrapped by the error of a camera that took an image which nobody
 // asked for. The last one that it gave may be the stray one, so a run takes that again.
 var ErrExtraImage = errors.New("extra image")
-
-// Refusef reports bad input that belongs to no single setting.
-func Refusef(format string, args ...any) error {
-	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
-}

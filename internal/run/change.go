@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -97,7 +97,7 @@ func (m *phaseMaps) read(path string) []byte {
 func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Changed, error) {
 	moves := s.images != nil && anyMovesBeam(change)
 	if moves && s.images.figures != nil {
-		return Changed{}, device.Refusef(`the carrier's period and angle cannot change with camera.keep = "figures", which measures one place on the sensor`)
+		return Changed{}, badinput.Errorf(`the carrier's period and angle cannot change with camera.keep = "figures", which measures one place on the sensor`)
 	}
 	l.ring.discard()
 	// A frame that an earlier session left unconfirmed is taken again as it was.
@@ -106,7 +106,7 @@ func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Chang
 	change, err := s.scene.Change(change)
 	s.maps.tried = phaseMap{}
 	if err != nil {
-		return Changed{}, device.Refusef("%v", err)
+		return Changed{}, badinput.Mark(err)
 	}
 	if given.npy != nil {
 		s.maps.latest[change.Plane], l.earliest = given, change.Frame

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -158,11 +158,11 @@ func (l *loop) refusal(s *step) error {
 	case !s.seek:
 		return nil
 	case s.frame < 0 || s.frame >= l.end:
-		return device.Refusef("there is no frame %d: this run has frames 0 to %d", s.frame, l.end-1)
+		return badinput.Errorf("there is no frame %d: this run has frames 0 to %d", s.frame, l.end-1)
 	case s.frame < l.next && l.log != nil:
-		return device.Refusef("cannot go back to frame %d: a run with a folder logs each frame once, in order, and its next is %d", s.frame, l.next)
+		return badinput.Errorf("cannot go back to frame %d: a run with a folder logs each frame once, in order, and its next is %d", s.frame, l.next)
 	case s.frame < l.earliest:
-		return device.Refusef("cannot go back to frame %d: a phase map was added at frame %d, and earlier ones are not kept", s.frame, l.earliest)
+		return badinput.Errorf("cannot go back to frame %d: a phase map was added at frame %d, and earlier ones are not kept", s.frame, l.earliest)
 	}
 	return nil
 }

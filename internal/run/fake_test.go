@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"

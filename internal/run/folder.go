@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"os"
 
-	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -18,7 +18,7 @@ func (s *Session) begin() (err error) {
 		return nil
 	}
 	if s.folder, err = record.Create(s.Dir); err != nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	if s.log, err = s.folder.CreateLog(s.scene.Schedule.Columns()); err != nil {
 		return err
@@ -62,7 +62,7 @@ func (s *Session) continueFolder() (err error) {
 // so too; this is for a run that is Complete.
 func (s *Session) MendLog() (err error) {
 	if s.log, err = s.folder.ContinueLog(s.history, s.scene.Schedule.Columns(), s.inDoubt); err != nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"

@@ -10,7 +10,7 @@ import (
 	"github.com/slmrun/slmrun/internal/file/digest"
 	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
 

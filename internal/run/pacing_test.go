@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 )
 
 func TestFramesKeepToThePeriod(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/priority"
 	"github.com/slmrun/slmrun/profiles"

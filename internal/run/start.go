@@ -9,8 +9,9 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/analysis"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -99,7 +100,7 @@ func (s *Session) prepareImages(ctx context.Context) error {
 	}
 	if info.Width > 0 && info.Bits > 0 {
 		if err := s.images.checkSpace(s.First, info.Width, info.Height, info.Bits); err != nil {
-			return device.Refusef("%v", err)
+			return badinput.Mark(err)
 		}
 	}
 	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
@@ -125,7 +126,7 @@ func (s *Session) prepareImages(ctx context.Context) error {
 		return nil
 	}
 	if errors.Is(err, device.ErrNoLight) {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	s.images.exposure = metering.Exposure
 	s.images.beam.learn(metering)

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -26,7 +27,7 @@ func (sc *Scene) planTimelines() error {
 	}
 	for i, change := range sc.settings.Changes {
 		if err := sc.admit(change, i+1); err != nil {
-			return faultf("the change at frame %d: %v", change.Frame, err)
+			return badinput.Errorf("the change at frame %d: %v", change.Frame, err)
 		}
 		sc.recorded += len(change.TOML())
 	}
@@ -53,7 +54,7 @@ func (sc *Scene) tryPhaseMaps() error {
 				continue
 			}
 			if _, err := sc.configure(p, seg.static); err != nil {
-				return faultf("from frame %d: %v", seg.frame, err)
+				return badinput.Errorf("from frame %d: %v", seg.frame, err)
 			}
 		}
 	}
@@ -67,11 +68,11 @@ func (sc *Scene) admit(change profiles.Change, count int) error {
 	case change.Plane > len(sc.Planes):
 		return sc.CheckPlane(change.Plane)
 	case len(change.Overrides) == 0:
-		return faultf("a change needs a setting to change, such as turbulence.r0")
+		return badinput.Errorf("a change needs a setting to change, such as turbulence.r0")
 	}
 	for key := range change.Overrides {
 		if key == swept || key == r0Key && strings.HasPrefix(swept, "path.") {
-			return faultf("%s cannot be changed during a sweep of %s", key, swept)
+			return badinput.Errorf("%s cannot be changed during a sweep of %s", key, swept)
 		}
 		if err := sc.checkScalable(key); err != nil {
 			return err
@@ -87,9 +88,9 @@ func (sc *Scene) checkScalable(key string) error {
 	switch t := sc.overall.base.Turbulence; {
 	case key != r0Key:
 	case t.Spectrum == "table":
-		return faultf("%s has no effect on a spectrum from a table, which sets its own strength", key)
+		return badinput.Errorf("%s has no effect on a spectrum from a table, which sets its own strength", key)
 	case math.IsInf(t.R0, 1):
-		return faultf("%s cannot rescale a path without turbulence", key)
+		return badinput.Errorf("%s cannot rescale a path without turbulence", key)
 	}
 	return nil
 }
@@ -154,7 +155,7 @@ func (sc *Scene) segmentsOf(p *Plane, after int64, changes []profiles.Change) (s
 			err = sc.checkStatic(p, line.apply(&seg, line.base))
 		}
 		if err != nil && change.Frame != after {
-			err = faultf("from frame %d: %v", change.Frame, err)
+			err = badinput.Errorf("from frame %d: %v", change.Frame, err)
 		}
 		if err != nil {
 			return nil, err
@@ -179,7 +180,7 @@ func (sc *Scene) checkLeastR0(p *Plane, before *segment, segments []segment) err
 		err = sc.checkScreens(p, at, p.timeline.apply(&seg, at.planes[p.index]))
 	}
 	if err != nil {
-		return faultf("from frame %d: %v", seg.frame, err)
+		return badinput.Errorf("from frame %d: %v", seg.frame, err)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/compute/kernels"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
@@ -24,7 +25,7 @@ func (sc *Scene) newGenerated(p *Plane, at *point) (Source, error) {
 	}
 	flow, err := taylor.New(config)
 	if err != nil {
-		return nil, faultf("%s%v", p.name, err)
+		return nil, badinput.Errorf("%s%v", p.name, err)
 	}
 	if settings.Turbulence.Spectrum == "table" {
 		sc.warnOfSharpSpectrum(flow, config.Screens)
@@ -50,7 +51,7 @@ func (sc *Scene) applyWinds(p *Plane, t *turbulence, first int) error {
 			winds = append(winds, layer.Wind)
 		}
 		if err := source.SetWinds(sc.Schedule.nextStep(segments[i].frame), winds); err != nil {
-			return faultf("%sfrom frame %d: %v", p.name, segments[i].frame, err)
+			return badinput.Errorf("%sfrom frame %d: %v", p.name, segments[i].frame, err)
 		}
 	}
 	return nil

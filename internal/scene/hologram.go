@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/physics/zernike"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -35,7 +36,7 @@ func (sc *Scene) hologramOf(p *Plane, static *staticTerms) (cachedHologram, erro
 			latest.hologram, err = wrap.NewHologram(config)
 		}
 		if err != nil {
-			return latest, faultf("%s%v", p.name, err)
+			return latest, badinput.Errorf("%s%v", p.name, err)
 		}
 	}
 	p.holograms = [2]cachedHologram{latest, p.holograms[0]}
@@ -71,7 +72,7 @@ func (sc *Scene) configure(p *Plane, static *staticTerms) (c wrap.Config, err er
 	c.FlipX, c.FlipY = p.flips()
 	if static.PhaseMap != "" {
 		if c.Added, err = sc.readPhaseMap(static.PhaseMap, p.Pixels); err != nil {
-			return c, faultf("%scarrier.phase_map cannot be used: %v", p.name, err)
+			return c, badinput.Errorf("%scarrier.phase_map cannot be used: %v", p.name, err)
 		}
 	}
 	addModes(&c, static.Modes)

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
@@ -41,7 +42,7 @@ func (sc *Scene) checkMemory(at *point) error {
 		layers, widest = max(layers, len(p.Settings.Flow.AllLayers())), max(widest, screen.Bounds().Dx())
 	}
 	if bytes > maxMemory {
-		return faultf("%d × %d × %d px (planes × layers × screen), for a panel of %d×%d px, would take about %s of memory, and the limit is %s; use fewer planes, layers or pixels",
+		return badinput.Errorf("%d × %d × %d px (planes × layers × screen), for a panel of %d×%d px, would take about %s of memory, and the limit is %s; use fewer planes, layers or pixels",
 			len(sc.Planes), layers, widest, sc.Panels[0].Width, sc.Panels[0].Height, safefile.FormatBytes(bytes), safefile.FormatBytes(maxMemory))
 	}
 	return nil
@@ -95,10 +96,10 @@ func turbulenceBytes(s *profiles.Settings, screen screens.Aperture) (bytes float
 
 func (sc *Scene) checkRecord(changes, bytes int) error {
 	if events := changes + len(sc.settings.Acquisition.SweepValues); events*len(sc.Planes) > maxSegments {
-		return faultf("%d changes and sweep values on %d planes pass the limit of %d for their product; start another run", events, len(sc.Planes), maxSegments)
+		return badinput.Errorf("%d changes and sweep values on %d planes pass the limit of %d for their product; start another run", events, len(sc.Planes), maxSegments)
 	}
 	if bytes > maxRecordBytes {
-		return faultf("the record of the changes would pass the limit of %s; start another run", safefile.FormatBytes(maxRecordBytes))
+		return badinput.Errorf("the record of the changes would pass the limit of %s; start another run", safefile.FormatBytes(maxRecordBytes))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/physics/disc"
@@ -41,7 +42,7 @@ func (sc *Scene) prepareModes() error {
 		bytes += 1.5 * modes.BytesPerPixel * float64(len(list.entries)) * math.Pow(float64(list.plane.Pixels), 2)
 	}
 	if bytes > maxModeMemory {
-		return faultf("%d transmit and %d receive modes would take about %s of memory, and the limit is %s; use fewer modes in a run, or lower aperture.diameter_px",
+		return badinput.Errorf("%d transmit and %d receive modes would take about %s of memory, and the limit is %s; use fewer modes in a run, or lower aperture.diameter_px",
 			sc.Schedule.transmit, sc.Schedule.receive, safefile.FormatBytes(bytes), safefile.FormatBytes(maxModeMemory))
 	}
 	diameters := []float64{sc.settings.Turbulence.Diameter}
@@ -146,7 +147,7 @@ func (sc *Scene) checkShaped(p *Plane, s *profiles.Settings) error {
 	period := s.Carrier.PeriodPx
 	switch {
 	case period == 0 && sc.encoding() != modes.PhaseOnly:
-		return faultf("%sthe %s encoding makes its modes in the first order of a grating, and there is none; set carrier.period_px = 8 and carrier.angle_deg = 45, for example", p.name, sc.encoding())
+		return badinput.Errorf("%sthe %s encoding makes its modes in the first order of a grating, and there is none; set carrier.period_px = 8 and carrier.angle_deg = 45, for example", p.name, sc.encoding())
 	case p.coversRegion():
 		return s.Errorf("aperture.coverage", `= "panel" cannot be used on a plane with transmit or receive modes, since they end at the circle; set it to "aperture"`)
 	case s.Aperture.Outside == "carrier":

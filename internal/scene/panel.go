@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -114,7 +115,7 @@ func (p Panel) placePlanes(planes []*Plane) error {
 	for k, i := range p.Planes {
 		r := planes[i].regionPx
 		if r == nil {
-			return faultf("plane %d shares its panel with others that have a region_px; give it one too, or its own slm.monitor", i+1)
+			return badinput.Errorf("plane %d shares its panel with others that have a region_px; give it one too, or its own slm.monitor", i+1)
 		}
 		key := fmt.Sprintf("planes[%d].region_px", i)
 		region := image.Rect(r[0], r[1], r[0]+r[2], r[1]+r[3])

@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/physics/link"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -47,7 +48,7 @@ func (sc *Scene) sizeAperture(p *Plane) error {
 	}
 	p.Pixels = cmp.Or(given, min(p.Region.Dx(), p.Region.Dy(), maxPixels))
 	if p.Pixels < leastPixels {
-		return faultf("%sa region of %d×%d px has no room for the least aperture, %d px", p.name, p.Region.Dx(), p.Region.Dy(), leastPixels)
+		return badinput.Errorf("%sa region of %d×%d px has no room for the least aperture, %d px", p.name, p.Region.Dx(), p.Region.Dy(), leastPixels)
 	}
 	// Phase alone needs no panel, but one that the user described must hold it.
 	assumed := s.SLM.Width == 0 || s.SLM.Height == 0
@@ -115,7 +116,7 @@ func (p *Plane) flips() (x, y bool) {
 // CheckPlane refuses a plane's number, counted from 1, that the scene does not have.
 func (sc *Scene) CheckPlane(number int) error {
 	if number < 1 || number > len(sc.Planes) {
-		return faultf("there is no plane %d; they count from 1 to %d", number, len(sc.Planes))
+		return badinput.Errorf("there is no plane %d; they count from 1 to %d", number, len(sc.Planes))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/compute/kernels"
 	"github.com/slmrun/slmrun/internal/physics/disc"
 )
@@ -28,7 +29,7 @@ func (sc *Scene) newPlayed(p *Plane, at *point) (Source, error) {
 	s, f := at.planes[p.index], sc.files[p.index]
 	source := &played{screenFile: f, scale: f.radians(s), step: -1, screen: make([]float32, f.shown.X*f.shown.Y)}
 	if err := source.SeekStep(0, 1); err != nil {
-		return nil, faultf("%sframe 0: %v", p.name, err)
+		return nil, badinput.Errorf("%sframe 0: %v", p.name, err)
 	}
 	// Phase that was wrapped can be neither interpolated nor scaled.
 	isWrapped := source.isWrapped()

@@ -123,11 +123,6 @@ func (sc *Scene) warnf(format string, args ...any) {
 	}
 }
 
-// faultf reports bad input that belongs to no single key.
-func faultf(format string, args ...any) error {
-	return &profiles.Error{Message: fmt.Sprintf(format, args...)}
-}
-
 // Phase fills dst, Pixels × Pixels, with the turbulence under a plane's aperture
 // in rad: unwrapped, unflipped, 0 outside the circle and 0 in a flat frame.
 func (sc *Scene) Phase(dst []float32, plane int, frame int64) error {

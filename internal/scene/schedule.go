@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strconv"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -166,15 +167,15 @@ func (s Schedule) Span(start, count int64) (int64, error) {
 	end := s.Frames()
 	switch {
 	case start < 0 || count < 0:
-		return 0, faultf("the first frame (%d) and the number of frames (%d) cannot be negative", start, count)
+		return 0, badinput.Errorf("the first frame (%d) and the number of frames (%d) cannot be negative", start, count)
 	case start > profiles.MaxFrame || count > profiles.MaxFrame+1-start:
-		return 0, faultf("%d frames from frame %d on pass the limit, frame %d", count, start, int64(profiles.MaxFrame))
+		return 0, badinput.Errorf("%d frames from frame %d on pass the limit, frame %d", count, start, int64(profiles.MaxFrame))
 	case end == 0:
 		return count, nil
 	case s.end != 0 && (start >= end || start+count > end):
-		return 0, faultf("screens.file ends after frame %d, so there is no frame %d", end-1, max(start, start+count-1))
+		return 0, badinput.Errorf("screens.file ends after frame %d, so there is no frame %d", end-1, max(start, start+count-1))
 	case start >= end || start+count > end:
-		return 0, faultf("the acquisition has frames 0 to %d, so it has no frame %d", end-1, max(start, start+count-1))
+		return 0, badinput.Errorf("the acquisition has frames 0 to %d, so it has no frame %d", end-1, max(start, start+count-1))
 	case count == 0:
 		return end - start, nil
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/digest"
 	"github.com/slmrun/slmrun/internal/file/filename"
 	"github.com/slmrun/slmrun/internal/file/raster"
@@ -184,11 +185,11 @@ func (sc *Scene) checkFileChange(key string) error {
 	for i, f := range sc.files {
 		switch isWind := strings.HasPrefix(key, "flow."); {
 		case key == r0Key && sc.Planes[i].Settings.Screens.FileR0 == 0:
-			return faultf("%s cannot rescale the screens of a file until screens.file_r0 says what r0 they have", key)
+			return badinput.Errorf("%s cannot rescale the screens of a file until screens.file_r0 says what r0 they have", key)
 		case f.track != nil && (isWind || key == "turbulence.diameter"):
-			return faultf("%s cannot change while the wind carries screens.file, since it decides where that ends", key)
+			return badinput.Errorf("%s cannot change while the wind carries screens.file, since it decides where that ends", key)
 		case isWind:
-			return faultf("%s has no effect on a stack of screens, which plays one screen a step", key)
+			return badinput.Errorf("%s has no effect on a stack of screens, which plays one screen a step", key)
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -85,7 +86,7 @@ func (sc *Scene) seek(p *Plane, frame int64) (*turbulence, error) {
 		gain = math.Pow(t.R0/live.r0, exponent(t)/2)
 	}
 	if err := p.turbulence.source.SeekStep(slot.Step, gain); err != nil {
-		return nil, faultf("%sframe %d: %v", p.name, frame, err)
+		return nil, badinput.Errorf("%sframe %d: %v", p.name, frame, err)
 	}
 	return p.turbulence, nil
 }

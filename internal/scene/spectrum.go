@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/table"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/screens"
@@ -124,7 +125,7 @@ func (sc *Scene) checkScreens(p *Plane, at *point, s *profiles.Settings) error {
 		return err
 	}
 	if err := config.Screens.Check(); err != nil {
-		return faultf("%s%v", p.name, err)
+		return badinput.Errorf("%s%v", p.name, err)
 	}
 	if law, ok := config.Screens.Spectrum.(screens.PowerLaw); ok && law.Alpha == 2 && !math.IsInf(law.OuterScale, 1) {
 		sc.warnf("alpha = 2 is pure tilt from endlessly large eddies, and an outer scale leaves none of it, so the screens are all but flat; drop the outer scale or lower alpha")

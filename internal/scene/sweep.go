@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -62,7 +63,7 @@ func (sc *Scene) planSweep() error {
 		if key != a.SweepKey {
 			s, err := sc.unswept.overall.With(profiles.Overrides{a.SweepKey: value})
 			if err != nil {
-				return faultf("sweep value %d: %v", point+1, err)
+				return badinput.Errorf("sweep value %d: %v", point+1, err)
 			}
 			value = s.Turbulence.R0
 		}
@@ -118,13 +119,13 @@ func (sc *Scene) tryPoints() error {
 	a := sc.settings.Acquisition
 	for index, value := range a.SweepValues {
 		if _, err := sc.unswept.overall.With(profiles.Overrides{a.SweepKey: value}); err != nil {
-			return faultf("sweep value %d: %v", index+1, err)
+			return badinput.Errorf("sweep value %d: %v", index+1, err)
 		}
 	}
 	ends := []int{slices.Index(a.SweepValues, slices.Max(a.SweepValues)), slices.Index(a.SweepValues, slices.Min(a.SweepValues))}
 	for _, index := range ends {
 		if err := sc.tryPoint(index); err != nil {
-			return faultf("at %s = %g: %v", a.SweepKey, a.SweepValues[index], err)
+			return badinput.Errorf("at %s = %g: %v", a.SweepKey, a.SweepValues[index], err)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -78,7 +79,7 @@ func (t *timeline) follow(seg segment, change profiles.Change, share float64) (s
 	if flow := s.Flow; !reflect.DeepEqual(flow, *seg.flow) {
 		sameWeight := func(a, b profiles.Layer) bool { return a.Weight == b.Weight }
 		if was, now := seg.flow.AllLayers(), flow.AllLayers(); len(was)+len(now) > 2 && !slices.EqualFunc(was, now, sameWeight) {
-			return seg, faultf("flow.layers must keep its %d layers and their weights during a run; only the winds can change", len(was))
+			return seg, badinput.Errorf("flow.layers must keep its %d layers and their weights during a run; only the winds can change", len(was))
 		}
 		seg.flow = &flow
 	}

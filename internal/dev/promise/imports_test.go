@@ -10,10 +10,10 @@ import (
 // layers lists the folders from the bottom up. A package may import from its own
 // folder and from those below.
 var layers = [][]string{
-	{"internal/sys"}, {"internal/compute"}, {"internal/file"}, {"internal/physics"},
+	{"internal/sys"}, {"internal/compute"}, {"internal/file"}, {"internal/physics"}, {"internal/sensor"},
 	{"profiles", "screens", "taylor", "wrap", "display", "trigger", "calibration"},
-	{"internal/analysis"}, {"internal/scene"}, {"internal/device"}, {"internal/run"}, {"experiment"},
-	{"internal/tool"}, {"cmd"}, {"internal/dev"},
+	{"internal/badinput"}, {"internal/analysis"}, {"internal/scene"}, {"internal/device"}, {"internal/bench"}, {"internal/record"}, {"internal/run"},
+	{"internal/job"}, {"internal/tool"}, {"internal/console"}, {"experiment"}, {"cmd"}, {"internal/dev"},
 }
 
 func layerOf(path string) int {

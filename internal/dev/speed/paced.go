@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/sys/priority"
 )
 

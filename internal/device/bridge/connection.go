@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -62,7 +63,7 @@ func dial(ctx context.Context, s *profiles.Settings) (*connection, error) {
 	}
 	socket, err := (&net.Dialer{Timeout: s.Bridge.Timeout}).DialContext(ctx, "tcp", address.String())
 	if err != nil {
-		return nil, device.Refusef("no bridge listens at %v; start it first, in another terminal: python -m slmrun.bridge devices.py --port %d", address, address.Port())
+		return nil, badinput.Errorf("no bridge listens at %v; start it first, in another terminal: python -m slmrun.bridge devices.py --port %d", address, address.Port())
 	}
 	c := &connection{address: address, socket: socket, answers: make(chan answer)}
 	c.ended, c.end = context.WithCancelCause(context.Background())
@@ -77,9 +78,9 @@ func dial(ctx context.Context, s *profiles.Settings) (*connection, error) {
 	if err != nil {
 		c.close()
 		if errors.Is(err, os.ErrDeadlineExceeded) {
-			return nil, device.Refusef("the bridge at %v does not answer HELLO within %v (bridge.timeout); it may be stuck, or serving another slmrun", address, s.Bridge.Timeout)
+			return nil, badinput.Errorf("the bridge at %v does not answer HELLO within %v (bridge.timeout); it may be stuck, or serving another slmrun", address, s.Bridge.Timeout)
 		}
-		return nil, device.Refusef("cannot use the bridge at %v: %v", address, explain(err))
+		return nil, badinput.Errorf("cannot use the bridge at %v: %v", address, explain(err))
 	}
 	_ = socket.SetDeadline(time.Time{})
 	go c.readAnswers(reader)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/clock"
@@ -29,7 +30,7 @@ func Find(s *profiles.Settings, _ device.Warn) (device.Panel, error) {
 	}
 	if c.Panel == nil {
 		c.close()
-		return nil, device.Refusef("the bridge at %v has no panel; define slm in its file, or choose another --display", c.address)
+		return nil, badinput.Errorf("the bridge at %v has no panel; define slm in its file, or choose another --display", c.address)
 	}
 	if !s.IsSet("slm.bits") && s.SLM.Model == "" {
 		s.SLM.Bits = max(s.SLM.Bits, c.Panel.Bits)
@@ -53,9 +54,9 @@ func (p *panel) Fit(sc *scene.Scene) error {
 	}
 	switch {
 	case len(sc.Panels) > 1:
-		return device.Refusef("the planes name %d monitors, but a bridge has one panel; leave out slm.monitor, and they share it", len(sc.Panels))
+		return badinput.Errorf("the planes name %d monitors, but a bridge has one panel; leave out slm.monitor, and they share it", len(sc.Panels))
 	case has.Bits < 8:
-		return device.Refusef("the bridge's panel has %v, and slmrun makes 8 bits or more; give it bitdepth = 8, and reduce the levels in its set_phase", has)
+		return badinput.Errorf("the bridge's panel has %v, and slmrun makes 8 bits or more; give it bitdepth = 8, and reduce the levels in its set_phase", has)
 	case slm.Offset != [2]int{}:
 		return slm.Settings.Errorf("slm.offset", "is a place in a video signal, which the bridge's panel has not; leave it out")
 	case slm.Width != has.Width:

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/device/virtual"
@@ -58,7 +59,7 @@ func Display(s *profiles.Settings) (string, error) {
 		return "", s.Errorf("run.display", "says that the run used a Go program's own panel; give --display to show its frames elsewhere")
 	}
 	if !slices.Contains(Displays(), kind) {
-		return "", device.Refusef("--display must be one of %s, not %q", strings.Join(Displays(), ", "), s.Run.Display)
+		return "", badinput.Errorf("--display must be one of %s, not %q", strings.Join(Displays(), ", "), s.Run.Display)
 	}
 	elsewhere := kind != auto && kind != "virtual"
 	virtualPort := s.Trigger.Mode != "none" && s.Trigger.Port == virtual.Port
@@ -80,7 +81,7 @@ func cameraKind(s *profiles.Settings) string {
 // findMonitor falls back only where nothing shows that hardware was meant.
 func findMonitor(s *profiles.Settings, warn device.Warn, mayFallBack bool) (device.Panel, error) {
 	panel, err := monitor.Find(s, warn)
-	if err == nil || errors.As(err, new(*profiles.Error)) {
+	if err == nil || badinput.Is(err) {
 		return panel, err
 	}
 	described, _ := scene.Panels(s) // which monitor.Find has tried
@@ -111,7 +112,7 @@ func (e NoMonitorError) Error() string {
 	return fmt.Sprintf("no monitor for the SLM: %v; %s", e.Cause, e.advice)
 }
 
-func (e NoMonitorError) Unwrap() error { return device.Refusef("%s", e.Error()) }
+func (e NoMonitorError) Unwrap() error { return badinput.Errorf("%s", e.Error()) }
 
 // Around returns the bench of a panel and of the settings' trigger and camera. If it
 // fails, it closes the panel.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -83,7 +84,7 @@ func (p *Panel) checkFit(panel scene.Panel, monitor display.Monitor) error {
 	offset := image.Pt(panel.Offset[0], panel.Offset[1])
 	spare := monitor.Bounds.Size().Sub(offset).Sub(image.Pt(panel.Width, panel.Height))
 	if spare.X < 0 || spare.Y < 0 {
-		return device.Refusef("a panel of %d×%d px at slm.offset %v does not fit monitor %v; set the desktop to the panel's own resolution, or correct slm.width, slm.height or slm.model",
+		return badinput.Errorf("a panel of %d×%d px at slm.offset %v does not fit monitor %v; set the desktop to the panel's own resolution, or correct slm.width, slm.height or slm.model",
 			panel.Width, panel.Height, panel.Offset, monitor)
 	}
 	if offset == (image.Point{}) && (spare.X > SpareColumns || spare.Y > 0) {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
@@ -15,7 +16,7 @@ type preview struct{ windowed }
 // FindPreview checks that there is a desktop, and opens nothing.
 func FindPreview(*profiles.Settings, device.Warn) (device.Panel, error) {
 	if _, err := display.Monitors(); err != nil {
-		return nil, device.Refusef("cannot open a window: %v; --display virtual needs no desktop", err)
+		return nil, badinput.Errorf("cannot open a window: %v; --display virtual needs no desktop", err)
 	}
 	return &preview{}, nil
 }

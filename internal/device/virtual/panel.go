@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/clock"
@@ -43,7 +44,7 @@ func (p *Panel) Open(sc *scene.Scene) (err error) {
 		}
 	}
 	if err := p.align(sc, 0); err != nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"os"
 
 	"github.com/slmrun/slmrun/internal/analysis"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 )
 
@@ -45,12 +45,12 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 		report: &Report{Version: reportVersion, Run: r.dir, SweepKey: r.settings.Acquisition.SweepKey}}
 	measured := withScreens(j.stretches)
 	if len(measured) == 0 {
-		return nil, device.Refusef("%s has no frame with turbulence to measure", r.dir)
+		return nil, badinput.Errorf("%s has no frame with turbulence to measure", r.dir)
 	}
 	if o.Out != "" {
 		out, err := safefile.CreateDir(o.Out)
 		if err != nil {
-			return nil, device.Refusef("%v", err)
+			return nil, badinput.Mark(err)
 		}
 		defer out.Discard()
 		j.out = out

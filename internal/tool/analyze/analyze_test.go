@@ -10,7 +10,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/physics/strehl"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/wrap"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/compute/parallel"
-	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/profiles"
 )
 
@@ -131,7 +131,7 @@ func (p *projection) computeOverlaps(ctx context.Context) error {
 		overlap, overlapErr := projector.Overlap(frame)
 		scale, scaleErr := p.scene.PowerScale(frame)
 		if err := cmp.Or(overlapErr, scaleErr); err != nil {
-			return device.Refusef("%v", err)
+			return badinput.Mark(err)
 		}
 		slot := p.scene.Schedule.Slot(frame)
 		p.readings = append(p.readings, crosstalk.Reading{Transmit: slot.Transmit, Receive: slot.Receive, Flat: i < p.point.Flats, Screen: slot.Step, Overlap: overlap})

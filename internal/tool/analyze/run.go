@@ -11,9 +11,10 @@ import (
 	"path/filepath"
 
 	"github.com/slmrun/slmrun/internal/analysis"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/file/raster"
-	"github.com/slmrun/slmrun/internal/run/record"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -118,7 +119,7 @@ func (r *Run) images(ctx context.Context) analysis.Images {
 			return err
 		}
 		if err := r.read(index, dst); err != nil {
-			return device.Refusef("the image of frame %d cannot be read: %v", r.frames[index], err)
+			return badinput.Errorf("the image of frame %d cannot be read: %v", r.frames[index], err)
 		}
 		return nil
 	}}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
@@ -112,7 +113,7 @@ func (s *session) open(ctx context.Context) (err error) {
 	b := s.bench
 	switch info := b.Panel.Info(); {
 	case !info.Real && info.Kind != "virtual":
-		return device.Refusef("--display %s shows nothing on an SLM, so there is nothing to calibrate; --display virtual rehearses", info.Kind)
+		return badinput.Errorf("--display %s shows nothing on an SLM, so there is nothing to calibrate; --display virtual rehearses", info.Kind)
 	case s.Photodiode == nil && b.NewCamera == nil:
 		return b.Settings.Errorf("camera.kind", "names no camera, and this calibration needs one in the focus; give it in the bench file, or rehearse with --display virtual")
 	}
@@ -124,7 +125,7 @@ func (s *session) open(ctx context.Context) (err error) {
 		return b.Settings.Errorf("planes", "cannot be calibrated together; calibrate each panel alone, with settings that have no [[planes]] and no path.planes")
 	}
 	if s.folder, err = openFolder(s.Out, b.Settings, s.BenchFile); err != nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	if strings.EqualFold(b.Settings.Camera.Kind, "virtual") {
 		b.NewTrigger = nil // the virtual camera needs none, and a real one must not fire
@@ -157,7 +158,7 @@ func (s *session) apply(values profiles.Overrides) (err error) {
 	}
 	b.Settings.Camera.Exposure = 0 // every step chooses its own
 	if s.scene, err = b.NewScene(scene.Options{NoTurbulence: true}); err != nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	if b.Settings.Trigger.Latency == nil {
 		b.Timing.Settle += max(patience-b.Timing.Steady(), 0)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/file/safefile"
@@ -46,7 +47,7 @@ func (s *Sweeper) OpenDetector(ctx context.Context) (detector Detector, release 
 	release = func() {}
 	switch {
 	case o.isSerial() && (o.Program != nil || o.Camera):
-		err = device.Refusef("--query and --port read a serial detector, and go with neither --camera nor a program")
+		err = badinput.Errorf("--query and --port read a serial detector, and go with neither --camera nor a program")
 	case o.Program != nil:
 		detector, err = program{o.Program, o.Timeout, o.Camera}.detector()
 	case o.isSerial():
@@ -99,11 +100,11 @@ func (s *Sweeper) openSerial(ctx context.Context) (Detector, func(), error) {
 	}
 	switch {
 	case s.Method == calibration.Fringes && o.Query == "":
-		return Detector{}, nothing, device.Refusef("fringes need a camera.kind, --camera, or a program after -- that prints their phase in radians")
+		return Detector{}, nothing, badinput.Errorf("fringes need a camera.kind, --camera, or a program after -- that prints their phase in radians")
 	case o.Port != "":
 		meter, err := trigger.Open(ctx, trigger.Config{Mode: trigger.Meter, Port: o.Port, Baud: o.Baud, Timeout: o.Timeout, ResetTime: s.bench.Settings.Trigger.ResetTime})
 		if err != nil {
-			return Detector{}, nothing, cmp.Or(ctx.Err(), device.Refusef("%v", err))
+			return Detector{}, nothing, cmp.Or(ctx.Err(), badinput.Mark(err))
 		}
 		return query(meter), func() { _ = meter.Close() }, nil
 	case mode == trigger.Handshake || mode == trigger.External:
@@ -113,7 +114,7 @@ func (s *Sweeper) openSerial(ctx context.Context) (Detector, func(), error) {
 	}
 	box, ok := s.bench.Trigger.(*trigger.Device)
 	if !ok {
-		return Detector{}, nothing, device.Refusef("no detector is set up.\n%s\nThe photodiode needs trigger.mode = \"handshake\" and trigger.port", DetectorHelp)
+		return Detector{}, nothing, badinput.Errorf("no detector is set up.\n%s\nThe photodiode needs trigger.mode = \"handshake\" and trigger.port", DetectorHelp)
 	}
 	return query(box), nothing, nil
 }
@@ -122,7 +123,7 @@ func (s *Sweeper) openSerial(ctx context.Context) (Detector, func(), error) {
 func (s *Sweeper) openTriggeredCamera(ctx context.Context) (Detector, error) {
 	b := s.bench
 	if b.NewTrigger == nil {
-		return Detector{}, device.Refusef("--camera needs a trigger.mode and trigger.port, a camera.kind, or a program after -- that takes the image")
+		return Detector{}, badinput.Errorf("--camera needs a trigger.mode and trigger.port, a camera.kind, or a program after -- that takes the image")
 	}
 	return Detector{Name: "triggered camera", Camera: true, Read: func(ctx context.Context, count, _ int) (float64, error) {
 		if err := b.Trigger.Await(ctx); err != nil {
@@ -152,7 +153,7 @@ func (s *Sweeper) aimVirtual(bench *virtual.Bench) {
 // checkImageFolder refuses to put a new sweep's images among others.
 func (s *Sweeper) checkImageFolder() error {
 	if err := safefile.CheckAbsent(calibration.ImageFolder(s.options.Out)); err != nil && s.earlier == nil {
-		return device.Refusef("%v", err)
+		return badinput.Mark(err)
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
 )
 
 // A program is the user's own detector. It is run without a shell for each
@@ -27,7 +27,7 @@ type program struct {
 // detector checks that the program exists.
 func (p program) detector() (Detector, error) {
 	if _, err := exec.LookPath(p.args[0]); err != nil {
-		return Detector{}, device.Refusef("cannot run the detector's command: %v; it is run without a shell, so give the program and each argument as separate words", err)
+		return Detector{}, badinput.Errorf("cannot run the detector's command: %v; it is run without a shell, so give the program and each argument as separate words", err)
 	}
 	return Detector{Name: "command " + filepath.Base(p.args[0]), Camera: p.camera, Read: p.read}, nil
 }

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/file/text"
 )
 
@@ -98,7 +98,7 @@ func (e *earlierSweep) reopen() (*os.File, error) {
 	}
 	file, err := os.OpenFile(e.path, os.O_WRONLY|os.O_APPEND, 0)
 	if errors.Is(err, os.ErrPermission) {
-		err = device.Refusef("%v; close any program that has the file open", err)
+		err = badinput.Errorf("%v; close any program that has the file open", err)
 	}
 	return file, err
 }
@@ -108,7 +108,7 @@ func (e *earlierSweep) reopen() (*os.File, error) {
 func (s *Sweeper) checkResumed(ctx context.Context, detector Detector) error {
 	e := s.earlier
 	if was := e.notes["detector"]; was != strings.Join(strings.Fields(detector.Name), " ") {
-		return device.Refusef("%s was begun with the detector %q, and this is %q; give the same flags or program as then", e.path, was, detector.Name)
+		return badinput.Errorf("%s was begun with the detector %q, and this is %q; give the same flags or program as then", e.path, was, detector.Name)
 	}
 	if detector.Camera || s.Method == calibration.Fringes || len(e.readings) < 2 {
 		return nil

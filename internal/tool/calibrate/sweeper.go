@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -63,7 +64,7 @@ func NewSweeper(b *device.Bench, sc *scene.Scene, o SweepOptions) (*Sweeper, err
 		err = s.layOut()
 	}
 	if err != nil {
-		return nil, device.Refusef("%v", err)
+		return nil, badinput.Mark(err)
 	}
 	return s, nil
 }
@@ -139,11 +140,11 @@ func (s *Sweeper) openFile(ctx context.Context, detector Detector) (*os.File, in
 		return file, len(s.earlier.grays), err
 	}
 	if err := os.MkdirAll(filepath.Dir(s.options.Out), 0o777); err != nil {
-		return nil, 0, device.Refusef("%v", err)
+		return nil, 0, badinput.Mark(err)
 	}
 	file, err := os.OpenFile(s.options.Out, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return nil, 0, device.Refusef("%v", err)
+		return nil, 0, badinput.Mark(err)
 	}
 	notes := []string{madeNote("measured", s.options.Version), fmt.Sprint("settle: ", s.bench.Timing.Settle),
 		fmt.Sprint("step: ", s.Step), fmt.Sprint("average: ", s.Repeats), fmt.Sprint("plane: ", s.options.Plane)}

@@ -241,7 +241,7 @@ func TestAnswersOfVersion1(t *testing.T) {
 
 func TestManualListsEveryRoute(t *testing.T) {
 	s := serve(t, small, "")
-	manual, err := os.ReadFile("../../../docs/remote-control.md")
+	manual, err := os.ReadFile("../../docs/remote-control.md")
 	s.must(err)
 	for path := range maps.Keys(s.routes) {
 		if strings.HasPrefix(path, "/api/") && !bytes.Contains(manual, []byte(" "+path+"`")) {

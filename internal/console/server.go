@@ -16,8 +16,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/console/preview"
 	"github.com/slmrun/slmrun/internal/run"
-	"github.com/slmrun/slmrun/internal/run/console/preview"
 	"github.com/slmrun/slmrun/profiles"
 )
 

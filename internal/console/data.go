@@ -9,8 +9,8 @@ import (
 	"mime/multipart"
 	"net/http"
 
+	"github.com/slmrun/slmrun/internal/console/preview"
 	"github.com/slmrun/slmrun/internal/file/npy"
-	"github.com/slmrun/slmrun/internal/run/console/preview"
 	"github.com/slmrun/slmrun/wrap"
 )
 

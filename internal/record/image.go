@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/zlib"
+
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/wrap"
 )
