@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // blocksAcross is how finely an image is divided to find the spot in it.
@@ -96,7 +97,7 @@ func (t *topCounter) add(value float32, block, image int) {
 // addSaturated adds a block's counts to dst, if the highest value is a camera's
 // full scale. A file of 16 bits does not tell that of a camera of 12.
 func (t *topCounter) addSaturated(dst []float64, block int) {
-	if counts := t.counts[block]; counts != nil && raster.IsFullScale(t.value) {
+	if counts := t.counts[block]; counts != nil && t.value >= (sensor.Top{Count: t.value}).FullScale(0) {
 		floats.Add(dst, counts)
 	}
 }

@@ -127,8 +127,8 @@ func (w *Window) create(title string, size image.Point) error {
 
 // awaitFullscreen waits for the window manager, which places the window in its own time.
 func (w *Window) awaitFullscreen() error {
-	const patience, steadyRounds = 10 * time.Second, 3
-	deadline := time.Now().Add(patience)
+	const longestWait, steadyRounds = 10 * time.Second, 3
+	deadline := time.Now().Add(longestWait)
 	for steady := 0; ; {
 		if _, err := swap([]*Window{w}, false); err != nil {
 			return err

@@ -7,9 +7,9 @@ import (
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/internal/sys/keys"
-	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -28,26 +28,6 @@ type Camera interface {
 	// trigger, if any, has fired. The frame is held until Image returns. It returns the
 	// camera's own counts, in memory that it does not use again.
 	Image(ctx context.Context, frame int64) (*wrap.Frame, error)
-}
-
-// findDevices returns those of the settings, with the program's own in their place.
-func (o Options) findDevices(s *profiles.Settings, warn device.Warn) (bench *device.Bench, err error) {
-	if o.Camera != nil {
-		s.Camera.Kind = "none"
-	}
-	switch {
-	case o.Panel != nil:
-		bench, err = kinds.Around(ownPanel{o.Panel}, s, warn)
-	case o.Camera != nil: // which shows that hardware is meant
-		bench, err = kinds.FindExactly(s, warn)
-	default:
-		bench, err = kinds.Find(s, warn)
-	}
-	if err == nil && o.Camera != nil {
-		s.Camera.Kind = kinds.Own
-		bench.NewCamera = func(context.Context) (device.Camera, error) { return &ownCamera{camera: o.Camera}, nil }
-	}
-	return bench, err
 }
 
 type ownPanel struct{ panel Panel }
@@ -80,6 +60,10 @@ func (c *ownCamera) Arm(_ context.Context, request device.Request) error {
 	return nil
 }
 
-func (c *ownCamera) Image(ctx context.Context) (*wrap.Frame, error) {
-	return c.camera.Image(ctx, c.frame)
+func (c *ownCamera) Image(ctx context.Context) (*sensor.Image, error) {
+	given, err := c.camera.Image(ctx, c.frame)
+	if given == nil {
+		return nil, err
+	}
+	return &sensor.Image{Pix: given.Pix, Width: given.Width, Height: given.Height, Bits: given.Bits}, err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/console"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run"
@@ -126,7 +127,13 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 }
 
 func (e *Experiment) newSession(o Options, warn device.Warn) (*run.Session, error) {
-	options := run.Options{Out: o.Folder, Paused: o.Console != nil && o.Console.Paused, Duration: o.Duration, Find: o.findDevices, Warn: warn}
+	options := run.Options{Out: o.Folder, Paused: o.Console != nil && o.Console.Paused, Duration: o.Duration, Warn: warn}
+	if o.Panel != nil {
+		options.Panel = ownPanel{o.Panel}
+	}
+	if o.Camera != nil {
+		options.Camera = &ownCamera{camera: o.Camera}
+	}
 	if o.Resume {
 		return run.Resume(o.Folder, e.Settings(), options)
 	}
@@ -137,7 +144,7 @@ func (c *Console) listen(warn device.Warn) (*console.Server, error) {
 	server, err := console.Listen(console.Options{
 		Address: c.Address, Token: c.Token,
 		SaveToBench: func(values profiles.Overrides) (string, error) {
-			path, err := device.SaveToBench(c.Bench, values)
+			path, err := bench.Save(c.Bench, values)
 			if err != nil {
 				return "", err
 			}

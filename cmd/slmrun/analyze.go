@@ -1,23 +1,17 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/file/chart"
 	"github.com/slmrun/slmrun/internal/tool/analyze"
 )
 
 // analyzeCommand is one use of "slmrun analyze".
-type analyzeCommand struct {
-	analyze.Options
-	images string
-	sets   []string
-}
+type analyzeCommand struct{ analyze.Job }
 
 func init() {
 	a := &analyzeCommand{}
@@ -38,43 +32,24 @@ Exit status: 1 if the light disagrees with the settings, 2 if it could not be me
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&a.Out, "out", "o", "", "the `folder` for report.json, tables and plots; without it the figures are only printed")
-	flags.StringVar(&a.images, "images", "", "another program's images, one for each row of the log: a `folder`, or a file with a stack")
+	flags.StringVar(&a.Images, "images", "", "another program's images, one for each row of the log: a `folder`, or a file with a stack")
 	flags.StringVar(&a.PlotFormat, "format", "png", "the plots' `format`: png, svg or pdf")
-	flags.StringArrayVar(&a.sets, "set", nil, "give what the run's record lacks, as `key=value`, such as camera.pixel=3.45um; may be repeated")
-	completeWith(cmd, "format", plotFormats...)
+	flags.StringArrayVar(&a.Sets, "set", nil, "give what the run's record lacks, as `key=value`, such as camera.pixel=3.45um; may be repeated")
+	completeWith(cmd, "format", chart.Formats...)
 	root.AddCommand(cmd)
 }
 
 func (a *analyzeCommand) run(cmd *cobra.Command, args []string) error {
-	if !slices.Contains(plotFormats, a.PlotFormat) {
-		return badinput.Errorf("--format is png, svg or pdf, not %q", a.PlotFormat)
-	}
-	run, warnings, err := analyze.Open(args[0], a.images, a.sets)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	defer func() { _ = run.Close() }()
-	warn(warnings...)
-
-	bar := newProgress("analyze", int64(run.Images()))
-	a.Progress = bar.set
-	report, err := run.Analyze(cmd.Context(), a.Options)
-	bar.close()
+	a.Dir = args[0]
+	report, err := do(cmd, a.Run)
 	if err != nil {
 		return err
 	}
-	warn(report.Messages...)
 	if err := report.WriteText(os.Stdout); err != nil {
 		return err
 	}
 	if a.Out != "" {
 		fmt.Println("wrote", a.Out)
 	}
-	switch {
-	case report.Disagrees():
-		return errors.New("the light disagrees with the settings")
-	case !report.Measured():
-		return badinput.Errorf("the turbulence of %s could not be measured; the warnings say why", args[0])
-	}
-	return nil
+	return report.Verdict()
 }

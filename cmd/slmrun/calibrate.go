@@ -1,19 +1,15 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"image"
-	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/badinput"
 )
 
 func init() {
@@ -59,14 +55,11 @@ func addSweepFileFlags(cmd *cobra.Command) *sweepFileFlags {
 	return f
 }
 
-func (f *sweepFileFlags) read(path string) (*calibration.Sweep, error) {
+func (f *sweepFileFlags) options() (calibration.SweepOptions, error) {
 	var regionErr, referenceErr error
 	f.Region, regionErr = rectangleFlag("--region", f.region)
 	f.Reference, referenceErr = rectangleFlag("--reference", f.reference)
-	if err := errors.Join(regionErr, referenceErr); err != nil {
-		return nil, err
-	}
-	return calibration.ReadSweep(path, f.SweepOptions)
+	return f.SweepOptions, badinput.Mark(errors.Join(regionErr, referenceErr))
 }
 
 func rectangleFlag(name string, v []int) (image.Rectangle, error) {
@@ -77,26 +70,6 @@ func rectangleFlag(name string, v []int) (image.Rectangle, error) {
 		return image.Rectangle{}, fmt.Errorf("%s takes left,top,width,height in pixels, as in 100,80,40,40", name)
 	}
 	return image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3]), nil
-}
-
-// pngBeside returns the name of a file's plot.
-func pngBeside(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) + ".png" }
-
-// checkPlotName refuses, before any work is done, a plot that could not be written.
-func checkPlotName(path string) error {
-	if !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(path))) {
-		return fmt.Errorf("%s: a plot's name must end in .png, .svg or .pdf", path)
-	}
-	return safefile.CheckAbsent(path)
-}
-
-// writeWhole makes a new file of what write produces.
-func writeWhole(path string, write func(w io.Writer) error) error {
-	var contents bytes.Buffer
-	if err := write(&contents); err != nil {
-		return err
-	}
-	return safefile.WriteFile(path, contents.Bytes())
 }
 
 // oneArgument names what is missing, where cobra would only count.

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -11,15 +9,12 @@ import (
 
 	"github.com/slmrun/slmrun/calibration"
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/device/kinds"
-	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/calibrate"
 )
 
 // sweepFlags are what "calibrate sweep" and "calibrate verify" share.
 type sweepFlags struct {
-	calibrate.SweepOptions
+	calibrate.Sweep
 	settings *settingsFlags
 }
 
@@ -64,7 +59,10 @@ func newSweepCommand() *cobra.Command {
 		if len(args) > 0 || s.Out == "" {
 			return badinput.Errorf("name the file for the readings with --out, and put a detector's program after --")
 		}
-		if _, err := s.sweep(cmd); err != nil {
+		if err := s.complete(cmd); err != nil {
+			return err
+		}
+		if _, err := do(cmd, s.Run); err != nil {
 			if _, absent := os.Stat(s.Out); absent == nil && exitStatus(err) != exitBadInput {
 				fmt.Fprintf(os.Stderr, "the readings so far are in %s; the same command with --resume goes on\n", s.Out)
 			}
@@ -91,8 +89,8 @@ func (s *sweepFlags) takeProgram(cmd *cobra.Command, args []string) []string {
 	return args[:dash]
 }
 
-// checkCounts refuses a 0 that was typed, which the options would take for the default.
-func (s *sweepFlags) checkCounts(cmd *cobra.Command) error {
+// complete loads the settings. It refuses a 0 that was typed, which the options would take for the default.
+func (s *sweepFlags) complete(cmd *cobra.Command) (err error) {
 	for flag, value := range map[string]int{"average": s.Repeats, "period": s.Period, "plane": s.Plane} {
 		if value == 0 && cmd.Flags().Changed(flag) {
 			return badinput.Errorf("--%s counts from 1, and cannot be 0", flag)
@@ -101,44 +99,6 @@ func (s *sweepFlags) checkCounts(cmd *cobra.Command) error {
 	if s.Detector.Timeout <= 0 {
 		return badinput.Errorf("--timeout must be positive")
 	}
-	return nil
-}
-
-// sweep measures into s.Out, and returns the scene that it was laid out on.
-func (s *sweepFlags) sweep(cmd *cobra.Command) (_ *scene.Scene, err error) {
-	if err := s.checkCounts(cmd); err != nil {
-		return nil, err
-	}
-	settings, err := s.settings.load()
-	if err != nil {
-		return nil, err
-	}
-	applyDisplayFlag(cmd, settings)
-	bench, err := kinds.FindExactly(settings, warn)
-	if err != nil {
-		return nil, badinput.Mark(err)
-	}
-	defer func() { err = errors.Join(err, bench.Close()) }()
-	sc, err := bench.NewScene(scene.Options{NoTurbulence: true})
-	if err != nil {
-		return nil, badinput.Mark(err)
-	}
-	warn(sc.Warnings()...)
-
-	bar := &progress{}
-	defer func() { bar.close() }()
-	s.Version, s.Progress = buildVersion(), func(done int64) { bar.set(done) }
-	s.Began = func(description string, grays int64) {
-		fmt.Fprintln(os.Stderr, description)
-		bar = newProgress("sweep", grays)
-	}
-	sweeper, err := calibrate.NewSweeper(bench, sc, s.SweepOptions)
-	if err != nil || sweeper.Finished() {
-		return sc, err
-	}
-	err = sweeper.Run(cmd.Context())
-	if errors.Is(err, device.ErrEscape) {
-		err = context.Canceled
-	}
-	return sc, err
+	s.Settings, err = s.settings.load()
+	return err
 }

@@ -2,10 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -35,31 +31,11 @@ The frame rate is that of --profile, by default kolmogorov_r0_5cm.`,
 		if err != nil {
 			return err
 		}
-		applyDisplayFlag(cmd, settings)
 		if *shots < 0 {
 			return badinput.Errorf("--shots must be 0 or more, not %d", *shots)
 		}
-		return runCheck(cmd.Context(), check.Suite{Settings: settings, Shots: *shots})
+		results, err := do(cmd, check.Job{Settings: settings, Shots: *shots}.Run)
+		return cmp.Or(err, results.Verdict())
 	}
 	root.AddCommand(cmd)
-}
-
-func runCheck(ctx context.Context, suite check.Suite) error {
-	var failed []string
-	suite.Report = func(r check.Result) {
-		fmt.Printf("%-4s  %-9s  %s\n", r.Verdict, r.Name, r.Found)
-		if r.Mend != "" {
-			fmt.Printf("%17s%s\n", "", r.Mend)
-		}
-		if r.Verdict == check.Failed {
-			failed = append(failed, r.Name)
-		}
-	}
-	if err := suite.Run(ctx); err != nil {
-		return badinput.Mark(err)
-	}
-	if len(failed) > 0 {
-		return errors.New("failed: " + strings.Join(failed, ", "))
-	}
-	return nil
 }

@@ -2,15 +2,11 @@ package main
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/export"
-	"github.com/slmrun/slmrun/profiles"
 )
 
 func init() {
@@ -41,58 +37,22 @@ Beside all but FITS it writes F.slmrun.toml, a profile that makes the export aga
 	completeWith(cmd, "data", "phase", "gray", "rgb")
 	completeWith(cmd, "format", "npy", "fits", "mat", "tiff", "png", "bmp")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		request.Plane, request.Creator = *plane-1, "slmrun "+buildVersion()
-		return runExport(cmd, settings, request)
+		if flags.Changed("frames") && request.Frames < 1 {
+			return badinput.Errorf("--frames must be at least 1, not %d", request.Frames)
+		}
+		request.Plane = *plane - 1
+		if err := request.Complete(); err != nil {
+			return badinput.Mark(err)
+		}
+		loaded, err := settings.load()
+		if err != nil {
+			return err
+		}
+		written, err := do(cmd, export.Job{Request: request, Settings: loaded, Span: spanOf(cmd, request.Start, request.Frames), PlaneChosen: flags.Changed("plane")}.Run)
+		if err == nil {
+			fmt.Println(written)
+		}
+		return err
 	}
 	root.AddCommand(cmd)
-}
-
-func runExport(cmd *cobra.Command, flags *settingsFlags, request export.Request) error {
-	if cmd.Flags().Changed("frames") && request.Frames < 1 {
-		return badinput.Errorf("--frames must be at least 1, not %d", request.Frames)
-	}
-	if err := request.Complete(); err != nil {
-		return badinput.Mark(err)
-	}
-	settings, err := flags.load()
-	if err != nil {
-		return err
-	}
-	takeRecordedSpan(cmd, settings.Run, &request.Start, &request.Frames)
-	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: request.Data == export.Phase})
-	if err != nil {
-		return err
-	}
-	job, err := export.Start(sc, request)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	warn(sc.Warnings()...)
-	warnOfChoices(cmd, settings, sc, request)
-	if request.Data != export.Phase {
-		warn(sc.Advice(false)...)
-	}
-	if term.IsTerminal(int(os.Stderr.Fd())) { // to a script, a good export says nothing there
-		fmt.Fprintln(os.Stderr, sc.Summary(request.Start))
-	}
-	noteSeed(settings)
-
-	bar := newProgress("export", job.Frames)
-	err = job.Run(cmd.Context(), bar.set)
-	bar.close()
-	warn(sc.Warnings()...)
-	if err == nil {
-		fmt.Println(job)
-	}
-	return err
-}
-
-// warnOfChoices tells what export had to decide for the user.
-func warnOfChoices(cmd *cobra.Command, settings *profiles.Settings, sc *scene.Scene, request export.Request) {
-	if request.Start > 0 && !settings.IsSet("seed") {
-		warn("without a seed, this slice continues no other; give every slice the same --set seed=N")
-	}
-	if !cmd.Flags().Changed("plane") && (len(sc.Panels) > 1 || len(sc.Planes) > 1 && request.Data == export.Phase) {
-		warn(fmt.Sprintf("this is plane 1 of %d; --plane chooses another", len(sc.Planes)))
-	}
 }

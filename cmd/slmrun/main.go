@@ -35,17 +35,20 @@ Exit status: 0 done, 1 failed while running, 2 bad input, 130 interrupted.`,
 	SilenceUsage:  true,
 }
 
-// GLFW may be called from the process's first thread only, and commands run on
+// GLFW may be called from the process's first thread only, and the host runs jobs on
 // the main goroutine.
 func init() { runtime.LockOSThread() }
 
 func main() {
-	os.Exit(execute(watchSignals(), os.Args[1:]))
+	var status int
+	host.Version = buildVersion()
+	host.Serve(func() { status = execute(watchSignals(), os.Args[1:]) })
+	os.Exit(status)
 }
 
 func execute(ctx context.Context, args []string) int {
 	cobra.MousetrapHelpText = "" // a Windows shortcut may start a run
-	root.Version = buildVersion()
+	root.Version = host.Version
 	root.SetVersionTemplate("slmrun {{.Version}}\n")
 	root.SetArgs(withDefaultCommand(args))
 	started := false

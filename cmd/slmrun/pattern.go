@@ -1,27 +1,19 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/internal/tool/pattern"
 )
 
 // patternCommand is one use of "slmrun pattern".
 type patternCommand struct {
+	pattern.Job
 	settings *settingsFlags
-	options  pattern.Options
-	plane    int
-	duration time.Duration
-	save     bool
 }
 
 func init() {
@@ -57,83 +49,37 @@ With carrier and align the arrow keys move the aperture by a pixel, or with Shif
 	p.settings = addSettingsFlags(cmd)
 	addDisplayFlag(cmd)
 	flags := cmd.Flags()
-	flags.IntVar(&p.options.Gray, "gray", 0, "the `level` of a flat, or the upper one of a grating or checkerboard")
-	flags.Float64Var(&p.options.PeriodPx, "period", 16, "of stripes or squares, in `pixels`")
-	flags.Float64Var(&p.options.AngleDeg, "angle", 0, "where the pattern varies: toward higher columns at 0 `degrees`, higher rows at 90")
-	flags.IntVar(&p.options.Bit, "bit", 0, "the one bit `plane` to show, from 0")
-	flags.BoolVar(&p.options.Phase, "phase", false, "read FILE as radians")
-	flags.IntVar(&p.plane, "plane", 0, "show it on plane `N` alone, from 1; the others show their carrier")
-	flags.DurationVar(&p.duration, "duration", 0, "end after this `time`, such as 10s")
-	flags.BoolVar(&p.save, "save", false, "write the aperture's centre and size to the bench file at the end")
+	flags.IntVar(&p.Options.Gray, "gray", 0, "the `level` of a flat, or the upper one of a grating or checkerboard")
+	flags.Float64Var(&p.Options.PeriodPx, "period", 16, "of stripes or squares, in `pixels`")
+	flags.Float64Var(&p.Options.AngleDeg, "angle", 0, "where the pattern varies: toward higher columns at 0 `degrees`, higher rows at 90")
+	flags.IntVar(&p.Options.Bit, "bit", 0, "the one bit `plane` to show, from 0")
+	flags.BoolVar(&p.Options.Phase, "phase", false, "read FILE as radians")
+	flags.IntVar(&p.Plane, "plane", 0, "show it on plane `N` alone, from 1; the others show their carrier")
+	flags.DurationVar(&p.Duration, "duration", 0, "end after this `time`, such as 10s")
+	flags.BoolVar(&p.Save, "save", false, "write the aperture's centre and size to the bench file at the end")
 	root.AddCommand(cmd)
 }
 
-func (p *patternCommand) run(cmd *cobra.Command, args []string) error {
-	name := append(args, "align")[0]
-	still, err := p.prepare(cmd, name)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	defer still.Bench.Close()
-	if err := still.Show(); err != nil {
-		return err
-	}
-	fmt.Fprintf(os.Stderr, "showing %s, %v\n", name, still.Bench)
-	if picture, err := still.Bench.SavePicture("", name); err != nil {
-		warn(err.Error())
-	} else if picture != "" {
-		fmt.Println("picture", picture)
-	}
-	if !still.Bench.Panel.Info().Simulated {
-		err = p.hold(cmd.Context(), still)
-	}
-	if still.Movable() {
-		fmt.Printf("aperture.center_px = [%g, %g]\n", still.Center()[0], still.Center()[1])
-	}
-	if err != nil || !p.save {
-		return err
-	}
-	path, err := device.SaveToBench(p.settings.Bench, still.Alignment())
-	if err == nil {
-		fmt.Println("saved to", path)
-	}
-	return err
-}
-
-func (p *patternCommand) prepare(cmd *cobra.Command, name string) (*pattern.Still, error) {
-	if p.options.Gray < 0 || p.options.Bit < 0 || p.plane < 0 || p.duration < 0 {
-		return nil, errors.New("--gray, --bit, --plane and --duration cannot be negative")
+func (p *patternCommand) run(cmd *cobra.Command, args []string) (err error) {
+	if p.Options.Gray < 0 || p.Options.Bit < 0 || p.Plane < 0 || p.Duration < 0 {
+		return badinput.Errorf("--gray, --bit, --plane and --duration cannot be negative")
 	}
 	if !cmd.Flags().Changed("gray") {
-		p.options.Gray = pattern.Unset
+		p.Options.Gray = pattern.Unset
 	}
 	if !cmd.Flags().Changed("bit") {
-		p.options.Bit = pattern.Unset
+		p.Options.Bit = pattern.Unset
 	}
-	settings, err := p.settings.load()
-	if err != nil {
-		return nil, err
+	if p.Settings, err = p.settings.load(); err != nil {
+		return err
 	}
-	applyDisplayFlag(cmd, settings)
-	still, err := pattern.NewStill(settings, name, p.plane, p.options, warn)
-	if err != nil || !p.save {
-		return still, err
+	p.Name, p.BenchFile, p.WatchKeys = append(args, "align")[0], p.settings.Bench, keys.Watch
+	alignment, err := do(cmd, p.Run)
+	if center := alignment.Center; center != nil {
+		fmt.Printf("aperture.center_px = [%g, %g]\n", center[0], center[1])
 	}
-	if err := still.CheckSaving(); err != nil {
-		return nil, errors.Join(err, still.Bench.Close())
+	if alignment.SavedTo != "" {
+		fmt.Println("saved to", alignment.SavedTo)
 	}
-	return still, nil
-}
-
-// hold keeps the pattern up, and then gives the monitor and the terminal back.
-func (p *patternCommand) hold(ctx context.Context, still *pattern.Still) error {
-	defer still.Bench.Close()
-	typed, restore := keys.Watch()
-	defer restore()
-	if still.Movable() {
-		fmt.Fprintln(os.Stderr, "the arrow keys move the aperture, with Shift by ten pixels; Esc ends")
-	}
-	return still.Hold(ctx, p.duration, typed, func(center [2]float64) {
-		fmt.Fprintf(os.Stderr, "centre at column %g, row %g\n", center[0], center[1])
-	})
+	return err
 }

@@ -2,15 +2,9 @@ package main
 
 import (
 	"fmt"
-	"maps"
-	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/plan"
 )
 
@@ -32,7 +26,7 @@ distances on a table with this slm.wavelength and slm.pitch. Without a path, pri
   slmrun plan --profile uplink_hv57
   slmrun plan --profile downlink_hv57 --set path.cn2=site.csv --set path.cn2_kind=integrals`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return f.run() },
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	f.settings = addSettingsFlags(cmd)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write a profile that runs the plan to this new TOML `file`, or with - print it")
@@ -40,37 +34,16 @@ distances on a table with this slm.wavelength and slm.pitch. Without a path, pri
 	root.AddCommand(cmd)
 }
 
-func (f *planFlags) run() error {
+func (f *planFlags) run(cmd *cobra.Command) error {
 	settings, err := f.settings.load()
 	if err != nil {
 		return err
 	}
-	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
-	if err != nil {
-		return err
+	result, err := do(cmd, plan.Job{Settings: settings, Sources: f.settings.Sources, Profile: f.out, Report: f.json}.Run)
+	if result != nil {
+		fmt.Print(result.Text)
+		warn(result.Warnings...)
+		noteWritten(result.Written)
 	}
-	p, err := plan.New(settings, sc)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	// Only the holograms tell whether the planes have room on their panels.
-	_, unshowable := sceneWithoutDisplay(settings, scene.Options{NoTurbulence: true})
-	files, err := p.Files(plan.Request{Sources: f.settings.Sources, Profile: f.out, Report: f.json, Unshowable: unshowable})
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	if text, ok := files["-"]; ok {
-		fmt.Printf("%s", text)
-		delete(files, "-")
-	} else {
-		fmt.Print(p)
-	}
-	warn(p.Warnings...)
-	for _, path := range slices.Sorted(maps.Keys(files)) {
-		if err := safefile.WriteFile(path, files[path]); err != nil {
-			return err
-		}
-		fmt.Fprintln(os.Stderr, "wrote", path)
-	}
-	return nil
+	return err
 }

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -27,7 +29,7 @@ they name, and prints every setting in SI units with all layers applied.`,
 	settings := addSettingsFlags(cmd)
 	resolved := cmd.Flags().Bool("resolved", false, "print every setting, with all layers applied")
 	models := cmd.Flags().Bool("models", false, "list the panels that slm.model can name")
-	cmd.RunE = func(_ *cobra.Command, _ []string) error {
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		builtin, isBuiltin := profiles.FindBuiltin(settings.Profile)
 		layered := *resolved || settings.Bench != "" || len(settings.Sets) > 0
 		switch {
@@ -39,7 +41,7 @@ they name, and prints every setting in SI units with all layers applied.`,
 			_, err := fmt.Print(builtin.TOML)
 			return err
 		}
-		return printResolved(settings)
+		return printResolved(cmd, settings)
 	}
 	root.AddCommand(cmd)
 }
@@ -71,18 +73,23 @@ func listModels() error {
 	return table.Flush()
 }
 
-func printResolved(flags *settingsFlags) error {
+func printResolved(cmd *cobra.Command, flags *settingsFlags) error {
 	settings, err := flags.load()
 	if err != nil {
 		return err
 	}
-	sc, err := sceneWithoutDisplay(settings, scene.Options{})
-	if err != nil {
-		return err
+	resolved, err := do(cmd, func(_ context.Context, j *job.Job) (*profiles.Settings, error) {
+		sc, err := j.Scene(settings, scene.Options{})
+		if err != nil {
+			return nil, err
+		}
+		j.Warn(sc.Warnings()...)
+		j.NoteSeed(settings)
+		j.Send(job.Note(sc.Summary(0)))
+		return sc.Settings(), nil
+	})
+	if err == nil {
+		_, err = os.Stdout.Write(resolved.TOML())
 	}
-	warn(sc.Warnings()...)
-	noteSeed(settings)
-	fmt.Fprintln(os.Stderr, sc.Summary(0))
-	_, err = os.Stdout.Write(sc.Settings().TOML())
 	return err
 }

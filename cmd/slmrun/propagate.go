@@ -2,13 +2,10 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/tool/propagate"
 )
 
@@ -55,40 +52,11 @@ func (f *propagateFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
-	if err != nil {
-		return err
-	}
-	takeRecordedSpan(cmd, settings.Run, &f.start, &f.frames)
-	simulation, err := propagate.New(sc, f.start, f.frames)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	recording, err := simulation.Record(paths)
-	if err != nil {
-		return badinput.Mark(err)
-	}
-	defer recording.Discard()
-	noteSeed(settings)
-	warn(sc.Warnings()...)
-
-	bar := newProgress("propagating", simulation.Frames)
-	results, err := recording.Run(cmd.Context(), bar.set)
-	bar.close()
-	if err != nil {
-		return err
-	}
-	if paths.Report != "-" {
-		var tables []string
-		for _, result := range results {
-			tables = append(tables, result.String())
-		}
-		fmt.Print(strings.Join(tables, "\n"))
-	}
-	warn(propagate.Warnings(results)...)
-	written, err := recording.Finish(results, os.Stdout)
-	for _, path := range written {
-		fmt.Fprintln(os.Stderr, "wrote", path)
+	report, err := do(cmd, propagate.Job{Settings: settings, Span: spanOf(cmd, f.start, f.frames), Paths: paths}.Run)
+	if report != nil {
+		fmt.Print(report.Text)
+		warn(propagate.Warnings(report.Results)...)
+		noteWritten(report.Written)
 	}
 	return err
 }

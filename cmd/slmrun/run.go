@@ -15,6 +15,7 @@ import (
 	"github.com/slmrun/slmrun/experiment"
 	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -50,7 +51,7 @@ camera always gets one, under runs/ unless --out names it.`,
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "keep the settings and the log in this new `folder`")
 	cmd.Flags().StringVar(&f.resume, "resume", "", "go on with the run in this `folder`")
 	_ = cmd.MarkFlagDirname("resume")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd.Context()) }
+	cmd.RunE = func(*cobra.Command, []string) error { return f.run() }
 	root.AddCommand(cmd)
 }
 
@@ -59,14 +60,7 @@ func addDisplayFlag(cmd *cobra.Command) {
 	_ = cmd.RegisterFlagCompletionFunc("display", cobra.FixedCompletions(kinds.Displays(), cobra.ShellCompDirectiveNoFileComp))
 }
 
-// applyDisplayFlag lets --display, if it was given, override run.display.
-func applyDisplayFlag(cmd *cobra.Command, settings *profiles.Settings) {
-	if flag := cmd.Flags().Lookup("display"); flag.Changed {
-		settings.Run.Display = flag.Value.String()
-	}
-}
-
-func (f *runFlags) run(ctx context.Context) error {
+func (f *runFlags) run() error {
 	options, err := f.options()
 	if err != nil {
 		return badinput.Mark(err)
@@ -80,7 +74,11 @@ func (f *runFlags) run(ctx context.Context) error {
 		f.introduce(running)
 		stopWatching = watchRun(running)
 	}
-	summary, err := experiment.New(settings).Run(ctx, options)
+	summary, err := do(f.cmd, func(ctx context.Context, j *job.Job) (*experiment.Summary, error) {
+		j.NoteSeed(settings)
+		options.Warn = func(warning string) { j.Warn(warning) }
+		return experiment.New(settings).Run(ctx, options)
+	})
 	stopWatching()
 	if summary != nil {
 		printSummary(summary)
@@ -103,7 +101,6 @@ func (f *runFlags) options() (options experiment.Options, err error) {
 	}
 	options = experiment.Options{
 		Folder: cmp.Or(f.resume, f.out), Resume: f.resume != "", Duration: f.duration,
-		Warn: func(warning string) { warn(warning) },
 	}
 	options.Console, err = f.listen.console(f.settings.Bench)
 	return options, err
@@ -125,14 +122,12 @@ func (f *runFlags) load() (*profiles.Settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	applyDisplayFlag(f.cmd, settings)
 	if f.cmd.Flags().Changed("frames") {
 		settings.Run.Frames = f.frames
 	}
 	if f.cmd.Flags().Changed("start") {
 		settings.Run.Start = f.start
 	}
-	noteSeed(settings)
 	return settings, nil
 }
 

@@ -6,9 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/term"
+
 	"github.com/slmrun/slmrun/experiment"
 	"github.com/slmrun/slmrun/internal/sys/keys"
-	"golang.org/x/term"
 )
 
 // watchRun keeps the status line and stops the run on Esc in the terminal. It
@@ -47,7 +48,7 @@ type statusLine struct {
 }
 
 func newStatusLine() *statusLine {
-	if term.IsTerminal(int(os.Stderr.Fd())) {
+	if isWatched() {
 		return &statusLine{ticker: time.NewTicker(200 * time.Millisecond), terminal: true}
 	}
 	return &statusLine{ticker: time.NewTicker(10 * time.Second)}

@@ -9,13 +9,18 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/profiles"
 )
 
 // settingsFlags are --profile, --bench, --set and the flags that are short for a --set.
-type settingsFlags struct{ profiles.Sources }
+type settingsFlags struct {
+	profiles.Sources
+	flags *pflag.FlagSet
+}
 
 // A keyFlag stands for one setting.
 type keyFlag struct{ name, key, usage string }
@@ -30,7 +35,7 @@ var shortFlags = []keyFlag{
 
 // addSettingsFlags also lets a command that takes no argument take the profile as one.
 func addSettingsFlags(cmd *cobra.Command) *settingsFlags {
-	f, flags := &settingsFlags{}, cmd.Flags()
+	f, flags := &settingsFlags{flags: cmd.Flags()}, cmd.Flags()
 	flags.StringVarP(&f.Profile, "profile", "p", "", "what turbulence: a built-in `name` (see \"slmrun profiles\") or a TOML file")
 	flags.StringVar(&f.Bench, "bench", "", "what hardware: a TOML `file` (default $SLMRUN_BENCH, ./bench.toml, then the user's own)")
 	flags.Var(setValue{&f.Sets, ""}, "set", "override a setting, as `key=value` (see \"slmrun help settings\"); may be repeated")
@@ -100,9 +105,20 @@ func (f *settingsFlags) takeProfile(cmd *cobra.Command, args []string) error {
 	return cmd.Flags().Set("profile", args[0])
 }
 
-// load layers the settings and prints their warnings.
+// load layers the settings, with --display where the command has it, and prints their warnings.
 func (f *settingsFlags) load() (*profiles.Settings, error) {
 	settings, warnings, err := profiles.Load(f.Sources)
 	warn(warnings...)
+	if display := f.flags.Lookup("display"); err == nil && display != nil && display.Changed {
+		settings.Run.Display = display.Value.String()
+	}
 	return settings, badinput.Mark(err)
+}
+
+// spanOf returns what --start and --frames ask for.
+func spanOf(cmd *cobra.Command, start, frames int64) (span job.Span) {
+	if span.Frames = frames; cmd.Flags().Changed("start") {
+		span.Start = &start
+	}
+	return span
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"strings"
@@ -77,20 +76,20 @@ Models:` + table.String(),
 	completeWith(cmd, "display", kinds.Displays()...)
 	completeWith(cmd, "trigger", "none", "handshake", "external", "line", "bytes")
 	_ = cmd.RegisterFlagCompletionFunc("set", completeSet)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return badinput.Mark(f.setup(cmd.Context())) }
+	cmd.RunE = func(*cobra.Command, []string) error { return badinput.Mark(f.setup()) }
 	root.AddCommand(cmd)
 }
 
-func (f *setupFlags) setup(ctx context.Context) error {
+func (f *setupFlags) setup() error {
 	answers, err := f.answers()
 	if err != nil {
 		return err
 	}
-	request := setup.Request{Answers: answers, Path: f.out, User: f.user, Force: f.force, Screen: os.Stderr, Warn: warn}
+	request := setup.Request{Answers: answers, Path: f.out, User: f.user, Force: f.force, Screen: os.Stderr}
 	if !f.yes && len(answers) == 0 {
 		request.Keyboard = os.Stdin
 	}
-	written, err := setup.Write(ctx, request)
+	written, err := do(f.cmd, request.Run)
 	if err != nil {
 		return err
 	}

@@ -1,12 +1,8 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,11 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/file/chart"
 	"github.com/slmrun/slmrun/internal/tool/validate"
 	"github.com/slmrun/slmrun/internal/tool/validate/stats"
-	"github.com/slmrun/slmrun/profiles"
 )
 
 type validateFlags struct {
@@ -28,22 +22,6 @@ type validateFlags struct {
 	start             int64
 	out, format, json string
 }
-
-// validation is the report of a profile, or of the paper's comparison.
-type validation interface {
-	fmt.Stringer
-	Passed() bool
-	WriteJSON(io.Writer) error
-	Figures() []validate.Figure
-}
-
-// validator has had its input checked, and takes so many screens to give a report.
-type validator struct {
-	screens int64
-	run     func(progress func(done int64)) (validation, error)
-}
-
-var plotFormats = []string{"png", "svg", "pdf"}
 
 func init() {
 	f := &validateFlags{}
@@ -71,7 +49,7 @@ for Arbitrary Power Spectra", which takes some minutes, and judges the method hy
 	flags.StringVarP(&f.out, "out", "o", "", "write the table, the JSON and the plots to this new `folder`")
 	flags.StringVar(&f.format, "format", "png", "of the plots: `png`, svg or pdf")
 	flags.StringVar(&f.json, "json", "", "write the JSON to this new `file`, or with - print it in place of the table")
-	completeWith(cmd, "format", plotFormats...)
+	completeWith(cmd, "format", chart.Formats...)
 	root.AddCommand(cmd)
 }
 
@@ -84,7 +62,7 @@ func (f *validateFlags) check(cmd *cobra.Command) error {
 		return badinput.Errorf("--frames must be from %d, the fewest that give a sound verdict, to %d; found %d", stats.FewestSamples, mostFrames, f.frames)
 	case given("pixels") && f.pixels < fewestPixels:
 		return badinput.Errorf("--pixels must be at least %d; found %d", fewestPixels, f.pixels)
-	case !slices.Contains(plotFormats, f.format):
+	case !slices.Contains(chart.Formats, f.format):
 		return badinput.Errorf("--format must be png, svg or pdf; found %q", f.format)
 	case given("format") && f.out == "":
 		return badinput.Errorf("--format is that of the plots, which need a folder: add --out")
@@ -119,108 +97,17 @@ func (f *validateFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	v, err := f.prepare(cmd, settings)
-	if err != nil {
-		return badinput.Mark(err)
+	result, err := do(cmd, validate.Job{
+		Settings: settings, Paper: f.paper, Screens: f.frames, PaperPixels: f.pixels, Start: spanOf(cmd, f.start, 0).Start,
+		Folder: f.out, PlotFormat: f.format, JSON: f.json,
+	}.Run)
+	if result == nil {
+		return err
 	}
-	var folder *safefile.Dir
-	if f.out != "" {
-		if folder, err = safefile.CreateDir(f.out); err != nil {
-			return badinput.Mark(err)
-		}
-		defer folder.Discard()
-	}
-	var file *safefile.File
-	if f.json != "" && f.json != "-" {
-		if file, err = safefile.Create(f.json); err != nil {
-			return badinput.Mark(err)
-		}
-		defer file.Discard()
-	}
-	noteSeed(settings)
-
-	bar := newProgress("validating", v.screens)
-	report, err := v.run(bar.set)
-	bar.close()
-	if err == nil {
-		err = f.write(report, file, folder)
-	}
-	if err == nil && !report.Passed() {
-		err = errors.New("the screens do not agree with theory")
+	fmt.Print(result.Text)
+	noteWritten(result.Written)
+	if err == nil && !result.Passed() {
+		return errors.New("the screens do not agree with theory")
 	}
 	return err
-}
-
-func (f *validateFlags) prepare(cmd *cobra.Command, settings *profiles.Settings) (validator, error) {
-	if f.paper {
-		count := cmp.Or(f.frames, validate.PaperScreens)
-		return validator{validate.PaperTotal(count), func(progress func(int64)) (validation, error) {
-			return validate.RunPaper(cmd.Context(), settings.Seed, cmp.Or(f.pixels, validate.PaperPixels), count, progress)
-		}}, nil
-	}
-	sc, err := sceneWithoutDisplay(settings, scene.Options{NoHolograms: true})
-	if err != nil {
-		return validator{}, err
-	}
-	warn(sc.Warnings()...)
-	frames := validate.SweepFrames(sc)
-	if cmd.Flags().Changed("start") {
-		if _, err := sc.Schedule.Span(f.start, 1); err != nil {
-			return validator{}, err
-		}
-		frames = []int64{f.start}
-	} else if len(settings.Changes) > 0 || len(frames) < len(settings.Acquisition.SweepValues) {
-		warn("the settings change during the run, and not all of their values are validated; --start takes those of any frame")
-	}
-	subjects, err := validate.Subjects(sc, frames)
-	if err != nil {
-		return validator{}, err
-	}
-	count, resolved := cmp.Or(f.frames, validate.DefaultScreens(subjects)), sc.Settings()
-	return validator{int64(count * len(subjects)), func(progress func(int64)) (validation, error) {
-		return validate.Run(cmd.Context(), resolved, subjects, count, progress)
-	}}, nil
-}
-
-// write prints the report, and fills the file and the folder unless they are nil.
-func (f *validateFlags) write(report validation, file *safefile.File, folder *safefile.Dir) error {
-	var json bytes.Buffer
-	if err := report.WriteJSON(&json); err != nil {
-		return err
-	}
-	if f.json == "-" {
-		fmt.Print(&json)
-	} else {
-		fmt.Print(report)
-	}
-	if file != nil {
-		if _, err := file.Write(json.Bytes()); err != nil {
-			return safefile.CannotWrite(f.json, err)
-		}
-		if err := file.Commit(); err != nil {
-			return err
-		}
-		fmt.Fprintln(os.Stderr, "wrote", f.json)
-	}
-	if folder == nil {
-		return nil
-	}
-	contents := map[string][]byte{"report.json": json.Bytes(), "report.txt": []byte(report.String())}
-	for _, figure := range report.Figures() {
-		var picture bytes.Buffer
-		if err := figure.Write(&picture, f.format); err != nil {
-			return err
-		}
-		contents[figure.Name+"."+f.format] = picture.Bytes()
-	}
-	for name, data := range contents {
-		if err := safefile.WriteFile(folder.Join(name), data); err != nil {
-			return err
-		}
-	}
-	if err := folder.Commit(); err != nil {
-		return err
-	}
-	fmt.Fprintln(os.Stderr, "wrote", f.out)
-	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/internal/analysis/theory"
+	"github.com/slmrun/slmrun/internal/compute/bisect"
 	"github.com/slmrun/slmrun/internal/compute/kernels"
 )
 
@@ -28,7 +29,7 @@ func (m *measurement) result() *Result {
 
 	f := newFitter(v, m.probe, m.flat, s.Model)
 	r.ExpectedStrehl = m.probe.onAxis(f.predict(1), 0) / m.probe.flat.onAxis
-	r.ExpectedWander = s.Model.Wander(m.probe.near * v.resolution)
+	r.ExpectedWander = s.Model.Wander(m.probe.low * v.resolution)
 	r.Wander, r.IdealFlat = m.wander(tilt), m.isFlatIdeal()
 	// The first guess is the strength at which the transfer function falls to 1/e where the rough width says.
 	lag := min(v.resolution/(math.Sqrt2*math.Pi*m.width), 1)
@@ -46,7 +47,7 @@ func (m *measurement) result() *Result {
 		// A fit to the mere top of a halo may take it for a narrower, dimmer one.
 		r.Captured *= min(r.Power.Value+2*r.Power.Error, 1)
 	}
-	if r.IdealFlat && r.Captured > 0.93 && v.resolution*(1-m.probe.far) > 1 {
+	if r.IdealFlat && r.Captured > 0.93 && v.resolution*(1-m.probe.high) > 1 {
 		r.ShortStrength = m.shortStrength(r.Power)
 	}
 	r.Pictures = m.pictures(f, fitted)
@@ -127,14 +128,14 @@ func (m *measurement) onAxisFigures(correlation theory.Correlation) (strehl, sci
 func (m *measurement) wander(correlation theory.Correlation) Estimate {
 	v, p := m.view, m.probe
 	noise := v.noise * v.noise * p.windowNoise()
-	signal := m.mean(func(b blockFigures) float64 { return b.nearSquare }, correlation).Value - noise
+	signal := m.mean(func(b blockFigures) float64 { return b.lowSquare }, correlation).Value - noise
 	phaseVariance := noise / signal / 2
 	if !(phaseVariance >= 0 && phaseVariance < 0.11) {
 		return unmeasured
 	}
 	// Both axes have that noise, to second order, and that of the flat's centroid.
-	pixels := float64(p.canvas.bin) / (2 * math.Pi * p.near)
-	ofNoise := 2 * pixels * pixels * (phaseVariance*(1+phaseVariance) + noise/meanSquare(p.flat.near)/2/float64(v.Flats))
+	pixels := float64(p.canvas.bin) / (2 * math.Pi * p.low)
+	ofNoise := 2 * pixels * pixels * (phaseVariance*(1+phaseVariance) + noise/meanSquare(p.flat.low)/2/float64(v.Flats))
 	square := m.mean(func(b blockFigures) float64 { return b.shiftSquare }, correlation)
 	rms, unit := math.Sqrt(max(square.Value-ofNoise, 0)), v.Scale.Resolution*p.centroidGain(m.longExposure)
 	return Estimate{rms / unit, math.Hypot(square.Error/(rms+math.Sqrt(rms*rms+square.Error)), rms*v.Scale.Error) / unit}
@@ -155,11 +156,11 @@ func (m *measurement) isFlatIdeal() bool {
 	c := v.canvas
 	c.reach = min(c.reach, int(narrowestWindow*v.resolution))
 	p := newProbe(v, c, 0, v.canvas.inner(v.flat, c.reach))
-	ideal := v.optics.Beam.Transfer(p.far*v.resolution) / v.optics.Beam.Transfer(p.near*v.resolution)
+	ideal := v.optics.Beam.Transfer(p.high*v.resolution) / v.optics.Beam.Transfer(p.low*v.resolution)
 	if !v.optics.PointSampled {
-		ideal *= sinc(p.far) / sinc(p.near)
+		ideal *= sinc(p.high) / sinc(p.low)
 	}
-	measured := (cmplx.Abs(p.flat.far[0]/p.flat.near[0]) + cmplx.Abs(p.flat.far[1]/p.flat.near[1])) / 2
+	measured := (cmplx.Abs(p.flat.high[0]/p.flat.low[0]) + cmplx.Abs(p.flat.high[1]/p.flat.low[1])) / 2
 	return math.Abs(measured/ideal-1) < 0.06
 }
 
@@ -167,24 +168,17 @@ func (m *measurement) isFlatIdeal() bool {
 func (m *measurement) shortStrength(power Estimate) Estimate {
 	v, p := m.view, m.probe
 	noise := v.noise * v.noise * p.windowNoise()
-	square := m.mean(func(b blockFigures) float64 { return b.farSquare }, theory.DetailCorrelation(m.series.Layers))
-	ofFlat := m.overFlats(func(p probed) float64 { return math.Sqrt(meanSquare(p.far)) }, p.windowNoise()/4)
-	ratio := (square.Value - noise) / (meanSquare(p.flat.far) - noise/float64(v.Flats)) / (power.Value * power.Value)
+	square := m.mean(func(b blockFigures) float64 { return b.highSquare }, theory.DetailCorrelation(m.series.Layers))
+	ofFlat := m.overFlats(func(p probed) float64 { return math.Sqrt(meanSquare(p.high)) }, p.windowNoise()/4)
+	ratio := (square.Value - noise) / (meanSquare(p.flat.high) - noise/float64(v.Flats)) / (power.Value * power.Value)
 	relativeError := math.Sqrt(squared(square.Error/(square.Value-noise)) + 4*ofFlat + squared(2*power.Error/power.Value))
 	if !(ratio > 0 && ratio < 1 && relativeError < -math.Log(ratio)/2) {
 		return unmeasured
 	}
-	expected := m.series.Model.ShortExposure(p.far * v.resolution)
-	low, high := 1e-6, 1e6
-	for range 30 {
-		if middle := math.Sqrt(low * high); expected(middle) > ratio {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	slope := math.Log(expected(low)/expected(low*1.01)) / 0.01
+	expected := m.series.Model.ShortExposure(p.high * v.resolution)
+	strength := bisect.Log(-14, 14, 30, func(strength float64) bool { return expected(strength) > ratio })
+	slope := math.Log(expected(strength)/expected(strength*1.01)) / 0.01
 	// A beam that passes for the model's may still differ from it by enough for this.
 	const beamError = 0.015
-	return Estimate{low, low * math.Sqrt(squared(relativeError/slope)+beamError*beamError+squared(2*v.Scale.Error))}
+	return Estimate{strength, strength * math.Sqrt(squared(relativeError/slope)+beamError*beamError+squared(2*v.Scale.Error))}
 }

@@ -1,22 +1,20 @@
 // Package analysis turns the images of a camera in the focus into figures of the
 // turbulence. It knows no device and no settings.
 //
-// A [Meter] gives a few cheap [Figures] of each image, and [Running] sums them up
+// A [Square] gives a few cheap [Figures] of each image, and [Running] sums them up
 // while a run goes on. The careful measurement comes afterwards: [Locate] finds
 // the spot in a run's images, and [View.Measure] holds them against the flats.
 package analysis
 
 import (
 	"image"
-	"math"
 	"strconv"
 
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
-// A Meter takes the figures of a square round the first order. It runs on the
-// caller's goroutine alone, so it takes no workers from a run's producer.
-type Meter struct {
+// A Square is the part of an image round the first order.
+type Square struct {
 	// Center is the pixel on which a flat's first order peaks.
 	Center image.Point
 	// Reach, in pixels, is half the square's side. It should stop well short of
@@ -48,11 +46,12 @@ func (f Figures) AppendCSV(dst []byte) []byte {
 	return strconv.AppendInt(dst, int64(f.Saturated), 10)
 }
 
-// Figures measures an image, and allocates nothing.
-func (m Meter) Figures(img *wrap.Frame) (f Figures) {
-	whole := image.Rect(0, 0, img.Width, img.Height)
-	square := squareAbout(m.Center, m.Reach).Intersect(whole)
-	if m.Reach == 0 || square.Empty() {
+// Figures measures an image, and allocates nothing. It runs on the caller's goroutine
+// alone, so it takes no workers from a run's producer.
+func (s Square) Figures(img *sensor.Image) (f Figures) {
+	whole := img.Bounds()
+	square := squareAbout(s.Center, s.Reach).Intersect(whole)
+	if s.Reach == 0 || square.Empty() {
 		square = whole
 	}
 	var total, edge, edgePixels int
@@ -61,7 +60,7 @@ func (m Meter) Figures(img *wrap.Frame) (f Figures) {
 		for x := square.Min.X; x < square.Max.X; x++ {
 			counts := img.At(x, y)
 			total, peak = total+int(counts), max(peak, counts)
-			if int(counts) >= 1<<img.Bits-1 {
+			if int(counts) >= img.FullScale {
 				f.Saturated++
 			}
 			if y == square.Min.Y || y == square.Max.Y-1 || x == square.Min.X || x == square.Max.X-1 {
@@ -71,28 +70,11 @@ func (m Meter) Figures(img *wrap.Frame) (f Figures) {
 	}
 	f.Black = float64(edge) / float64(edgePixels)
 	f.Power, f.Peak = float64(total)-f.Black*float64(square.Dx()*square.Dy()), float64(peak)-f.Black
-	if m.Center.In(whole) {
-		f.OnAxis = float64(img.At(m.Center.X, m.Center.Y)) - f.Black
+	if s.Center.In(whole) {
+		f.OnAxis = float64(img.At(s.Center.X, s.Center.Y)) - f.Black
 	}
 	threshold := f.Black + f.Peak/10
-	f.Column, f.Row, f.Radius = centroid(square, func(x, y int) float64 { return float64(img.At(x, y)) - threshold })
+	at, radius := sensor.Centroid(square, func(x, y int) float64 { return float64(img.At(x, y)) - threshold })
+	f.Column, f.Row, f.Radius = at.X, at.Y, radius
 	return f
-}
-
-// centroid returns the mean place of the light that is positive, and its rms
-// distance from there. Without any it returns the square's middle.
-func centroid(square image.Rectangle, light func(x, y int) float64) (column, row, radius float64) {
-	var sum, sumX, sumY, sumSquares float64
-	for y := square.Min.Y; y < square.Max.Y; y++ {
-		for x := square.Min.X; x < square.Max.X; x++ {
-			if w := light(x, y); w > 0 {
-				sum, sumX, sumY, sumSquares = sum+w, sumX+w*float64(x), sumY+w*float64(y), sumSquares+w*float64(x*x+y*y)
-			}
-		}
-	}
-	if sum == 0 {
-		return float64(square.Min.X+square.Max.X-1) / 2, float64(square.Min.Y+square.Max.Y-1) / 2, 0
-	}
-	column, row = sumX/sum, sumY/sum
-	return column, row, math.Sqrt(max(sumSquares/sum-column*column-row*row, 0))
 }

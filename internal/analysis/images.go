@@ -7,22 +7,33 @@ import (
 
 	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // Images are a camera's images of one size, in its own counts.
 type Images struct {
 	Width, Height int
-	// FullScale is the count at which a pixel saturates. Left 0, the images must tell.
-	FullScale float32
+	// Bits is the depth that the camera declares, or 0. Unclipped images never saturate.
+	Bits      int
+	Unclipped bool
 	// Read fills dst with an image. It is called from several goroutines.
 	Read func(index int, dst []float32) error
+}
+
+// FullScale returns the count from which a pixel is saturated, given the highest that was seen.
+func (m Images) FullScale(top sensor.Top) float32 {
+	if m.Unclipped {
+		return float32(math.Inf(1))
+	}
+	return top.FullScale(m.Bits)
 }
 
 // A reader hands images to the workers, with a buffer for each.
 type reader struct {
 	Images
-	buffers [][]float32
-	hot     []int // the pixels that are replaced by their neighbours
+	fullScale float32
+	buffers   [][]float32
+	hot       []int // the pixels that are replaced by their neighbours
 }
 
 // each calls visit for every listed image, in any order and perhaps at once.
@@ -51,15 +62,15 @@ func (r *reader) each(indices []int, visit func(worker, i int, pixels []float32)
 
 // sampleMean returns the mean of at most so many images, evenly spread over the
 // list, and the highest count in them.
-func (r *reader) sampleMean(indices []int, most int) (mean *raster.Raster, highest float32, err error) {
+func (r *reader) sampleMean(indices []int, most int) (mean *raster.Raster, top sensor.Top, err error) {
 	if len(indices) == 0 {
-		return nil, 0, errors.New("there are no images")
+		return nil, top, errors.New("there are no images")
 	}
 	sample := make([]int, min(most, len(indices)))
 	for i := range sample {
 		sample[i] = indices[i*len(indices)/len(sample)]
 	}
-	sums, peaks := make([][]float32, parallel.Workers()), make([]float32, len(sample))
+	sums, tops := make([][]float32, parallel.Workers()), make([]sensor.Top, len(sample))
 	err = r.each(sample, func(worker, i int, pixels []float32) {
 		if sums[worker] == nil {
 			sums[worker] = make([]float32, len(pixels))
@@ -67,7 +78,7 @@ func (r *reader) sampleMean(indices []int, most int) (mean *raster.Raster, highe
 		for j, v := range pixels {
 			sums[worker][j] += v
 		}
-		peaks[i] = slices.Max(pixels)
+		tops[i] = sensor.TopOf(pixels)
 	})
 	mean = &raster.Raster{Width: r.Width, Height: r.Height, Values: make([]float32, r.Width*r.Height)}
 	for _, sum := range sums {
@@ -78,7 +89,10 @@ func (r *reader) sampleMean(indices []int, most int) (mean *raster.Raster, highe
 	for j := range mean.Values {
 		mean.Values[j] /= float32(len(sample))
 	}
-	return mean, slices.Max(peaks), err
+	for _, other := range tops {
+		top = top.Or(other)
+	}
+	return mean, top, err
 }
 
 // mend replaces each hot pixel by the mean of its four neighbours.
@@ -92,7 +106,7 @@ func (r *reader) mend(pixels []float32) {
 // Light that the pixels resolve never does.
 func hotPixels(flat, screens *raster.Raster) (hot []int) {
 	w := flat.Width
-	black, noise := background(flat)
+	black, noise := sensor.Background(flat.Values)
 	standsOut := func(v []float32, i int) bool {
 		around := float64(max(v[i-1], v[i+1], v[i-w], v[i+w]))
 		return float64(v[i])-black > 8*max(around-black, noise, 0.5)
@@ -103,16 +117,4 @@ func hotPixels(flat, screens *raster.Raster) (hot []int) {
 		}
 	}
 	return hot
-}
-
-// background returns the median of an image, most of which is dark, and the
-// scatter about that.
-func background(img *raster.Raster) (level, noise float64) {
-	var sample []float64
-	for i := 0; i < len(img.Values); i += len(img.Values)/20000 | 1 {
-		sample = append(sample, float64(img.Values[i]))
-	}
-	slices.Sort(sample)
-	level = sample[len(sample)/2]
-	return level, math.Abs(level - sample[len(sample)*16/100])
 }

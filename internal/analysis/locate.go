@@ -5,8 +5,11 @@ import (
 	"image"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/slmrun/slmrun/internal/analysis/theory"
 	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // Optics is what is known of the bench before its images are looked at.
@@ -35,25 +38,20 @@ type survey struct {
 
 func newSurvey(r *reader, flats, screens []int, optics Optics) (s *survey, err error) {
 	s = &survey{}
-	var highestFlat, highestScreen float32
-	s.flat, highestFlat, err = r.sampleMean(flats, 8)
+	var ofFlats, ofScreens sensor.Top
+	s.flat, ofFlats, err = r.sampleMean(flats, 8)
 	if err != nil {
 		return nil, err
 	}
-	s.screens, highestScreen, err = r.sampleMean(screens, 16)
+	s.screens, ofScreens, err = r.sampleMean(screens, 16)
 	if err != nil {
 		return nil, err
 	}
-	if r.FullScale == 0 {
-		r.FullScale = float32(math.Inf(1))
-		if highest := max(highestFlat, highestScreen); raster.IsFullScale(highest) {
-			r.FullScale = highest
-		}
-	}
+	r.fullScale = r.FullScale(ofFlats.Or(ofScreens))
 	r.hot = hotPixels(s.flat, s.screens)
 	r.mend(s.flat.Values)
 	r.mend(s.screens.Values)
-	s.black, s.noise = background(s.flat)
+	s.black, s.noise = sensor.Background(s.flat.Values)
 	s.findFirstOrder(optics)
 	s.width = spotWidth(s.flat, s.peak, s.black)
 	return s, nil
@@ -124,11 +122,11 @@ func ringSums(img *raster.Raster, center image.Point, black float64) []float64 {
 	return rings
 }
 
-// bestWidth tries ever wider Gaussians of unit energy, until they are so many
+// bestWidth tries ever wider Gaussians of unit energy, until they are widest
 // times as wide as the best so far, or half as wide as the rings reach.
-func bestWidth(rings []float64, patience float64) float64 {
+func bestWidth(rings []float64, widest float64) float64 {
 	width, highest := 0.5, math.Inf(-1)
-	for trial := width; trial < patience*(width+1) && 2*ringsToAPixel*trial < float64(len(rings)); trial *= 1.05 {
+	for trial := width; trial < widest*(width+1) && 2*ringsToAPixel*trial < float64(len(rings)); trial *= 1.05 {
 		var match float64
 		for ring, light := range rings[:min(int(5*ringsToAPixel*trial), len(rings))] {
 			match += light * math.Exp(-squared(float64(ring)/ringsToAPixel/trial)/2) / trial
@@ -154,8 +152,7 @@ func (s *survey) otherOrder(from, to float64) (at image.Point, found bool) {
 
 // centerOfLight returns the centroid of the flat's light above a tenth of a spot's
 // peak, and its rms radius.
-func (s *survey) centerOfLight(spot image.Point, reach int) (center [2]float64, radius float64) {
+func (s *survey) centerOfLight(spot image.Point, reach int) (center r2.Vec, radius float64) {
 	square, threshold := squareAbout(spot, reach).Intersect(s.flat.Bounds()), s.black+s.light(spot)/10
-	center[0], center[1], radius = centroid(square, func(x, y int) float64 { return float64(s.flat.Values[y*s.flat.Width+x]) - threshold })
-	return center, radius
+	return sensor.Centroid(square, func(x, y int) float64 { return float64(s.flat.Values[y*s.flat.Width+x]) - threshold })
 }

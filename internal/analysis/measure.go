@@ -75,11 +75,11 @@ type Result struct {
 
 // Measure reads a series once, in memory that does not grow with its length.
 func (v *View) Measure(series Series) (*Result, error) {
-	pilot, _, err := v.reader.sampleMean(series.Images, 12)
+	sampleMean, _, err := v.reader.sampleMean(series.Images, 12)
 	if err != nil {
 		return nil, err
 	}
-	width := v.widthOf(pilot)
+	width := v.widthOf(sampleMean)
 	c := v.canvas
 	c.reach = min(c.reach, int(max(windowWidths*width, narrowestWindow*v.resolution)))
 	flat := v.canvas.inner(v.flat, c.reach)
@@ -91,9 +91,9 @@ func (v *View) Measure(series Series) (*Result, error) {
 }
 
 // widthOf returns the standard deviation, in cells, of a rough long exposure about the flat's peak.
-func (v *View) widthOf(pilot *raster.Raster) float64 {
+func (v *View) widthOf(sampleMean *raster.Raster) float64 {
 	light := make([]float32, v.canvas.area())
-	v.canvas.fill(light, pilot.Values, v.Black)
+	v.canvas.fill(light, sampleMean.Values, v.Black)
 	rings := ringSums(&raster.Raster{Width: v.canvas.side(), Height: v.canvas.side(), Values: light}, v.canvas.middle(), 0)
 	return max(bestWidth(rings[:ringsToAPixel*v.canvas.reach], math.Inf(1)), v.width)
 }
@@ -114,7 +114,7 @@ type measurement struct {
 }
 
 // blockFigures are the sums, and then the means, of a block's images.
-type blockFigures struct{ images, power, onAxis, onAxisSquare, shiftSquare, nearSquare, farSquare float64 }
+type blockFigures struct{ images, power, onAxis, onAxisSquare, shiftSquare, lowSquare, highSquare float64 }
 
 func (m *measurement) gather() error {
 	v, s, c := m.view, m.series, m.probe.canvas
@@ -133,7 +133,7 @@ func (m *measurement) gather() error {
 		for i, f := range figures[:len(indices)] {
 			b := &m.blocks[blockOf(first+i)]
 			*b = blockFigures{b.images + 1, b.power + f.Power, b.onAxis + f.OnAxis, b.onAxisSquare + f.OnAxis*f.OnAxis,
-				b.shiftSquare + f.X*f.X + f.Y*f.Y, b.nearSquare + f.nearSquare, b.farSquare + f.farSquare}
+				b.shiftSquare + f.X*f.X + f.Y*f.Y, b.lowSquare + f.lowSquare, b.highSquare + f.highSquare}
 			if f.Saturated > 0 {
 				m.saturated++
 				m.clipped += v.clippedLight(f.Saturated) / m.probe.flat.power / float64(len(s.Images))

@@ -16,8 +16,8 @@ type ImageFigures struct {
 	// Saturated counts the pixels at full scale.
 	Saturated int
 
-	// nearSquare and farSquare are the squared modulus of the transfer function at the probe's two lags.
-	nearSquare, farSquare float64
+	// lowSquare and highSquare are the squared modulus of the transfer function at the probe's two lags.
+	lowSquare, highSquare float64
 }
 
 // A probe takes from each image the few numbers that do not follow from their mean.
@@ -28,25 +28,25 @@ type probe struct {
 	// the intensity at the flat's peak.
 	axis [2][]float64
 	// The transfer function is taken at two frequencies, in cycles a cell. Its phase at
-	// the near one gives the centroid, with far less noise than a first moment would.
-	near, far         float64
-	nearWave, farWave []complex128
+	// the low one gives the centroid, with far less noise than a first moment would.
+	low, high         float64
+	lowWave, highWave []complex128
 	flat              probed
 }
 
 // probed is what a probe finds, in counts.
 type probed struct {
 	power, onAxis float64
-	near, far     [2]complex128 // along a row and down a column
+	low, high     [2]complex128 // along a row and down a column
 }
 
 // newProbe is for a long exposure whose spot has a standard deviation of width cells.
 func newProbe(v *View, c canvas, width float64, flat []float32) *probe {
 	r0 := 0.42 / width // in cycles a cell
-	p := &probe{canvas: c, window: c.radial(fade), near: min(0.05/v.resolution, 0.22*r0), far: min(0.3/v.resolution, 0.6*r0)}
+	p := &probe{canvas: c, window: c.radial(fade), low: min(0.05/v.resolution, 0.22*r0), high: min(0.3/v.resolution, 0.6*r0)}
 	for i := range c.side() {
-		p.nearWave = append(p.nearWave, cmplx.Rect(1, 2*math.Pi*p.near*float64(i-c.reach)))
-		p.farWave = append(p.farWave, cmplx.Rect(1, 2*math.Pi*p.far*float64(i-c.reach)))
+		p.lowWave = append(p.lowWave, cmplx.Rect(1, 2*math.Pi*p.low*float64(i-c.reach)))
+		p.highWave = append(p.highWave, cmplx.Rect(1, 2*math.Pi*p.high*float64(i-c.reach)))
 	}
 	for axis := range p.axis {
 		p.axis[axis] = axisWeights(min(c.reach, 12), v.offset[axis], min(1.2*max(v.optics.Extent, 1)/v.resolution, 0.5), !v.optics.PointSampled || c.bin > 1)
@@ -98,12 +98,12 @@ func (p *probe) take(cells []float32, black float64) (found probed) {
 			columns[x] += light
 		}
 		found.power += float64(row)
-		found.near[1] += complex(float64(row), 0) * p.nearWave[y]
-		found.far[1] += complex(float64(row), 0) * p.farWave[y]
+		found.low[1] += complex(float64(row), 0) * p.lowWave[y]
+		found.high[1] += complex(float64(row), 0) * p.highWave[y]
 	}
 	for x, column := range columns {
-		found.near[0] += complex(float64(column), 0) * p.nearWave[x]
-		found.far[0] += complex(float64(column), 0) * p.farWave[x]
+		found.low[0] += complex(float64(column), 0) * p.lowWave[x]
+		found.high[0] += complex(float64(column), 0) * p.highWave[x]
 	}
 	found.onAxis = p.onAxis(cells, black)
 	return found
@@ -117,10 +117,10 @@ func meanSquare(z [2]complex128) float64 {
 func (p *probe) figures(cells []float32, black float64) ImageFigures {
 	found := p.take(cells, black)
 	shift := func(axis int) float64 {
-		return cmplx.Phase(found.near[axis]*cmplx.Conj(p.flat.near[axis])) / (2 * math.Pi * p.near) * float64(p.canvas.bin)
+		return cmplx.Phase(found.low[axis]*cmplx.Conj(p.flat.low[axis])) / (2 * math.Pi * p.low) * float64(p.canvas.bin)
 	}
 	return ImageFigures{Power: found.power / p.flat.power, OnAxis: found.onAxis / p.flat.onAxis, X: shift(0), Y: shift(1),
-		nearSquare: meanSquare(found.near), farSquare: meanSquare(found.far)}
+		lowSquare: meanSquare(found.low), highSquare: meanSquare(found.high)}
 }
 
 // centroidGain returns how far the probe's centroid moves for a step of a long
@@ -132,8 +132,8 @@ func (p *probe) centroidGain(longExposure []float32) float64 {
 		return p.take(cells, 0)
 	}
 	side := p.canvas.side()
-	turn := cmplx.Phase(moved(1).near[0]/moved(-1).near[0]) + cmplx.Phase(moved(side).near[1]/moved(-side).near[1])
-	return turn / (8 * math.Pi * p.near)
+	turn := cmplx.Phase(moved(1).low[0]/moved(-1).low[0]) + cmplx.Phase(moved(side).low[1]/moved(-side).low[1])
+	return turn / (8 * math.Pi * p.low)
 }
 
 // windowNoise returns the variance of a windowed sum, for cells of unit variance.

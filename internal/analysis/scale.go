@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/interp"
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/slmrun/slmrun/internal/analysis/theory"
 )
@@ -59,7 +60,7 @@ func scaleOfOrders(s *survey, optics Optics) (resolution, relativeError float64)
 	reach := int(math.Hypot(float64(gap.X), float64(gap.Y)) / 3)
 	from, fromRadius := s.centerOfLight(zero, reach)
 	to, toRadius := s.centerOfLight(s.peak, reach)
-	distance := math.Hypot(to[0]-from[0], to[1]-from[1])
+	distance := r2.Norm(r2.Sub(to, from))
 	return distance / optics.Carrier, math.Hypot(0.003, 0.3*math.Hypot(fromRadius, toRadius)/distance)
 }
 

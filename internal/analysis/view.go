@@ -157,7 +157,7 @@ func (v *View) saturatedPixels(pixels []float32, reach int) (saturated int) {
 	square := squareAbout(v.canvas.center, reach*v.canvas.bin).Intersect(v.canvas.sensor)
 	for y := square.Min.Y; y < square.Max.Y; y++ {
 		for _, count := range pixels[y*v.reader.Width:][square.Min.X:square.Max.X] {
-			if count >= v.reader.FullScale {
+			if count >= v.reader.fullScale {
 				saturated++
 			}
 		}
@@ -173,5 +173,5 @@ func (v *View) clippedLight(saturated int) float64 {
 	}
 	speckle := 4 / math.Pi * v.resolution * v.resolution // its light over its peak, in cells
 	depth := min(float64(saturated)/float64(v.canvas.bin*v.canvas.bin)/speckle, 5)
-	return (float64(v.reader.FullScale) - v.Black) * speckle * (math.Expm1(depth) - depth)
+	return (float64(v.reader.fullScale) - v.Black) * speckle * (math.Expm1(depth) - depth)
 }

@@ -67,7 +67,7 @@ func (s *Server) grayArray(r *request) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return arrayOf(frame, gray), nil
+	return arrayOf(frame, gray.Pix, gray.Height, gray.Width, gray.Bits), nil
 }
 
 // cameraArray gives the latest image that was stored, in the camera's own counts.
@@ -76,18 +76,19 @@ func (s *Server) cameraArray(r *request) (answer, error) {
 		return answer{}, err
 	}
 	latest := s.controller.CameraImage()
-	if latest.Image == nil {
+	img := latest.Image
+	if img == nil {
 		return answer{}, failf(http.StatusConflict, "no image has been taken yet; that needs a camera.kind, and a frame to have been shown")
 	}
-	return arrayOf(latest.Frame, latest.Image), nil
+	return arrayOf(latest.Frame, img.Pix, img.Height, img.Width, img.Bits), nil
 }
 
-func arrayOf(frame int64, gray *wrap.Frame) answer {
+func arrayOf(frame int64, pixels []byte, rows, columns, bits int) answer {
 	header := npy.Header[uint8]
-	if gray.Bits > 8 {
+	if bits > 8 {
 		header = npy.Header[uint16]
 	}
-	return ofFrame(frame, arrayType, append(header(gray.Height, gray.Width), gray.Pix...))
+	return ofFrame(frame, arrayType, append(header(rows, columns), pixels...))
 }
 
 // hologramImage keeps every pixel and every gray level.

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/run"
 	"github.com/slmrun/slmrun/profiles"
@@ -52,7 +51,7 @@ func serve(t testing.TB, profile, token string, sets ...string) *served {
 	}
 	settings, _, err := profiles.Load(profiles.Sources{Profile: profile, NoBench: true, Sets: sets})
 	s.must(err)
-	session, err := run.New(settings, run.Options{Paused: true, Find: kinds.Find, Warn: func(...string) {}})
+	session, err := run.New(settings, run.Options{Paused: true, Warn: func(...string) {}})
 	s.must(err)
 	s.Server, err = Listen(Options{Address: "0", Token: token, SaveToBench: func(values profiles.Overrides) (string, error) {
 		s.saved <- values

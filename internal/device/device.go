@@ -1,19 +1,34 @@
-// Package device defines the three devices of a bench: Panel, Trigger and
-// Camera. Runs, calibrations, patterns and checks all use them through a [Bench].
-// Each kind has a folder here, and a line in package kinds.
+// Package device defines the devices of a bench: Panel, Trigger, Camera and Meter.
+// Each kind has a folder here, and package kinds finds those of the settings.
 package device
 
 import (
 	"context"
 	"errors"
+	"image"
 	"io"
 	"time"
 
+	"github.com/slmrun/slmrun/calibration"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/internal/sys/keys"
+	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 	"github.com/slmrun/slmrun/wrap"
 )
+
+// A Set is the devices of one bench, with none of them open.
+type Set struct {
+	Panel Panel
+	// NewTrigger and NewCamera are nil where there is none. NewCamera follows the panel's Open.
+	NewTrigger func(context.Context) (Trigger, error)
+	NewCamera  func(context.Context) (Camera, error)
+	// CameraKind is the value of camera.kind that finds this camera again.
+	CameraKind string
+	// BuiltIn is set if the camera is a part of a simulated panel.
+	BuiltIn bool
+}
 
 // A Panel shows frames. One stands for all the SLMs of a scene, since their swaps
 // must be queued together. Its methods belong to the main goroutine.
@@ -103,8 +118,9 @@ type Camera interface {
 	Arm(context.Context, Request) error
 	// Image waits for that image, in the camera's own counts, for at most the
 	// exposure and camera.timeout. An image that is missing, damaged, stale or one
-	// of several is an error that says which. The caller keeps the result.
-	Image(context.Context) (*wrap.Frame, error)
+	// of several is an error that says which. The caller keeps the result, and
+	// fills in its origin, exposure and time, and its full scale unless that is given.
+	Image(context.Context) (*sensor.Image, error)
 	// Close fails if an image has come since the last that was asked for.
 	Close() error
 }
@@ -115,7 +131,7 @@ type CameraInfo struct {
 	Name string
 	// Width, Height and Bits are those of its images, or 0 if only an image will tell.
 	Width, Height, Bits int
-	// Crops is set if the camera applies camera.region_px itself. Otherwise the Bench does.
+	// Crops is set if the camera applies camera.region_px itself. Otherwise the bench does.
 	Crops bool
 	// Adjustable cameras follow Request.Exposure, and can take an image without a trigger.
 	Adjustable bool
@@ -123,6 +139,9 @@ type CameraInfo struct {
 	MinExposure, MaxExposure time.Duration
 	// Simulated cameras may give the very same image twice.
 	Simulated bool
+	// IdealResolution is 0 but for a simulated camera that sees the first order alone, in its
+	// middle, through pixels that have no area and never saturate. It is their number to λ/D.
+	IdealResolution float64
 }
 
 // A Request asks a camera for one image.
@@ -134,12 +153,47 @@ type Request struct {
 	Triggered bool
 }
 
+// A Meter reads the power of the light, in any unit. It is used by one goroutine at a time.
+type Meter interface {
+	// Name is for messages, and a sweep's file records it.
+	Name() string
+	// Read takes a reading that begins after the call. In a sweep, gray is the level shown.
+	Read(ctx context.Context, gray int) (float64, error)
+	Close() error
+}
+
+// An Equipped panel is simulated together with its light, and has the detectors of a
+// sweep. They are there once it is open.
+type Equipped interface {
+	Meter(Placement) Meter
+	Interferometer(Placement) Camera
+}
+
+// A Placement says where an operator would put the detector of a sweep.
+type Placement struct {
+	Plane  int // from 0
+	Method calibration.Method
+	Period int // of a grating, px
+	// Again is set for a second look, whose noise must not be that of the first.
+	Again bool
+}
+
 // Warn is given warnings for the operator.
 type Warn func(...string)
-
-// ErrEscape reports that the operator pressed Esc in a panel's window, or closed it.
-var ErrEscape = errors.New("stopped by Esc")
 
 // ErrExtraImage is wrapped by the error of a camera that took an image which nobody
 // asked for. The last one that it gave may be the stray one, so a run takes that again.
 var ErrExtraImage = errors.New("extra image")
+
+// Region returns the part of a sensor that camera.region_px keeps.
+func Region(s *profiles.Settings, size image.Point) (image.Rectangle, error) {
+	whole, r := image.Rectangle{Max: size}, s.Camera.RegionPx
+	if r == nil {
+		return whole, nil
+	}
+	region := image.Rect(r[0], r[1], r[0]+r[2], r[1]+r[3])
+	if region.Empty() || !region.In(whole) {
+		return region, s.Errorf("camera.region_px", "= %v (left, top, width, height) is not a part of the camera's %d×%d px", *r, size.X, size.Y)
+	}
+	return region, nil
+}

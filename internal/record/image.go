@@ -15,7 +15,7 @@ import (
 	"github.com/klauspost/compress/zlib"
 
 	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // ImageFolder, in a run folder, holds the camera's image of each frame.
@@ -44,7 +44,7 @@ type ImageWriter struct {
 
 // Write returns once the image is on the disk. It replaces one that is there, which
 // belongs to an unconfirmed trigger of the same frame.
-func (w *ImageWriter) Write(dir string, frame int64, img *wrap.Frame) error {
+func (w *ImageWriter) Write(dir string, frame int64, img *sensor.Image) error {
 	w.compressed.Reset()
 	if w.compressor == nil {
 		w.compressor, _ = zlib.NewWriterLevel(nil, zlib.HuffmanOnly) // a valid level
@@ -67,7 +67,7 @@ func (w *ImageWriter) Write(dir string, frame int64, img *wrap.Frame) error {
 }
 
 // filter returns the rows as PNG has them, each byte less the one above it.
-func (w *ImageWriter) filter(img *wrap.Frame) []byte {
+func (w *ImageWriter) filter(img *sensor.Image) []byte {
 	const filterUp = 2
 	stride := len(img.Pix) / img.Height
 	size := (stride + 1) * img.Height
@@ -101,7 +101,7 @@ func appendChunk(file []byte, kind string, data []byte) []byte {
 type ImageShape struct{ Width, Height, Bits int }
 
 // ShapeOf returns the shape in which an image is stored.
-func ShapeOf(img *wrap.Frame) ImageShape {
+func ShapeOf(img *sensor.Image) ImageShape {
 	return ImageShape{img.Width, img.Height, (img.Bits + 7) / 8 * 8}
 }
 

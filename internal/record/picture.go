@@ -6,9 +6,10 @@ import (
 	"image/png"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/slmrun/slmrun/internal/file/safefile"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // PictureName, in a run folder, shows the camera's last image to a person. The
@@ -17,21 +18,13 @@ const PictureName = "camera-picture.png"
 
 // WritePicture stores an image with its median black and its peak white, on a
 // square-root scale that brings out the halo. It returns the file's path.
-func WritePicture(dir string, img *wrap.Frame) (string, error) {
-	counts, peak := make([]int, 1<<16), 0
-	for i := range img.Width * img.Height {
-		level := int(img.At(i%img.Width, i/img.Width))
-		counts[level]++
-		peak = max(peak, level)
-	}
-	median := 0
-	for below := counts[0]; 2*below < img.Width*img.Height; below += counts[median] {
-		median++
-	}
-	picture := image.NewGray(image.Rect(0, 0, img.Width, img.Height))
-	for i := range picture.Pix {
-		if above := int(img.At(i%img.Width, i/img.Width)) - median; above > 0 {
-			picture.Pix[i] = uint8(math.Round(255 * math.Sqrt(float64(above)/float64(peak-median))))
+func WritePicture(dir string, img *sensor.Image) (string, error) {
+	counts := img.Patch(sensor.Everywhere).Pix
+	black, _ := sensor.Background(counts)
+	picture, peak := image.NewGray(img.Bounds()), float64(slices.Max(counts))
+	for i, count := range counts {
+		if above := float64(count) - black; above > 0 {
+			picture.Pix[i] = uint8(math.Round(255 * math.Sqrt(above/(peak-black))))
 		}
 	}
 	var file bytes.Buffer

@@ -5,12 +5,12 @@ import (
 	"testing"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 func TestThePictureOfAFaintImageFillsTheScale(t *testing.T) {
 	// Over a dark level of 100 counts, two pixels have 25 and 100 more.
-	img := &wrap.Frame{Width: 3, Height: 2, Bits: 12, Pix: []byte{99, 0, 100, 0, 100, 0, 100, 0, 125, 0, 200, 0}}
+	img := &sensor.Image{Width: 3, Height: 2, Bits: 12, Pix: []byte{99, 0, 100, 0, 100, 0, 100, 0, 125, 0, 200, 0}}
 	path, err := WritePicture(t.TempDir(), img)
 	if err != nil {
 		t.Fatal(err)

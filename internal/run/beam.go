@@ -7,9 +7,9 @@ import (
 	"math"
 
 	"github.com/slmrun/slmrun/internal/analysis"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // A beam is what a run knows of where the light falls in its images.
@@ -18,45 +18,40 @@ type beam struct {
 	// image of the blank panel is bright, or else within zeroRadius pixels of zeroCenter.
 	// Either may be unknown.
 	zeroOrder  bool
-	blank      *wrap.Frame
+	blank      *sensor.Image
 	zeroCenter image.Point
 	zeroRadius int
-	// meter is nil until the pixel on the beam's axis is known.
-	meter *analysis.Meter
+	// square is nil until the pixel on the beam's axis is known.
+	square *analysis.Square
 
 	warnedOfSaturation bool
 }
 
 // newBeam takes what "calibrate camera" measured, if anything.
-func newBeam(camera profiles.Camera, carrier bool, periodPx float64) beam {
-	// The camera that the virtual trigger implies sees the first order alone.
-	b := beam{zeroOrder: carrier && camera.Kind != "none"}
-	if b.zeroOrder && periodPx != 0 && camera.OriginPx != nil && camera.AxesPx != nil {
-		b.zeroCenter = image.Pt(int(math.Round(camera.OriginPx[0])), int(math.Round(camera.OriginPx[1])))
-		if r := camera.RegionPx; r != nil {
-			b.zeroCenter = b.zeroCenter.Sub(image.Pt(r[0], r[1]))
-		}
-		alongRow := camera.AxesPx[0]
-		b.zeroRadius = int(math.Hypot(alongRow[0], alongRow[1]) / periodPx / 2) // halfway to the first order
+func newBeam(camera profiles.Camera, zeroOrder bool, periodPx float64) beam {
+	b := beam{zeroOrder: zeroOrder}
+	if places, known := bench.Places(camera); zeroOrder && periodPx != 0 && known {
+		b.zeroCenter = sensor.Nearest(places.Within(bench.Origin(camera)).Origin)
+		b.zeroRadius = int(places.Scale() / periodPx / 2) // halfway to the first order
 	}
 	return b
 }
 
-// learn takes what metering found.
-func (b *beam) learn(metering device.Metering) {
-	b.blank = metering.ZeroOrder
+// learn takes what the search for the first order found.
+func (b *beam) learn(found bench.FirstOrder) {
+	b.blank = found.ZeroOrder
 	if b.blank != nil {
-		if at, lit := device.Brightest(b.blank); lit {
-			b.zeroCenter, b.zeroRadius = at, distance(at, metering.Peak)/2
+		if level, at := bench.Brightest(b.blank, nil); level.Share > 0 {
+			b.zeroCenter, b.zeroRadius = at, distance(at, found.Peak)/2
 		}
 	}
-	b.centerOn(metering.Peak)
+	b.centerOn(found.Peak)
 }
 
-// centerOn keeps the meter's square, to its corners, out of the zero order's half.
+// centerOn keeps the square, to its corners, out of the zero order's half.
 func (b *beam) centerOn(axis image.Point) {
 	const widestReach = 256 // px, which bounds the time that an image's figures take
-	b.meter = &analysis.Meter{Center: axis, Reach: min(cmp.Or(int(float64(b.zeroRadius)/math.Sqrt2), widestReach), widestReach)}
+	b.square = &analysis.Square{Center: axis, Reach: min(cmp.Or(int(float64(b.zeroRadius)/math.Sqrt2), widestReach), widestReach)}
 }
 
 func distance(a, b image.Point) int { return int(math.Hypot(float64(a.X-b.X), float64(a.Y-b.Y))) }
@@ -72,12 +67,12 @@ func (b *beam) isZeroOrder(at image.Point, full int) bool {
 }
 
 // findAxis takes the brightest pixel of a flat's first order, unless the axis is known.
-func (b *beam) findAxis(flat *wrap.Frame) {
-	if b.meter != nil || !b.separable() {
+func (b *beam) findAxis(flat *sensor.Image) {
+	if b.square != nil || !b.separable() {
 		return
 	}
 	var axis image.Point
-	most, full := -1, device.FullScale(flat.Bits)
+	most, full := -1, flat.FullScale
 	for i := range flat.Width * flat.Height {
 		if counts := int(flat.At(i, 0)); counts > most && !b.isZeroOrder(image.Pt(i%flat.Width, i/flat.Width), full) {
 			axis, most = image.Pt(i%flat.Width, i/flat.Width), counts
@@ -87,11 +82,11 @@ func (b *beam) findAxis(flat *wrap.Frame) {
 }
 
 // checkSaturation returns, once, a warning of saturated pixels that are not the zero order's.
-func (b *beam) checkSaturation(frame int64, img *wrap.Frame) string {
+func (b *beam) checkSaturation(frame int64, img *sensor.Image) string {
 	if b.warnedOfSaturation {
 		return ""
 	}
-	full, count := device.FullScale(img.Bits), 0
+	full, count := img.FullScale, 0
 	for i := range img.Width * img.Height {
 		if int(img.At(i, 0)) >= full && !b.isZeroOrder(image.Pt(i%img.Width, i/img.Width), full) {
 			count++

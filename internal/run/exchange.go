@@ -113,7 +113,7 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 	row.Triggered, row.Done = l.reply.Triggered.UnixNano(), l.reply.Done.UnixNano()
 	l.due = l.reply.at // storing the image is part of the frame's own time
 	l.reply, l.requested = reply{}, false
-	l.meter.roundTrips.add(time.Duration(row.Done - row.Triggered))
+	l.tally.roundTrips.add(time.Duration(row.Done - row.Triggered))
 	return l.log.Confirm(row)
 }
 
@@ -156,6 +156,6 @@ func (l *loop) doubtLastImage(fault error) error {
 		return errors.Join(fault, err)
 	}
 	l.next = frame
-	l.meter.Frames--
+	l.tally.Frames--
 	return fmt.Errorf("%w; frame %d is therefore logged as unconfirmed", fault, frame)
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
@@ -61,7 +61,7 @@ func TestTriggerWaitsForScanOutAndSettlingAndTheFrameIsHeld(t *testing.T) {
 			if summary.LongestRoundTrip != trips[59] || (summary.MedianRoundTrip-trips[29]).Abs() > trips[29]*3/1000 {
 				t.Errorf("%+v, want round trips of %v and %v", summary, trips[29], trips[59])
 			}
-			if b.longestUnpolled > 2*device.PollInterval+period {
+			if b.longestUnpolled > 2*bench.PollInterval+period {
 				t.Errorf("%v without events", b.longestUnpolled)
 			}
 		})
@@ -138,7 +138,7 @@ func TestWhatTheLogSaysAfterEachEnding(t *testing.T) {
 	at := func(when time.Duration, act func(b *fakeBench, interrupt func())) func(*fakeBench, func()) {
 		return func(b *fakeBench, interrupt func()) { time.AfterFunc(when, func() { act(b, interrupt) }) }
 	}
-	escape := func(b *fakeBench, _ func()) { b.events <- device.ErrEscape }
+	escape := func(b *fakeBench, _ func()) { b.events <- bench.ErrEscape }
 	unplug := func(b *fakeBench, _ func()) { b.events <- fault }
 	ctrlC := func(_ *fakeBench, interrupt func()) { interrupt() }
 	for name, c := range map[string]struct {

@@ -6,6 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/sys/keys"
@@ -71,8 +72,8 @@ func onFakeBench(t *testing.T, end int64, test func(t *testing.T, b *fakeBench))
 			pattern: func(frame int64) int64 { return frame },
 		}
 		b.loop = &loop{
-			bench: &device.Bench{Panel: fakeScreen{fakeBench: b}, Clock: fakeClock{}}, log: log, shared: newShared(), end: end,
-			Timing: device.Timing{Period: period, Vsync: true, Settle: settle},
+			bench: &bench.Bench{Set: device.Set{Panel: fakeScreen{fakeBench: b}}, Clock: fakeClock{}}, log: log, shared: newShared(), end: end,
+			Timing: bench.Timing{Period: period, Vsync: true, Settle: settle},
 			warn:   func(warnings ...string) { b.warnings = append(b.warnings, warnings...) },
 		}
 		b.ring = newRing(8, false, b.produce)

@@ -2,9 +2,11 @@ package run
 
 import (
 	"bytes"
+	"image"
 	"os"
 
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -23,15 +25,31 @@ func (s *Session) begin() (err error) {
 	if s.log, err = s.folder.CreateLog(s.scene.Schedule.Columns()); err != nil {
 		return err
 	}
+	if err := s.folder.WriteAbout(record.About{Camera: s.describeCamera()}); err != nil {
+		return err
+	}
 	return recordSettings(s.folder, s.resolved())
+}
+
+func (s *Session) describeCamera() *record.Camera {
+	if s.images == nil {
+		return nil
+	}
+	info := s.images.camera
+	camera := &record.Camera{Name: info.Name, Width: info.Width, Height: info.Height, Bits: info.Bits}
+	if whole := s.Bench.Camera.Info(); s.images.isIdeal() {
+		axis := image.Pt(whole.Width/2, whole.Height/2).Sub(bench.Origin(s.images.settings))
+		camera.Ideal = &record.Ideal{Resolution: info.IdealResolution, Axis: [2]float64{float64(axis.X), float64(axis.Y)}}
+	}
+	return camera
 }
 
 // resolved returns a clone of the settings as run.toml is to have them. Naming
 // the display that was found keeps a resumed run from falling back to another.
 func (s *Session) resolved() *profiles.Settings {
 	settings := s.scene.Settings()
-	settings.Run.Display = s.Bench.Panel.Info().Kind
-	if s.images != nil && settings.Camera.Kind != "none" {
+	settings.Run.Display, settings.Camera.Kind = s.Bench.Panel.Info().Kind, s.Bench.CameraKind
+	if s.images != nil && !s.images.isIdeal() {
 		settings.Camera.Exposure, settings.Camera.Bits = profiles.Exposure(s.images.exposure), s.Bench.CameraInfo().Bits
 	}
 	return settings

@@ -13,8 +13,8 @@ import (
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // An imageStore checks and keeps the image of each frame. It is used by one exchange at a time.
@@ -37,14 +37,17 @@ type imageStore struct {
 
 	writer   record.ImageWriter
 	figures  *record.Figures // takes the writer's place, unless it is nil
-	previous *wrap.Frame
+	previous *sensor.Image
 	earlier  record.ImageShape // of the images before a resume, if there are any
 	// varied is set once two images have differed, and warnedOfCopies once they should have.
 	varied, warnedOfCopies bool
 }
 
+// isIdeal reports the camera that the virtual trigger implies, which the settings do not name.
+func (st *imageStore) isIdeal() bool { return st.camera.IdealResolution > 0 }
+
 // store returns once the image is on the disk.
-func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repeatedPattern bool) error {
+func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, repeatedPattern bool) error {
 	if st.previous == nil && (st.camera.Width == 0 || st.camera.Bits == 0) {
 		if err := st.checkSpace(frame, img.Width, img.Height, img.Bits); err != nil {
 			return err
@@ -59,8 +62,7 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repe
 	// The pixels are looked at while the disk is waited for.
 	looked := make(chan analysis.Figures, 1)
 	go func() {
-		// The camera that the virtual trigger implies has a flat's peak at full scale.
-		if warning := st.beam.checkSaturation(frame, img); warning != "" && st.settings.Kind != "none" {
+		if warning := st.beam.checkSaturation(frame, img); warning != "" {
 			st.warn(warning)
 		}
 		looked <- st.measure(place, img)
@@ -76,20 +78,20 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *wrap.Frame, repe
 		return fmt.Errorf("%w; if the disk is full, make room", err)
 	}
 	st.previous = img
-	latest := CameraImage{Frame: frame, Image: img, Exposure: st.exposure, Beam: st.beam.meter, Running: st.running.Summary()}
+	latest := CameraImage{Frame: frame, Image: img, Beam: st.beam.square, Running: st.running.Summary()}
 	st.shared.update(func(*Status) { st.shared.image = latest })
 	return nil
 }
 
 // measure adds an image to the running figures, once the beam's axis is known. They
 // begin again where the turbulence changes.
-func (st *imageStore) measure(place scene.Slot, img *wrap.Frame) analysis.Figures {
+func (st *imageStore) measure(place scene.Slot, img *sensor.Image) analysis.Figures {
 	if st.unmeasurable.Load() {
-		st.beam.meter, st.running = nil, analysis.Running{}
+		st.beam.square, st.running = nil, analysis.Running{}
 	} else if place.Flat {
 		st.beam.findAxis(img)
 	}
-	if st.beam.meter == nil {
+	if st.beam.square == nil {
 		return analysis.Figures{}
 	}
 	since := [2]int{place.Point, 0}
@@ -98,14 +100,14 @@ func (st *imageStore) measure(place scene.Slot, img *wrap.Frame) analysis.Figure
 		st.running.Restart()
 		st.runningSince = since
 	}
-	figures := st.beam.meter.Figures(img)
+	figures := st.beam.square.Figures(img)
 	st.running.Add(figures, place.Flat)
 	return figures
 }
 
 // checkFresh notices a camera that hands out one buffer again: a sensor's noise never
 // repeats. One that has never varied may be a test pattern, and draws a warning.
-func (st *imageStore) checkFresh(frame int64, img *wrap.Frame, repeatedPattern bool) error {
+func (st *imageStore) checkFresh(frame int64, img *sensor.Image, repeatedPattern bool) error {
 	if st.previous == nil || st.camera.Simulated {
 		return nil
 	}
@@ -129,7 +131,7 @@ func (st *imageStore) checkFresh(frame int64, img *wrap.Frame, repeatedPattern b
 // checkSpace refuses images, from a frame to the run's end, that would fill the disk.
 // Noise hardly compresses, so it counts every byte.
 func (st *imageStore) checkSpace(frame int64, width, height, bits int) error {
-	if st.end == endless || st.settings.Kind == "none" || st.settings.Keep != "images" {
+	if st.end == endless || st.isIdeal() || st.settings.Keep != "images" {
 		return nil
 	}
 	count := st.end - frame

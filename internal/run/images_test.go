@@ -15,19 +15,20 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/analysis"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
-// sensor is a virtual camera that has the zero order beside the first.
-var sensor = []string{"run.display=virtual", "slm.refresh_rate=5000", "camera.kind=virtual", "carrier.period_px=4", "turbulence.r0=25cm"}
+// withSensor is a virtual camera that has the zero order beside the first.
+var withSensor = []string{"run.display=virtual", "slm.refresh_rate=5000", "camera.kind=virtual", "carrier.period_px=4", "turbulence.r0=25cm"}
 
 func skipIfShort(t *testing.T) {
 	if testing.Short() {
-		t.Skip("metering takes many simulated exposures, which are slow under the race detector")
+		t.Skip("finding the exposure takes many simulated exposures, which are slow under the race detector")
 	}
 }
 
@@ -45,25 +46,25 @@ func runToEnd(t *testing.T, open func(Options) (*Session, error), dir string) (s
 }
 
 func newWith(t *testing.T, sets ...string) func(Options) (*Session, error) {
-	return func(o Options) (*Session, error) { return New(smallSettings(t, slices.Concat(sensor, sets)...), o) }
+	return func(o Options) (*Session, error) { return New(smallSettings(t, slices.Concat(withSensor, sets)...), o) }
 }
 
-func TestAutomaticExposureMetersTheFirstOrderAndIsRecorded(t *testing.T) {
+func TestAutomaticExposureSuitsTheFirstOrderAndIsRecorded(t *testing.T) {
 	skipIfShort(t)
 	for _, flaw := range []string{"virtual.loss=0", "virtual.loss=0.99", "virtual.unmodulated=0.8"} {
 		dir := filepath.Join(t.TempDir(), "run")
 		s, warnings := runToEnd(t, newWith(t, flaw, "turbulence.enabled=false", "run.frames=1"), dir)
 		latest := s.Controller().CameraImage()
-		level := float64(latest.Image.At(latest.Beam.Center.X, latest.Beam.Center.Y)) / float64(device.FullScale(latest.Image.Bits))
+		level := float64(latest.Image.At(latest.Beam.Center.X, latest.Beam.Center.Y)) / float64(latest.Image.FullScale)
 		if level < 0.5 || level > 0.85 || strings.Contains(warnings, "saturated") {
 			t.Errorf("%s: the first order is at %.2f of the range; %s", flaw, level, warnings)
 		}
-		brightest, _ := device.Brightest(latest.Image)
-		if zeroOrderSaturates := int(latest.Image.At(brightest.X, brightest.Y)) >= device.FullScale(latest.Image.Bits); zeroOrderSaturates != (flaw == "virtual.unmodulated=0.8") {
+		_, brightest := bench.Brightest(latest.Image, nil)
+		if zeroOrderSaturates := int(latest.Image.At(brightest.X, brightest.Y)) >= latest.Image.FullScale; zeroOrderSaturates != (flaw == "virtual.unmodulated=0.8") {
 			t.Errorf("%s: the zero order saturates: %v", flaw, zeroOrderSaturates)
 		}
-		if recorded := load(t, dir).Camera; time.Duration(recorded.Exposure) != latest.Exposure || recorded.Bits != latest.Image.Bits {
-			t.Errorf("%s: %+v is recorded of an exposure of %v", flaw, recorded, latest.Exposure)
+		if recorded := load(t, dir).Camera; time.Duration(recorded.Exposure) != latest.Image.Exposure || recorded.Bits != latest.Image.Bits {
+			t.Errorf("%s: %+v is recorded of an exposure of %v", flaw, recorded, latest.Image.Exposure)
 		}
 	}
 }
@@ -72,6 +73,36 @@ func TestSaturationInTheBeamDrawsOneWarning(t *testing.T) {
 	_, warnings := runToEnd(t, newWith(t, "camera.exposure=50ms", "run.frames=3"), t.TempDir())
 	if strings.Count(warnings, "saturated pixels") != 1 {
 		t.Errorf("%q", warnings)
+	}
+}
+
+// A shiftedCamera has 12 bits at the top of 16.
+type shiftedCamera struct{ device.Camera }
+
+func (c shiftedCamera) Image(ctx context.Context) (*sensor.Image, error) {
+	img, err := c.Camera.Image(ctx)
+	for i := 0; err == nil && i < len(img.Pix); i += 2 {
+		img.Pix[i] &= 0xf0
+	}
+	return img, err
+}
+
+func TestFiguresCountASpotClippedAt65520(t *testing.T) {
+	dir := t.TempDir()
+	runToEnd(t, func(o Options) (*Session, error) {
+		s, err := newWith(t, "camera.keep=figures", "camera.exposure=3ms", "turbulence.enabled=false", "run.frames=1")(o)
+		must(t, err)
+		open := s.Bench.NewCamera
+		s.Bench.NewCamera = func(ctx context.Context) (device.Camera, error) {
+			camera, err := open(ctx)
+			return shiftedCamera{camera}, err
+		}
+		return s, nil
+	}, dir)
+	table, err := os.ReadFile(filepath.Join(dir, record.FiguresName))
+	must(t, err)
+	if bytes.Count(table, []byte("\n")) != 2 || bytes.HasSuffix(table, []byte(",0\n")) {
+		t.Errorf("no pixel is saturated in\n%s", table)
 	}
 }
 
@@ -113,15 +144,16 @@ func TestFiguresTakeTheImagesPlaceThroughAResume(t *testing.T) {
 // whose noise is that of a half-filled sensor: the checks, the figures, the PNG and the disk.
 func BenchmarkStoreImage(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
-	var images [2]*wrap.Frame
+	var images [2]*sensor.Image
 	for i := range images {
-		images[i] = wrap.NewFrame(1024, 1024, 12)
+		images[i] = sensor.NewImage(1024, 1024, 12)
+		images[i].FullScale = 4095
 		for k := range 1024 * 1024 {
 			images[i].Set(k, 0, uint16(2000+30*random.NormFloat64()))
 		}
 	}
 	store := &imageStore{dir: b.TempDir(), end: endless, shared: newShared()}
-	store.beam.meter = &analysis.Meter{Center: image.Pt(512, 512), Reach: 256}
+	store.beam.square = &analysis.Square{Center: image.Pt(512, 512), Reach: 256}
 	b.ReportAllocs()
 	for frame := int64(0); b.Loop(); frame++ {
 		must(b, store.store(frame, scene.Slot{}, images[frame%2], false))
@@ -169,7 +201,7 @@ func TestAResumeRefusesImagesOfAnotherShape(t *testing.T) {
 	dir := t.TempDir()
 	runToEnd(t, newWith(t, "camera.exposure=1ms", "run.frames=2"), dir)
 	var writer record.ImageWriter
-	must(t, writer.Write(dir, 1, wrap.NewFrame(20, 10, 8)))
+	must(t, writer.Write(dir, 1, sensor.NewImage(20, 10, 8)))
 	options := quietly("")
 	options.Paused = false
 	s, err := Resume(dir, load(t, dir, "run.frames=3"), options)
@@ -189,7 +221,7 @@ func TestFiguresRefuseACarrierThatMoves(t *testing.T) {
 	if err := s.Start(t.Context()); !isRefusal(err) {
 		t.Errorf("a sweep: %v", err)
 	}
-	steerNew(t, smallSettings(t, append(sensor, "camera.keep=figures")...), t.TempDir(), func(c *Controller) {
+	steerNew(t, smallSettings(t, append(withSensor, "camera.keep=figures")...), t.TempDir(), func(c *Controller) {
 		if _, err := c.Change(t.Context(), 0, profiles.Overrides{"carrier.period_px": 8}); !isRefusal(err) {
 			t.Errorf("a live change: %v", err)
 		}

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/profiles"
@@ -27,13 +28,13 @@ const (
 
 // A loop is the presenter.
 type loop struct {
-	bench  *device.Bench
+	bench  *bench.Bench
 	images *imageStore // nil without a camera
 	warn   device.Warn // which never blocks
 	log    *record.Log // nil without a run folder
 	ring   *ring
 	shared *shared
-	device.Timing
+	bench.Timing
 	rhythm     rhythm
 	duration   time.Duration // after which the run stops; 0 is never
 	cameraAsks bool          // for each frame
@@ -51,7 +52,7 @@ type loop struct {
 	// or, with a trigger, the moment when the camera let go or asked.
 	due     int64
 	starved bool // the next frame was not made when it was wanted
-	meter   meter
+	tally   tally
 
 	waiter
 	exchange
@@ -84,7 +85,7 @@ func (l *loop) run(ctx context.Context) (Summary, error) {
 	}
 	l.shared.end(err)
 
-	summary := l.meter.summary()
+	summary := l.tally.summary()
 	summary.Next, summary.Complete = l.next, l.next >= l.end
 	summary.Elapsed = time.Duration(l.bench.Clock.Now() - began)
 	return summary, err
@@ -190,10 +191,10 @@ func (l *loop) present() error {
 			l.next = s.row.Frame
 			return err
 		}
-		l.meter.count(s.row.Triggered, late, starved)
+		l.tally.count(s.row.Triggered, late, starved)
 		l.shared.setActivity(Idle)
 	} else {
-		l.meter.count(l.shown, late, starved)
+		l.tally.count(l.shown, late, starved)
 		l.watchRhythm(previous, late)
 		l.schedule(late)
 		if err := l.logUntriggered(&s.row, step != nil); err != nil {
@@ -244,7 +245,7 @@ func (l *loop) schedule(late bool) {
 }
 
 // breakRhythm keeps a pause from counting as lateness or jitter.
-func (l *loop) breakRhythm() { l.due, l.meter.last = 0, 0 }
+func (l *loop) breakRhythm() { l.due, l.tally.last = 0, 0 }
 
 // settled is when the current frame has been scanned out and the crystal has followed.
 func (l *loop) settled() int64 { return l.shown + int64(l.Steady()) }

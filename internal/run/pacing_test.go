@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/record"
 )
 
@@ -87,7 +87,7 @@ func TestPauseHoldsTheFrameAndIsNotLateness(t *testing.T) {
 			check(t, c.Resume(t.Context()))
 		})
 		must(t, err)
-		if summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*device.PollInterval {
+		if summary.Frames != 50 || summary.Late != 0 || summary.Jitter != 0 || b.longestUnpolled > 2*bench.PollInterval {
 			t.Errorf("%+v, and %v without events", summary, b.longestUnpolled)
 		}
 	})

@@ -40,5 +40,5 @@ func (l *loop) watchRhythm(previous int64, late bool) {
 		return
 	}
 	l.Vsync, l.due = false, 0
-	l.meter.RhythmLostAt = frame
+	l.tally.RhythmLostAt = frame
 }

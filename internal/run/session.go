@@ -9,8 +9,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -26,8 +28,9 @@ type Options struct {
 	Paused bool
 	// Duration, unless it is 0, stops the run after that time.
 	Duration time.Duration
-	// Find gives the devices of the settings.
-	Find func(*profiles.Settings, device.Warn) (*device.Bench, error)
+	// Panel and Camera, unless nil, take the place of the settings' own.
+	Panel  device.Panel
+	Camera device.Camera
 	// Warn is given the warnings, by one goroutine at a time.
 	Warn device.Warn
 }
@@ -37,14 +40,15 @@ type Options struct {
 type Session struct {
 	// Dir is the run folder, or empty if there is none.
 	Dir   string
-	Bench *device.Bench
+	Bench *bench.Bench
 	// First is the frame with which this session begins.
 	First int64
 
-	options Options
-	scene   *scene.Scene
-	end     int64
-	shared  *shared
+	options  Options
+	settings *profiles.Settings
+	scene    *scene.Scene
+	end      int64
+	shared   *shared
 	// Viewers get phase from one copy of the scene, and settings from another that costs next to nothing.
 	phaseCopy, settingsCopy sceneCopy
 	copying                 sync.Mutex // viewers pin one slot at a time, which bounds the ring
@@ -73,8 +77,9 @@ func New(settings *profiles.Settings, options Options) (_ *Session, err error) {
 }
 
 func (s *Session) prepare(settings *profiles.Settings) (err error) {
-	s.shared, s.maps.latest, s.warnings.to = newShared(), map[int]phaseMap{}, s.options.Warn
-	if s.Bench, err = s.options.Find(settings, s.warnings.now); err != nil {
+	s.settings, s.shared, s.maps.latest, s.warnings.to = settings, newShared(), map[int]phaseMap{}, s.options.Warn
+	choice := kinds.Choice{FallBack: true, Panel: s.options.Panel, Camera: s.options.Camera, Loan: kinds.IdealCamera}
+	if s.Bench, err = bench.Find(settings, choice, s.warnings.now); err != nil {
 		return err
 	}
 	if s.Dir == "" && s.exposes() {
@@ -102,7 +107,7 @@ func (s *Session) prepare(settings *profiles.Settings) (err error) {
 }
 
 func (s *Session) makeScene() (err error) {
-	if s.scene, err = s.Bench.NewScene(scene.Options{ReadPhaseMap: s.maps.read}); err != nil {
+	if s.scene, err = s.Bench.NewScene(s.settings, scene.Options{ReadPhaseMap: s.maps.read}); err != nil {
 		return err
 	}
 	s.warnings.now(s.scene.Warnings()...)
@@ -137,7 +142,7 @@ func (s *Session) newLoop() *loop {
 		bench: s.Bench, images: s.images, log: s.log, shared: s.shared, Timing: s.Bench.Timing, warn: s.warnings.later,
 		next: s.First, end: s.end, paused: s.options.Paused, duration: s.options.Duration,
 	}
-	t := s.Bench.Settings.Trigger
+	t := s.settings.Trigger
 	l.cameraAsks = t.Mode == "external" || t.Mode == "line" && t.Ready != "none"
 	if l.Period == 0 && !l.exposes() {
 		l.ring = newRing(1, true, s.produce)
@@ -208,7 +213,7 @@ func (s *Session) SavePictures() (paths []string) {
 		}
 	}
 	keep(s.Bench.SavePicture(s.Dir, fmt.Sprintf("frame %d", s.Controller().Status().Frame)))
-	if s.images != nil && s.images.previous != nil && s.images.settings.Kind != "none" {
+	if s.images != nil && s.images.previous != nil && !s.images.isIdeal() {
 		keep(record.WritePicture(s.Dir, s.images.previous))
 	}
 	return paths

@@ -12,7 +12,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -36,7 +35,7 @@ func smallSettings(t testing.TB, sets ...string) *profiles.Settings {
 }
 
 func quietly(out string) Options {
-	return Options{Out: out, Paused: true, Find: kinds.Find, Warn: func(...string) {}}
+	return Options{Out: out, Paused: true, Warn: func(...string) {}}
 }
 
 // steer runs a session beside a script, stops it afterwards, and closes it.

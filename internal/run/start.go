@@ -10,6 +10,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -20,7 +21,7 @@ import (
 // opens the run folder, so that a missing device leaves nothing written.
 func (s *Session) Start(ctx context.Context) error {
 	for _, step := range []func(context.Context) error{s.Bench.Open, s.synchronise, s.prepareImages} {
-		if err := step(ctx); errors.Is(err, device.ErrEscape) {
+		if err := step(ctx); errors.Is(err, bench.ErrEscape) {
 			return context.Canceled
 		} else if err != nil {
 			return err
@@ -59,7 +60,7 @@ func (s *Session) synchronise(context.Context) error {
 			return err
 		}
 	}
-	if err := s.Bench.Synchronise(); err != nil || !s.Bench.Timing.Vsync || !s.Bench.Settings.Flow.TimeStep.Realtime {
+	if err := s.Bench.Synchronise(); err != nil || !s.Bench.Timing.Vsync || !s.settings.Flow.TimeStep.Realtime {
 		return err
 	}
 	return s.followMeasuredRate()
@@ -69,7 +70,7 @@ func (s *Session) synchronise(context.Context) error {
 // the rate came from the monitor or the model: Windows reports 59.94 Hz as 59. The
 // record of a run has that rate, so a replay has the same frames.
 func (s *Session) followMeasuredRate() error {
-	timing, settings := s.Bench.Timing, s.Bench.Settings
+	timing, settings := s.Bench.Timing, s.settings
 	measured := math.Round(100/timing.Period.Seconds()) / 100 // which the sync test resolves
 	if settings.IsSet("slm.refresh_rate") || settings.Replay {
 		const tolerance = 0.005
@@ -82,7 +83,7 @@ func (s *Session) followMeasuredRate() error {
 	if err != nil {
 		return err
 	}
-	s.Bench.Settings = settings
+	s.settings = settings
 	err = s.makeScene()
 	s.Bench.Timing = timing
 	return err
@@ -103,13 +104,13 @@ func (s *Session) prepareImages(ctx context.Context) error {
 			return badinput.Mark(err)
 		}
 	}
-	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
+	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First) && !s.images.isIdeal(), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
 	s.images.earlier = record.StoredShape(s.Dir, s.First-1)
 	shaped := len(settings.Transmit.Modes)+len(settings.Receive.Modes) > 0
-	moves := movesBeam(settings.Acquisition.SweepKey) || slices.ContainsFunc(s.Bench.Settings.Changes, anyMovesBeam)
+	moves := movesBeam(settings.Acquisition.SweepKey) || slices.ContainsFunc(s.settings.Changes, anyMovesBeam)
 	s.images.unmeasurable.Store(shaped || moves)
 	figuresOnly := settings.Camera.Keep == "figures"
-	var metering device.Metering
+	var found bench.FirstOrder
 	var err error
 	switch {
 	case figuresOnly && !info.Adjustable:
@@ -119,17 +120,17 @@ func (s *Session) prepareImages(ctx context.Context) error {
 	case figuresOnly && shaped:
 		return settings.Errorf("camera.keep", `= "figures" cannot give the crosstalk of modes; keep the images, with a small camera.region_px`)
 	case info.Adjustable && s.images.exposure == 0:
-		metering, err = s.Bench.MeterFlats(ctx, s.First)
+		found, err = s.Bench.ExposeForFlats(ctx, s.First)
 	case figuresOnly:
-		metering, err = s.Bench.FindFirstOrder(ctx, s.First, s.images.exposure)
+		found, err = s.Bench.FindFirstOrder(ctx, s.First, s.images.exposure)
 	default:
 		return nil
 	}
-	if errors.Is(err, device.ErrNoLight) {
+	if errors.Is(err, bench.ErrNoLight) {
 		return badinput.Mark(err)
 	}
-	s.images.exposure = metering.Exposure
-	s.images.beam.learn(metering)
+	s.images.exposure = found.Exposure
+	s.images.beam.learn(found)
 	return err
 }
 

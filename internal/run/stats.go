@@ -29,8 +29,8 @@ type Summary struct {
 // rateWindow is the time over which the current rate is taken.
 const rateWindow = time.Second
 
-// A meter gathers a run's timing in constant memory.
-type meter struct {
+// A tally gathers a run's timing in constant memory.
+type tally struct {
 	Summary
 	recentRate float64
 
@@ -43,51 +43,51 @@ type meter struct {
 }
 
 // count takes a frame that was shown or triggered at the given time.
-func (m *meter) count(at int64, late, starved bool) {
-	m.Frames++
+func (t *tally) count(at int64, late, starved bool) {
+	t.Frames++
 	if late {
-		m.Late++
+		t.Late++
 		if starved {
-			m.Starved++
+			t.Starved++
 		}
 	}
-	if m.last != 0 {
-		m.addInterval(time.Duration(at - m.last))
+	if t.last != 0 {
+		t.addInterval(time.Duration(at - t.last))
 	}
-	m.last = at
+	t.last = at
 }
 
-func (m *meter) addInterval(interval time.Duration) {
-	m.intervals++
-	step := float64(interval) - m.mean
-	m.mean += step / m.intervals
-	m.deviations += step * (float64(interval) - m.mean)
+func (t *tally) addInterval(interval time.Duration) {
+	t.intervals++
+	step := float64(interval) - t.mean
+	t.mean += step / t.intervals
+	t.deviations += step * (float64(interval) - t.mean)
 
-	m.windowFrames++
-	m.windowTime += interval
-	if m.windowTime > 0 && (m.windowTime >= rateWindow || m.windowFrames == m.intervals) {
-		m.recentRate = m.windowFrames / m.windowTime.Seconds()
+	t.windowFrames++
+	t.windowTime += interval
+	if t.windowTime > 0 && (t.windowTime >= rateWindow || t.windowFrames == t.intervals) {
+		t.recentRate = t.windowFrames / t.windowTime.Seconds()
 	}
-	if m.windowTime >= rateWindow {
-		m.windowFrames, m.windowTime = 0, 0
+	if t.windowTime >= rateWindow {
+		t.windowFrames, t.windowTime = 0, 0
 	}
 }
 
 // rate is the mean over all intervals, or 0 if there were none.
-func (m *meter) rate() float64 {
-	if m.mean <= 0 {
+func (t *tally) rate() float64 {
+	if t.mean <= 0 {
 		return 0
 	}
-	return float64(time.Second) / m.mean
+	return float64(time.Second) / t.mean
 }
 
-func (m *meter) summary() Summary {
-	s := m.Summary
-	s.Rate = m.rate()
-	if m.intervals > 1 {
-		s.Jitter = time.Duration(math.Sqrt(m.deviations / (m.intervals - 1)))
+func (t *tally) summary() Summary {
+	s := t.Summary
+	s.Rate = t.rate()
+	if t.intervals > 1 {
+		s.Jitter = time.Duration(math.Sqrt(t.deviations / (t.intervals - 1)))
 	}
-	s.MedianRoundTrip, s.LongestRoundTrip = m.roundTrips.median(), m.roundTrips.longest
+	s.MedianRoundTrip, s.LongestRoundTrip = t.roundTrips.median(), t.roundTrips.longest
 	return s
 }
 

@@ -106,14 +106,14 @@ func (b *shared) endedError() error {
 // publish brings the shared status up to date with the presenter.
 func (l *loop) publish() {
 	l.shared.update(func(s *Status) {
-		s.State, s.Next, s.Rate, s.Left = Running, l.next, l.meter.recentRate, 0
-		s.Frames, s.Late = l.meter.Frames, l.meter.Late
+		s.State, s.Next, s.Rate, s.Left = Running, l.next, l.tally.recentRate, 0
+		s.Frames, s.Late = l.tally.Frames, l.tally.Late
 		if l.paused {
 			s.State, s.Rate = Paused, 0
 		}
 		if l.end != endless {
 			const longest = 1 << 62 // ns, beyond which a Duration would overflow
-			s.End, s.Left = l.end, time.Duration(min(float64(l.end-l.next)*l.meter.mean, longest))
+			s.End, s.Left = l.end, time.Duration(min(float64(l.end-l.next)*l.tally.mean, longest))
 		}
 	})
 }

@@ -3,10 +3,10 @@ package run
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -81,10 +81,9 @@ func (c *Controller) Layout(ctx context.Context, frame int64) (layout scene.Layo
 type CameraImage struct {
 	Frame int64
 	// Image is nil until there is one. It must not be altered.
-	Image    *wrap.Frame
-	Exposure time.Duration
+	Image *sensor.Image
 	// Beam is the square round the first order, or nil if that is not known.
-	Beam *analysis.Meter
+	Beam *analysis.Square
 	// Running sums up the images since the turbulence last changed.
 	Running analysis.Summary
 }

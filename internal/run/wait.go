@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/sys/clock"
 )
 
@@ -29,7 +29,7 @@ type waiter struct {
 }
 
 func newWaiter(ctx context.Context) waiter {
-	return waiter{interrupt: ctx.Done(), timer: time.NewTimer(device.PollInterval)}
+	return waiter{interrupt: ctx.Done(), timer: time.NewTimer(bench.PollInterval)}
 }
 
 func (l *loop) halted() bool {
@@ -51,7 +51,7 @@ func (l *loop) noteInterrupt() {
 // wait returns after one thing has happened, or at the deadline unless that is
 // 0, or when the windows need their events. Callers look again and repeat.
 func (l *loop) wait(want event, deadline int64) error {
-	timeout := device.PollInterval
+	timeout := bench.PollInterval
 	if deadline != 0 {
 		// The clock sleeps the last stretch on the presenter's own thread.
 		timeout = min(timeout, time.Duration(deadline-l.bench.Clock.Now())-clock.TimerSlack)
@@ -81,7 +81,7 @@ func (l *loop) wait(want event, deadline int64) error {
 		l.reply, l.exchanging = reply, false
 	case <-l.timer.C:
 	}
-	if time.Duration(l.bench.Clock.Now()-l.polled) < device.PollInterval {
+	if time.Duration(l.bench.Clock.Now()-l.polled) < bench.PollInterval {
 		return nil
 	}
 	return l.poll()
@@ -117,7 +117,7 @@ func (l *loop) sleepUntil(deadline int64) error {
 func (l *loop) poll() error {
 	l.polled = l.bench.Clock.Now()
 	err := l.bench.Poll()
-	if errors.Is(err, device.ErrEscape) {
+	if errors.Is(err, bench.ErrEscape) {
 		l.stopping, err = true, nil
 	}
 	return err
@@ -126,12 +126,12 @@ func (l *loop) poll() error {
 // fillRing gives the producer of a free-running sequence its lead before the first
 // frame, so that an early burst of tiles is absorbed like any other.
 func (l *loop) fillRing() error {
-	const patience = 150 * time.Millisecond
+	const longestWait = 150 * time.Millisecond
 	if l.Period == 0 || l.exposes() || l.paused {
 		return nil
 	}
 	l.order()
-	for deadline := l.bench.Clock.Now() + int64(patience); len(l.ring.made) < l.ring.outstanding && l.bench.Clock.Now() < deadline; {
+	for deadline := l.bench.Clock.Now() + int64(longestWait); len(l.ring.made) < l.ring.outstanding && l.bench.Clock.Now() < deadline; {
 		if err := l.bench.Clock.SleepUntil(context.Background(), l.bench.Clock.Now()+int64(time.Millisecond)); err != nil {
 			return err
 		}

@@ -20,8 +20,8 @@ const (
 
 // Monitor is the video mode in which a panel was found. Zeros are unknown.
 type Monitor struct {
-	Width, Height int
-	RefreshRate   float64
+	Width, Height, Bits int
+	RefreshRate         float64
 }
 
 // Panel is one SLM.

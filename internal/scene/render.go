@@ -41,7 +41,7 @@ func (sc *Scene) RenderFlat(dst []*wrap.Frame, frame int64) error {
 	return nil
 }
 
-// ReferenceFrames lists the frames whose flats an automatic exposure must meter:
+// ReferenceFrames lists the frames whose flats an automatic exposure must try:
 // one for each pair of modes, from start on. Without modes that is start alone.
 func (sc *Scene) ReferenceFrames(start int64) []int64 {
 	frames := make([]int64, sc.Schedule.Pairs())

@@ -62,6 +62,9 @@ func New(s *profiles.Settings, options Options) (*Scene, error) {
 
 // arrange puts the planes on their panels.
 func (sc *Scene) arrange() error {
+	if s := sc.settings; len(sc.options.Monitors) > 0 && !s.IsSet("slm.bits") && s.SLM.Model == "" {
+		s.SLM.Bits = max(s.SLM.Bits, sc.options.Monitors[0].Bits)
+	}
 	planes, route, err := newPlanes(sc.settings)
 	if err != nil {
 		return err
@@ -109,6 +112,11 @@ func (sc *Scene) planSchedule() {
 // Settings returns a copy of the settings with everything that New resolved and
 // every change so far. With Replay set, its TOML gives the same frames anywhere.
 func (sc *Scene) Settings() *profiles.Settings { return sc.settings.Clone() }
+
+// Still returns a scene of the same settings without turbulence, which another goroutine may use.
+func (sc *Scene) Still() (*Scene, error) {
+	return New(sc.settings, Options{Monitors: sc.options.Monitors, NoTurbulence: true})
+}
 
 // Warnings returns the warnings that have arisen since the last call.
 func (sc *Scene) Warnings() []string {

@@ -6,15 +6,16 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 func TestProbeUndoesThePixels(t *testing.T) {
 	// Gaussian spots of peak 1, integrated over each pixel exactly. The brightest
 	// pixel of the narrow one has 0.968.
 	for sigma, mostNoise := range map[float64]float64{2: 1.2, 12: 0.25} {
-		centre, img := r2.Vec{X: 60.3, Y: 58.9}, spot.NewImage(image.Rect(2, 1, 120, 120))
+		centre, img := r2.Vec{X: 60.3, Y: 58.9}, sensor.NewPatch(image.Rect(2, 1, 120, 120))
 		overPixel := func(offset float64) float64 {
 			scale := sigma * math.Sqrt2
 			return scale * math.SqrtPi / 2 * (math.Erf((offset+0.5)/scale) - math.Erf((offset-0.5)/scale))

@@ -7,15 +7,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // A Sample is an image from which the first order can be found.
 type Sample struct {
 	// Load returns the part of the image that lies in a window, less the black level.
-	Load func(window image.Rectangle) (*spot.Image, error)
+	Load func(window image.Rectangle) (*sensor.Patch, error)
 	// Brightness is what theory gives the first order's centre, in any one unit.
 	Brightness float64
 }
@@ -59,7 +60,7 @@ func fitter(samples []Sample) func(regression) (explained, residual float64) {
 
 // roughness is a measure of an image's noise that holds where that is clipped at 0:
 // the upper quartile of the steps between neighbours, which is 1 to 1.6 times its rms.
-func roughness(img *spot.Image) float32 {
+func roughness(img *sensor.Patch) float32 {
 	steps := []float32{0}
 	for i := 1; i < len(img.Pix); i += len(img.Pix)>>14 | 1 {
 		steps = append(steps, max(img.Pix[i]-img.Pix[i-1], img.Pix[i-1]-img.Pix[i]))
@@ -102,20 +103,20 @@ func bestPixel(samples []Sample, window image.Rectangle) (r2.Vec, error) {
 	for _, i := range candidates {
 		// A side lobe of the zero order has brighter light half way to that.
 		at := position(bright, i)
-		if !inView || bright.Pix[i] >= brightestIn(bright, spot.Around(at, r2.Norm(r2.Sub(at, zeroOrder))/2))/2 {
+		if !inView || bright.Pix[i] >= brightestIn(bright, sensor.Around(at, r2.Norm(r2.Sub(at, zeroOrder))/2))/2 {
 			return at, nil
 		}
 	}
 	return r2.Vec{}, ErrNotFound
 }
 
-func position(img *spot.Image, i int) r2.Vec {
+func position(img *sensor.Patch, i int) r2.Vec {
 	return r2.Vec{X: float64(img.Point(i).X), Y: float64(img.Point(i).Y)}
 }
 
 // steadyPeak returns the middle of the pixels that, even at their darkest, are
 // nearly the brightest of an image.
-func steadyPeak(img *spot.Image, darkest []float32) (middle r2.Vec, found bool) {
+func steadyPeak(img *sensor.Patch, darkest []float32) (middle r2.Vec, found bool) {
 	least, count := 0.8*slices.Max(img.Pix), 0.0
 	for i, counts := range darkest {
 		if counts >= least {
@@ -125,7 +126,7 @@ func steadyPeak(img *spot.Image, darkest []float32) (middle r2.Vec, found bool) 
 	return r2.Scale(1/max(count, 1), middle), count > 0
 }
 
-func brightestIn(img *spot.Image, window image.Rectangle) (counts float32) {
+func brightestIn(img *sensor.Patch, window image.Rectangle) (counts float32) {
 	window = window.Intersect(img.Rect)
 	for y := window.Min.Y; y < window.Max.Y; y++ {
 		counts = max(counts, slices.Max(img.Pix[img.Index(window.Min.X, y):][:window.Dx()]))
@@ -166,14 +167,14 @@ func bestPoint(samples []Sample, pixel r2.Vec) (r2.Vec, error) {
 // maximum. It takes the flat of a mode projected on itself, less the black level. That
 // spot is the transform of a real field, so it is symmetric about the axis, and it
 // owes nothing to theory.
-func Centre(flat *spot.Image, guess r2.Vec) (centre r2.Vec, halfWidth float64) {
-	centre = spot.Locate(flat, guess, 2*slices.Max(distancesTo(0.1, flat, guess))+2).At
+func Centre(flat *sensor.Patch, guess r2.Vec) (centre r2.Vec, halfWidth float64) {
+	centre = sensor.Locate(flat, guess, 2*slices.Max(distancesTo(0.1, flat, guess))+2).At
 	return centre, slices.Min(distancesTo(0.5, flat, centre))
 }
 
 // distancesTo returns how far the light stays above a share of that at a point, in
 // eight directions.
-func distancesTo(share float32, img *spot.Image, from r2.Vec) (distances []float64) {
+func distancesTo(share float32, img *sensor.Patch, from r2.Vec) (distances []float64) {
 	start := image.Pt(int(math.Round(from.X)), int(math.Round(from.Y)))
 	for _, step := range []image.Point{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
 		at := start

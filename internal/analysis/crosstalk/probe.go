@@ -4,10 +4,11 @@ import (
 	"image"
 	"math"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // powers is how many powers of the distance a probe is exact for, from the 0th.
@@ -57,7 +58,7 @@ func tapWeights(first float64, taps int, pointSampled bool) []float64 {
 
 // Read returns the counts at the probe's point of an image that covers its window,
 // and whether any pixel of that is saturated.
-func (p Probe) Read(img *spot.Image) (counts float64, saturated bool) {
+func (p Probe) Read(img *sensor.Patch) (counts float64, saturated bool) {
 	for j, down := range p.down {
 		first := img.Index(p.Window.Min.X, p.Window.Min.Y+j)
 		for i, across := range p.across {

@@ -58,17 +58,17 @@ func newRemoval(m *Model) *removal {
 	return r
 }
 
-// describe sets a point's modes and pulls. Piston's are left 0.
+// describe sets a point's modes and cofactors. Piston's are left 0.
 func (r *removal) describe(p *point) {
 	count := len(r.radial)
-	p.modes, p.pulls = make([]float64, count), make([]float64, count)
+	p.modes, p.cofactors = make([]float64, count), make([]float64, count)
 	for j := 1; j < count; j++ {
 		p.modes[j] = zernike.At(j+1, 2*p.x, 2*p.y)
 	}
-	mat.NewVecDense(count, p.pulls).MulVec(r.covariance, mat.NewVecDense(count, p.modes))
+	mat.NewVecDense(count, p.cofactors).MulVec(r.covariance, mat.NewVecDense(count, p.modes))
 	share, theta := 2*math.Hypot(p.x, p.y), math.Atan2(p.y, p.x)
 	for j := 1; j < count; j++ {
 		_, azimuthal := zernike.Indices(j + 1)
-		p.pulls[j] -= 2 * r.radial[j].Predict(share) * zernike.Angular(azimuthal, theta)
+		p.cofactors[j] -= 2 * r.radial[j].Predict(share) * zernike.Angular(azimuthal, theta)
 	}
 }

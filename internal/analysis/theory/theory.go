@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/interp"
 
+	"github.com/slmrun/slmrun/internal/compute/bisect"
 	"github.com/slmrun/slmrun/screens"
 )
 
@@ -70,26 +71,19 @@ const friedStructure = 6.883877
 // DOverR0 returns the aperture over the lag at which D(r) is 6.88 rad². It serves
 // for a spectrum that has no r0 of its own, and is NaN if no lag up to 4 D has that.
 func (m *Model) DOverR0(strength float64) float64 {
-	low, high := shortestLag, longestLag
-	if strength*m.Structure(high) < friedStructure {
+	below := func(lag float64) bool { return strength*m.Structure(lag) < friedStructure }
+	if below(longestLag) {
 		return math.NaN()
 	}
-	for range 50 {
-		if middle := math.Sqrt(low * high); strength*m.Structure(middle) < friedStructure {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return 1 / low
+	return 1 / bisect.Log(math.Log(shortestLag), math.Log(longestLag), 50, below)
 }
 
 // A point is a place in the aperture, with what the removed modes need of it.
 type point struct {
 	x, y float64
-	// modes holds each removed mode's value here, and pulls what multiplies that
-	// mode's difference in the structure function; see removal.
-	modes, pulls []float64
+	// modes holds Z_j here for each removed mode, and cofactors Σ_k C_jk Z_k − 2 g_j: the
+	// two factors of each term in the formula of removal.
+	modes, cofactors []float64
 }
 
 func (m *Model) pointAt(x, y float64) point {
@@ -105,7 +99,7 @@ func (m *Model) pointAt(x, y float64) point {
 func (m *Model) between(p, q point) float64 {
 	d := m.Structure(math.Hypot(p.x-q.x, p.y-q.y))
 	for j := range p.modes {
-		d += (p.modes[j] - q.modes[j]) * (p.pulls[j] - q.pulls[j])
+		d += (p.modes[j] - q.modes[j]) * (p.cofactors[j] - q.cofactors[j])
 	}
 	return d
 }

@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"github.com/slmrun/slmrun/internal/compute/kernels"
 	"github.com/slmrun/slmrun/internal/physics/zernike"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // A stage of the fit frees the modes up to radial orders. Low orders go first, since
@@ -45,7 +45,7 @@ func NewFit(v View) *Fit {
 
 // Add takes the image of a pattern. It has no background, and its pixels have an rms
 // noise in counts. Saturated pixels are left out.
-func (f *Fit) Add(pattern Pattern, img *spot.Image, noise float64) error {
+func (f *Fit) Add(pattern Pattern, img *sensor.Patch, noise float64) error {
 	m, light := f.model, newInterpolator(img, f.view)
 	e := &exposure{valid: make([]float32, len(m.points)), root: make([]float32, len(m.points))}
 	var total, peak float64

@@ -6,12 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // Strehl returns the peak of a focus over the peak that the same power would give with
 // the field's amplitude and a flat phase. The image has no background.
-func Strehl(img *spot.Image, v View, field *Field) (float64, error) {
+func Strehl(img *sensor.Patch, v View, field *Field) (float64, error) {
 	var power, top float64
 	var at r2.Vec
 	for i, counts := range img.Pix {

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // WidestView is the greatest Radius of a View.
@@ -20,27 +20,27 @@ const WidestView = 30
 // A View is the part of a sensor that surrounds the first order.
 type View struct {
 	// Map takes λ/D to the sensor's pixels.
-	Map spot.Map
+	Map sensor.Map
 	// Radius, in λ/D, is that within which no other order falls.
 	Radius float64
 }
 
 // NewView returns the view of a carrier, in cycles a pixel, on an aperture d pixels wide.
-func NewView(m spot.Map, carrier r2.Vec, d int) View {
-	scaled := spot.Map{Origin: m.At(carrier), Along: r2.Scale(1/float64(d), m.Along), Down: r2.Scale(1/float64(d), m.Down)}
+func NewView(m sensor.Map, carrier r2.Vec, d int) View {
+	scaled := sensor.Map{Origin: m.At(carrier), Along: r2.Scale(1/float64(d), m.Along), Down: r2.Scale(1/float64(d), m.Down)}
 	return View{scaled, min(r2.Norm(carrier)*float64(d)/2, WidestView)}
 }
 
 // Window returns the pixels that an image of the view needs.
 func (v View) Window() image.Rectangle {
-	return spot.Around(v.Map.Origin, (v.Radius+4)*max(r2.Norm(v.Map.Along), r2.Norm(v.Map.Down))+maxReach)
+	return sensor.Around(v.Map.Origin, (v.Radius+4)*max(r2.Norm(v.Map.Along), r2.Norm(v.Map.Down))+maxReach)
 }
 
 // An interpolator gives the light at any point of an image, as a very small pixel would
 // see it, in counts a square λ/D.
 type interpolator struct {
-	img    *spot.Image
-	place  spot.Map
+	img    *sensor.Patch
+	place  sensor.Map
 	reach  int       // of the kernel, in pixels
 	kernel []float32 // from 0 to reach, kernelSteps to a pixel
 }
@@ -51,11 +51,11 @@ const (
 )
 
 // newInterpolator first bins fine pixels to about three to λ/D.
-func newInterpolator(img *spot.Image, v View) *interpolator {
+func newInterpolator(img *sensor.Patch, v View) *interpolator {
 	n := max(int(v.Map.Scale()/2.5), 1)
 	first := r2.Vec{X: float64(img.Rect.Min.X) + float64(n-1)/2, Y: float64(img.Rect.Min.Y) + float64(n-1)/2}
 	shrink := func(p r2.Vec) r2.Vec { return r2.Scale(1/float64(n), p) }
-	p := &interpolator{img: img.Binned(n), place: spot.Map{Origin: shrink(r2.Sub(v.Map.Origin, first)), Along: shrink(v.Map.Along), Down: shrink(v.Map.Down)}}
+	p := &interpolator{img: img.Binned(n), place: sensor.Map{Origin: shrink(r2.Sub(v.Map.Origin, first)), Along: shrink(v.Map.Along), Down: shrink(v.Map.Down)}}
 	// The kernel passes all that the aperture can give, with the pixel's averaging
 	// undone, and then falls along a cosine, so that it is short and keeps noise out.
 	const fall, steps = 0.2, 48 // cycles a pixel

@@ -8,14 +8,14 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/slmrun/slmrun/internal/analysis/spot"
 	"github.com/slmrun/slmrun/internal/physics/disc"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // photograph sums the far field directly, at 3×3 Gauss points of each pixel. The camera's axes
 // are along its rows and columns, but need not be equally long.
-func photograph(v View, d int, field func(x, y int) complex128) *spot.Image {
-	img := spot.NewImage(v.Window())
+func photograph(v View, d int, field func(x, y int) complex128) *sensor.Patch {
+	img := sensor.NewPatch(v.Window())
 	rows, weights := make([]complex128, d), [3]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
 	place := func(third int) float64 { return float64(third/3) + math.Sqrt(0.15)*float64(third%3-1) }
 	for column := 3 * img.Rect.Min.X; column < 3*img.Rect.Max.X; column++ {
@@ -39,7 +39,7 @@ func photograph(v View, d int, field func(x, y int) complex128) *spot.Image {
 }
 
 // A tilted panel makes the axes unequal.
-var view = View{spot.Map{Origin: r2.Vec{X: 100.3, Y: 99.6}, Along: r2.Vec{X: 2.4}, Down: r2.Vec{Y: -2.1}}, 12}
+var view = View{sensor.Map{Origin: r2.Vec{X: 100.3, Y: 99.6}, Along: r2.Vec{X: 2.4}, Down: r2.Vec{Y: -2.1}}, 12}
 
 // lit returns the field of a Gaussian beam with a phase, on a circle of d pixels.
 func lit(d int, centre r2.Vec, radius float64, phase func(i int, x, y float64) float64) func(x, y int) complex128 {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/analysis"
-	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/run"
 )
 
@@ -26,7 +25,7 @@ type Measured struct {
 // field is drawn, or of the whole image if it is not known where that falls.
 func (p *painter) paintMeasured(latest run.CameraImage) (*image.Paletted, *Measured) {
 	img := latest.Image
-	whole := image.Rect(0, 0, img.Width, img.Height)
+	whole := img.Bounds()
 	center, reach := whole.Max.Div(2), max(img.Width, img.Height)/2
 	if beam := latest.Beam; beam != nil {
 		const leastReachPx = 16
@@ -54,5 +53,5 @@ func (p *painter) paintMeasured(latest run.CameraImage) (*image.Paletted, *Measu
 			picture.Pix[i] = uint8(255*math.Sqrt(float64(count-least)/float64(peak-least)) + 0.5)
 		}
 	}
-	return picture, &Measured{latest.Frame, 1e3 * latest.Exposure.Seconds(), peak, device.FullScale(img.Bits), n * bin, latest.Running}
+	return picture, &Measured{latest.Frame, 1e3 * img.Exposure.Seconds(), peak, img.FullScale, n * bin, latest.Running}
 }

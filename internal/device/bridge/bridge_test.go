@@ -16,6 +16,7 @@ import (
 	"github.com/slmrun/slmrun/internal/dev/rig"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -65,21 +66,28 @@ func load(t testing.TB, address string, sets ...string) *profiles.Settings {
 	return s
 }
 
-func open(t testing.TB, s *profiles.Settings) (*device.Bench, error) {
-	panel, err := Find(s, nil)
-	if err != nil {
-		return nil, err
+// devices are the bridge's, with the scene that fits its panel.
+type devices struct {
+	Panel  device.Panel
+	Camera device.Camera
+	scene  *scene.Scene
+}
+
+func open(t testing.TB, s *profiles.Settings) (b devices, err error) {
+	if b.Panel, err = Find(s, nil); err != nil {
+		return b, err
 	}
-	t.Cleanup(func() { _ = panel.Close() })
-	b := &device.Bench{Settings: s, Panel: panel}
-	if _, err := b.NewScene(scene.Options{}); err != nil {
-		return nil, err
+	t.Cleanup(func() { _ = b.Panel.Close() })
+	if b.scene, err = scene.New(s, scene.Options{Monitors: b.Panel.Info().Modes}); err == nil {
+		err = b.Panel.Open(b.scene)
 	}
-	b.Camera, err = OpenCamera(t.Context(), s, panel, nil)
+	if err == nil {
+		b.Camera, err = OpenCamera(t.Context(), s, b.Panel, nil)
+	}
 	return b, err
 }
 
-func take(ctx context.Context, camera device.Camera, r device.Request) (*wrap.Frame, error) {
+func take(ctx context.Context, camera device.Camera, r device.Request) (*sensor.Image, error) {
 	if err := camera.Arm(ctx, r); err != nil {
 		return nil, err
 	}
@@ -90,7 +98,7 @@ func TestPanelAndCameraShareOneConnection(t *testing.T) {
 	address, requests := script(t, bothDevices, "SHOWN 7\n", "IMAGE 7 4\n"+pixels, "ARMED 8\r\n", "IMAGE 8 4\n"+pixels)
 	b, err := open(t, load(t, address))
 	check(t, err, "")
-	gray := wrap.NewFrame(16, 20, b.Settings.SLM.Bits)
+	gray := wrap.NewFrame(16, 20, b.scene.Settings().SLM.Bits)
 	gray.Set(1, 0, 1023)
 	_, err = b.Panel.Show(&device.Picture{Frame: 7, Gray: []*wrap.Frame{gray}})
 	check(t, err, "")
@@ -106,7 +114,7 @@ func TestPanelAndCameraShareOneConnection(t *testing.T) {
 			t.Errorf("the bridge was sent %.40q, want %.40q", got, want)
 		}
 	}
-	check(t, b.Close(), "")
+	check(t, b.Camera.Close(), "")
 }
 
 func TestUnfitBridgesAreBadInput(t *testing.T) {
@@ -177,7 +185,7 @@ func TestPollFindsAnExtraImageAndADeadBridge(t *testing.T) {
 		_, err = take(t.Context(), b.Camera, device.Request{Frame: 5})
 		check(t, err, "")
 		for began := time.Now(); err == nil && time.Since(began) < time.Minute; time.Sleep(time.Millisecond) {
-			err = b.Poll()
+			_, err = b.Panel.Poll()
 		}
 		check(t, err, want)
 	}

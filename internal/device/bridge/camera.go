@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 type camera struct {
@@ -58,7 +58,7 @@ func (c *camera) Arm(ctx context.Context, r device.Request) error {
 	return err
 }
 
-func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
+func (c *camera) Image(ctx context.Context) (*sensor.Image, error) {
 	verb, argument := "SNAP", c.exposureUS()
 	if c.armed.Triggered {
 		verb, argument = "GRAB", ""
@@ -92,7 +92,7 @@ func (c *camera) ask(ctx context.Context, verb, wanted, argument string) (answer
 }
 
 // fitsDepth reports whether every pixel is below 2^Bits.
-func fitsDepth(image *wrap.Frame) bool {
+func fitsDepth(image *sensor.Image) bool {
 	size := (image.Bits + 7) / 8
 	var highBytes byte
 	for i := size - 1; i < len(image.Pix); i += size {

@@ -22,7 +22,7 @@ type panel struct {
 	paced bool
 }
 
-// Find connects to the bridge. Unless the settings give slm.bits, it sets them to the panel's.
+// Find connects to the bridge.
 func Find(s *profiles.Settings, _ device.Warn) (device.Panel, error) {
 	c, err := dial(context.Background(), s)
 	if err != nil {
@@ -32,16 +32,13 @@ func Find(s *profiles.Settings, _ device.Warn) (device.Panel, error) {
 		c.close()
 		return nil, badinput.Errorf("the bridge at %v has no panel; define slm in its file, or choose another --display", c.address)
 	}
-	if !s.IsSet("slm.bits") && s.SLM.Model == "" {
-		s.SLM.Bits = max(s.SLM.Bits, c.Panel.Bits)
-	}
 	return &panel{bridge: c, timeout: s.Bridge.Timeout, paced: s.SLM.RefreshRate > 0}, nil
 }
 
 func (p *panel) Info() device.PanelInfo {
 	return device.PanelInfo{
 		Kind: "bridge", Places: []string{fmt.Sprintf("on the bridge at %v", p.bridge.address)},
-		Modes: []scene.Monitor{{Width: p.bridge.Panel.Width, Height: p.bridge.Panel.Height}},
+		Modes: []scene.Monitor{{Width: p.bridge.Panel.Width, Height: p.bridge.Panel.Height, Bits: p.bridge.Panel.Bits}},
 		Real:  true, Unpaced: !p.paced,
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 const (
@@ -24,8 +24,8 @@ const (
 
 // A greeting describes the bridge's devices. Either may be nil.
 type greeting struct {
-	Panel  *layout `json:"panel"`
-	Camera *sensor `json:"camera"`
+	Panel  *layout       `json:"panel"`
+	Camera *cameraLayout `json:"camera"`
 }
 
 type layout struct {
@@ -34,7 +34,7 @@ type layout struct {
 	Bits   int `json:"bits"`
 }
 
-type sensor struct {
+type cameraLayout struct {
 	layout
 	MinExposureUS int64 `json:"min_exposure_us"`
 	MaxExposureUS int64 `json:"max_exposure_us"`
@@ -55,8 +55,8 @@ func (l layout) possible() bool {
 type answer struct {
 	verb  string
 	frame int64
-	text  string      // of an E
-	image *wrap.Frame // of an IMAGE
+	text  string        // of an E
+	image *sensor.Image // of an IMAGE
 }
 
 func readLine(r *bufio.Reader) (string, error) {
@@ -99,7 +99,7 @@ func readGreeting(r *bufio.Reader) (g greeting, err error) {
 }
 
 // readAnswer holds an image's length against the camera's, which may be nil, before it reads any pixels.
-func readAnswer(r *bufio.Reader, camera *sensor) (a answer, err error) {
+func readAnswer(r *bufio.Reader, camera *cameraLayout) (a answer, err error) {
 	line, err := readLine(r)
 	if err != nil {
 		return a, err
@@ -118,7 +118,7 @@ func readAnswer(r *bufio.Reader, camera *sensor) (a answer, err error) {
 		if rest != strconv.Itoa(camera.bytes()) {
 			return a, breachf("damaged image: it has %.20s bytes, but the greeting's %v make %d", printable(rest), camera.layout, camera.bytes())
 		}
-		a.image = wrap.NewFrame(camera.Width, camera.Height, camera.Bits)
+		a.image = sensor.NewImage(camera.Width, camera.Height, camera.Bits)
 		if n, err := io.ReadFull(r, a.image.Pix); err != nil {
 			return a, breachf("damaged image: the bridge closed the connection after %d of its %d bytes", n, camera.bytes())
 		}

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // A file is whole once it can be decoded and has rested, unchanged. The long rest
@@ -75,7 +75,7 @@ func hasZeroEnd(values []float32) bool {
 }
 
 // counts returns a file's values unchanged, or refuses them.
-func counts(name string, r *raster.Raster) (*wrap.Frame, error) {
+func counts(name string, r *raster.Raster) (*sensor.Image, error) {
 	if r.Coloured {
 		return nil, fmt.Errorf("%s is in colour; have the camera's program save raw gray images, with no colour map or overlay", name)
 	}
@@ -86,7 +86,7 @@ func counts(name string, r *raster.Raster) (*wrap.Frame, error) {
 	if r.Bits > 0 && r.Bits < bits {
 		bits = r.Bits
 	}
-	image := wrap.NewFrame(r.Width, r.Height, bits)
+	image := sensor.NewImage(r.Width, r.Height, bits)
 	for i, v := range r.Values {
 		image.Set(i%r.Width, i/r.Width, uint16(v))
 	}

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 const (
@@ -104,7 +104,7 @@ func (c *camera) extra(images []string) error {
 	return fmt.Errorf("%w: %s came after %s was taken for frame %d; look for noise on the trigger line, and save nothing else there", device.ErrExtraImage, list(images), c.latest, c.lastFrame)
 }
 
-func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
+func (c *camera) Image(ctx context.Context) (*sensor.Image, error) {
 	var file arrival
 	var delay time.Duration // until the file was first seen
 	began, limit := time.Now(), c.request.Exposure+c.timeout
@@ -158,7 +158,7 @@ func overdue(file arrival, strays []string, listError error, limit time.Duration
 }
 
 // accept holds a file's time against the last one's, and not against this computer's clock, which a share need not keep.
-func (c *camera) accept(file arrival) (*wrap.Frame, error) {
+func (c *camera) accept(file arrival) (*sensor.Image, error) {
 	modified := time.Unix(0, file.modified)
 	if c.latest == "" && c.armed.Sub(modified) > time.Minute {
 		c.warn(fmt.Sprintf("the first image, %s, is dated %v before its trigger; unless the clock of its computer is behind, it is an old file", file.name, c.armed.Sub(modified).Round(time.Second)))

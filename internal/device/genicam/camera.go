@@ -9,8 +9,8 @@ import (
 	"unsafe"
 
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 const (
@@ -133,7 +133,7 @@ func (c *camera) extra() error {
 	return fmt.Errorf("%w: one came that was not asked for; look for noise on the trigger line", device.ErrExtraImage)
 }
 
-func (c *camera) Image(ctx context.Context) (*wrap.Frame, error) {
+func (c *camera) Image(ctx context.Context) (*sensor.Image, error) {
 	limit := c.exposure + c.timeout
 	for began := time.Now(); ctx.Err() == nil; {
 		late := time.Since(began) > limit
@@ -166,7 +166,7 @@ func (c *camera) missing(limit time.Duration) error {
 }
 
 // read checks that a buffer is whole and is the one asked for, and copies its region.
-func (c *camera) read(buffer object) (*wrap.Frame, error) {
+func (c *camera) read(buffer object) (*sensor.Image, error) {
 	if status := c.lib.BufferStatus(buffer); status != 0 {
 		return nil, fmt.Errorf("damaged image: a part was lost on its way (Aravis's status %d); give the camera a port of its own, or a smaller camera.region_px", status)
 	}
@@ -187,7 +187,7 @@ func (c *camera) read(buffer object) (*wrap.Frame, error) {
 	if size != c.sent || c.lib.BufferFormat(buffer) != c.format.code || int(length) < size.X*size.Y*pixel {
 		return nil, fmt.Errorf("damaged image: it is %d×%d px in %d bytes, where %d×%d px of %s were set", size.X, size.Y, length, c.sent.X, c.sent.Y, c.format.name)
 	}
-	sent, kept := unsafe.Slice(data, length), wrap.NewFrame(c.kept.Dx(), c.kept.Dy(), c.format.bits)
+	sent, kept := unsafe.Slice(data, length), sensor.NewImage(c.kept.Dx(), c.kept.Dy(), c.format.bits)
 	for y := range kept.Height {
 		copy(kept.Pix[y*kept.Width*pixel:][:kept.Width*pixel], sent[((c.kept.Min.Y+y)*size.X+c.kept.Min.X)*pixel:])
 	}

@@ -16,8 +16,8 @@ import (
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // The registers of Aravis's fake camera.
@@ -88,7 +88,7 @@ func (g *gige) fill(buffer object, exposure time.Duration) {
 		panic(err) // on a thread of Aravis's, which cannot end a test
 	}
 	left, top, columns, rows := int(g.BufferX(buffer)), int(g.BufferY(buffer)), int(g.lib.BufferWidth(buffer)), int(g.lib.BufferHeight(buffer))
-	sent := wrap.Frame{Width: columns, Height: rows, Bits: int(g.lib.BufferFormat(buffer) >> 16 & 0xff)}
+	sent := sensor.Image{Width: columns, Height: rows, Bits: int(g.lib.BufferFormat(buffer) >> 16 & 0xff)}
 	sent.Pix = unsafe.Slice(g.lib.BufferData(buffer, nil), columns*rows*sent.Bits/8)
 	for y := range rows {
 		for x := range columns {
@@ -98,7 +98,7 @@ func (g *gige) fill(buffer object, exposure time.Duration) {
 }
 
 // show puts a frame on the bench, and returns what the sensor makes of it.
-func (g *gige) show(t *testing.T, frame int64, exposure time.Duration) *wrap.Frame {
+func (g *gige) show(t *testing.T, frame int64, exposure time.Duration) *sensor.Image {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	gray := g.scene.NewFrames()
@@ -137,7 +137,7 @@ func open(t *testing.T, sets ...string) *camera {
 	return opened.(*camera)
 }
 
-func take(t *testing.T, c *camera, r device.Request, trigger func()) (*wrap.Frame, error) {
+func take(t *testing.T, c *camera, r device.Request, trigger func()) (*sensor.Image, error) {
 	if err := c.Arm(t.Context(), r); err != nil {
 		return nil, err
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 )
@@ -24,36 +23,79 @@ const auto = "auto"
 // itself. No such kind can be found, so the run cannot be resumed without them.
 const Own = "own"
 
-// Find returns the bench of the settings, with nothing open. With no SLM in sight
-// and no sign that hardware was meant, --display auto falls back on a preview or on
-// the virtual bench. Every error is bad input. The caller closes the bench.
-func Find(s *profiles.Settings, warn device.Warn) (*device.Bench, error) { return find(s, warn, true) }
-
-// FindExactly is Find without the fallback, for measurements.
-func FindExactly(s *profiles.Settings, warn device.Warn) (*device.Bench, error) {
-	return find(s, warn, false)
+// A Choice says how to depart from the devices that the settings name.
+type Choice struct {
+	// FallBack lets --display auto take a preview or the virtual bench, where no SLM is in
+	// sight and nothing shows that hardware was meant.
+	FallBack bool
+	// Panel and Camera, unless nil, take the place of the settings' own.
+	Panel  device.Panel
+	Camera device.Camera
+	Loan   Loan
 }
 
-func find(s *profiles.Settings, warn device.Warn, mayFallBack bool) (*device.Bench, error) {
-	kind, err := Display(s)
-	if err != nil {
+// A Loan is the camera that the virtual bench gives where the settings name none.
+type Loan int
+
+// The loans.
+const (
+	NoLoan Loan = iota
+	// IdealCamera comes only with the virtual trigger, which then has something to fire.
+	IdealCamera
+	Sensor
+)
+
+// Find returns the devices, with nothing open but the panel's connection. Every error is bad input.
+func Find(s *profiles.Settings, c Choice, warn device.Warn) (set device.Set, err error) {
+	camera := cameraKind(s)
+	if c.Camera != nil {
+		camera, c.FallBack = "none", false
+	}
+	if set.Panel = c.Panel; set.Panel == nil {
+		if set.Panel, err = findPanel(s, camera, c.FallBack, warn); err != nil {
+			return set, err
+		}
+	}
+	if !slices.Contains(Cameras(), camera) {
+		_ = set.Panel.Close()
+		if camera == Own {
+			return set, s.Errorf("camera.kind", "says that the run used a Go program's own camera; --set camera.kind=none shows its frames without one")
+		}
+		return set, s.Errorf("camera.kind", "= %q is unknown; choose %s", s.Camera.Kind, strings.Join(Cameras(), ", "))
+	}
+	simulation, isVirtual := set.Panel.(*virtual.Panel)
+	virtualTrigger := isVirtual && s.Trigger.Mode != "none" && (s.Trigger.Port == virtual.Port || s.Trigger.Port == "")
+	set.NewTrigger, set.CameraKind = triggerOpener(s.Trigger, isVirtual, virtualTrigger, warn), s.Camera.Kind
+	if camera == "none" && isVirtual && c.Loan == Sensor {
+		camera, set.CameraKind = "virtual", "virtual"
+	}
+	switch {
+	case c.Camera != nil:
+		set.CameraKind, set.NewCamera = Own, func(context.Context) (device.Camera, error) { return c.Camera, nil }
+	case camera != "none":
+		set.BuiltIn, set.NewCamera = camera == "virtual", cameraOpenerOf(s, camera, set.Panel, warn)
+	case virtualTrigger && c.Loan == IdealCamera:
+		set.BuiltIn, set.NewCamera = true, func(context.Context) (device.Camera, error) { return simulation.IdealCamera(), nil }
+	}
+	return set, nil
+}
+
+func findPanel(s *profiles.Settings, camera string, mayFallBack bool, warn device.Warn) (device.Panel, error) {
+	kind, err := displayFor(s, camera)
+	switch {
+	case err != nil:
 		return nil, err
+	case kind == auto || kind == "monitor":
+		return findMonitor(s, warn, mayFallBack && kind == auto)
 	}
-	var panel device.Panel
-	if kind == auto || kind == "monitor" {
-		panel, err = findMonitor(s, warn, mayFallBack && kind == auto)
-	} else {
-		panel, err = panels[kind](s, warn)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return Around(panel, s, warn)
+	return panels[kind](s, warn)
 }
 
 // Display returns the kind of panel that the settings ask for, or "auto". A virtual
 // trigger or camera asks for the virtual bench.
-func Display(s *profiles.Settings) (string, error) {
+func Display(s *profiles.Settings) (string, error) { return displayFor(s, cameraKind(s)) }
+
+func displayFor(s *profiles.Settings, camera string) (string, error) {
 	kind := strings.ToLower(strings.TrimSpace(s.Run.Display))
 	if kind == Own {
 		return "", s.Errorf("run.display", "says that the run used a Go program's own panel; give --display to show its frames elsewhere")
@@ -66,9 +108,9 @@ func Display(s *profiles.Settings) (string, error) {
 	switch {
 	case virtualPort && elsewhere:
 		return "", s.Errorf("trigger.port", `"virtual" is a camera that sees only --display virtual, not %s; trigger.mode = "none" does without it`, kind)
-	case cameraKind(s) == "virtual" && elsewhere:
+	case camera == "virtual" && elsewhere:
 		return "", s.Errorf("camera.kind", `"virtual" sees only --display virtual, not %s`, kind)
-	case virtualPort || cameraKind(s) == "virtual":
+	case virtualPort || camera == "virtual":
 		return "virtual", nil
 	}
 	return kind, nil
@@ -114,42 +156,28 @@ func (e NoMonitorError) Error() string {
 
 func (e NoMonitorError) Unwrap() error { return badinput.Errorf("%s", e.Error()) }
 
-// Around returns the bench of a panel and of the settings' trigger and camera. If it
-// fails, it closes the panel.
-func Around(panel device.Panel, s *profiles.Settings, warn device.Warn) (*device.Bench, error) {
-	b := &device.Bench{Settings: s, Warn: warn, Clock: clock.System{}, Panel: panel}
-	kind, info := cameraKind(s), panel.Info()
-	if !slices.Contains(Cameras(), kind) {
-		_ = panel.Close()
-		if kind == Own {
-			return nil, s.Errorf("camera.kind", "says that the run used a Go program's own camera; --set camera.kind=none shows its frames without one")
-		}
-		return nil, s.Errorf("camera.kind", "= %q is unknown; choose %s", s.Camera.Kind, strings.Join(Cameras(), ", "))
+func triggerOpener(t profiles.Trigger, virtualPanel, virtualTrigger bool, warn device.Warn) func(context.Context) (device.Trigger, error) {
+	if t.Mode == "none" {
+		return nil
 	}
-	switch t := s.Trigger; {
-	case t.Mode == "none":
-	case info.Kind == "virtual" && (t.Port == virtual.Port || t.Port == ""):
-		b.NewTrigger = func(context.Context) (device.Trigger, error) { return virtual.Trigger{Exposure: t.Exposure}, nil }
-		if kind == "none" {
-			kind = "virtual"
+	return func(ctx context.Context) (device.Trigger, error) {
+		if virtualTrigger {
+			return virtual.Trigger{Exposure: t.Exposure}, nil
 		}
-	default:
-		b.NewTrigger = func(ctx context.Context) (device.Trigger, error) {
-			if info.Kind == "virtual" {
-				warn(fmt.Sprintf("the panel is virtual, so the SLM shows nothing, but the real trigger on %s is fired; --set trigger.port=virtual rehearses without it", t.Port))
-			}
-			return trigger.Open(ctx, TriggerConfig(t))
+		if virtualPanel {
+			warn(fmt.Sprintf("the panel is virtual, so the SLM shows nothing, but the real trigger on %s is fired; --set trigger.port=virtual rehearses without it", t.Port))
 		}
+		return trigger.Open(ctx, TriggerConfig(t))
 	}
-	if kind != "none" {
-		b.NewCamera = func(ctx context.Context) (device.Camera, error) {
-			if kind != "virtual" && !info.Real {
-				warn(fmt.Sprintf("with --display %s the SLM shows nothing, but the images come from a real camera; --set camera.kind=virtual rehearses without it", info.Kind))
-			}
-			return cameras[kind](ctx, s, panel, warn)
+}
+
+func cameraOpenerOf(s *profiles.Settings, kind string, panel device.Panel, warn device.Warn) func(context.Context) (device.Camera, error) {
+	return func(ctx context.Context) (device.Camera, error) {
+		if info := panel.Info(); kind != "virtual" && !info.Real {
+			warn(fmt.Sprintf("with --display %s the SLM shows nothing, but the images come from a real camera; --set camera.kind=virtual rehearses without it", info.Kind))
 		}
+		return cameras[kind](ctx, s, panel, warn)
 	}
-	return b, nil
 }
 
 // TriggerConfig translates the settings of a trigger.

@@ -24,14 +24,18 @@ type camera struct {
 // pixels to λ/D. It takes 450 MB; wider ones get one.
 const fullySampledUpTo = 3072
 
-func newCamera(d int) *camera {
-	oversample := 2
+func (b *Bench) idealCamera() *camera {
+	if b.camera != nil {
+		return b.camera
+	}
+	d, oversample := b.modulators[0].Aperture.Dx(), 2
 	if d > fullySampledUpTo {
 		oversample = 1
 	}
 	lens := optics.NewFarField(d, oversample)
 	n := lens.Size()
-	return &camera{lens, Exposure{make([]float32, n*n), n, float64(n) / float64(d)}}
+	b.camera = &camera{lens, Exposure{make([]float32, n*n), n, float64(n) / float64(d)}}
+	return b.camera
 }
 
 // Expose returns what a camera at the focus behind the receiver sees, valid
@@ -42,10 +46,7 @@ func (b *Bench) Expose() (*Exposure, error) {
 	if err != nil {
 		return nil, err
 	}
-	if b.camera == nil {
-		b.camera = newCamera(b.modulators[0].Aperture.Dx())
-	}
-	e := &b.camera.exposure
+	e := &b.idealCamera().exposure
 	b.camera.lens.Intensity(e.Pix, field)
 	if last := b.modulators[len(b.modulators)-1]; last.shaped && last.Carrier.PeriodPx != 0 {
 		e.keepWithin(float64(e.Size) / (2 * last.Carrier.PeriodPx))

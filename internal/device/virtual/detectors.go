@@ -2,10 +2,11 @@ package virtual
 
 import (
 	"image"
-	"image/color"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // Aim turns the detectors below, whose full scale is 1, from the first plane to another.
@@ -61,16 +62,16 @@ func (b *Bench) Polarised(crossed bool) float64 {
 
 // Fringes returns an image of the aperture in an interferometer, whose fringes
 // run along the columns. Where there is noise, vibration moves them all together.
-func (b *Bench) Fringes() *image.Gray16 {
+func (b *Bench) Fringes() *sensor.Image {
 	const width, height, fringes, visibility = 96, 32, 9.3, 0.8
 	m, lit := b.aim, b.aim.lit()
 	vibration := 30 * b.noise()
-	img := image.NewGray16(image.Rect(0, 0, width, height))
+	img := sensor.NewImage(width, height, 16)
 	for y := range height {
 		for x := range width {
 			phase := m.phase(lit.Min.X+(2*x+1)*lit.Dx()/(2*width), lit.Min.Y+(2*y+1)*lit.Dy()/(2*height))
 			level := (1+visibility*math.Cos(2*math.Pi*fringes*float64(x)/width+phase+vibration))/2 + b.noise()
-			img.SetGray16(x, y, color.Gray16{Y: uint16(math.Round(math.MaxUint16 * min(max(level, 0), 1)))})
+			img.Set(x, y, uint16(math.Round(math.MaxUint16*min(max(level, 0), 1))))
 		}
 	}
 	return img

@@ -3,33 +3,32 @@ package virtual
 import (
 	"context"
 	"math"
-	"strings"
 
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
-	"github.com/slmrun/slmrun/wrap"
 )
 
 // idealSide, in pixels, is at most how much of the far field the ideal camera keeps.
 const idealSide = 512
 
 // An idealCamera is the one that the virtual trigger fires when the settings name
-// none. It sees the middle of the first order at 16 bits. Full scale is the peak
+// none. It sees the middle of the first order at 16 bits. The last count is the peak
 // of a flat wave that fills the aperture, so that frames can be compared.
 type idealCamera struct{ panel *Panel }
 
-// OpenCamera returns the camera of the virtual bench.
+// OpenCamera returns the sensor of the virtual bench.
 func OpenCamera(_ context.Context, s *profiles.Settings, panel device.Panel, _ device.Warn) (device.Camera, error) {
 	own, ok := panel.(*Panel)
 	if !ok {
 		return nil, s.Errorf("camera.kind", `"virtual" sees only --display virtual, not %s`, panel.Info().Kind)
 	}
-	if !strings.EqualFold(strings.TrimSpace(s.Camera.Kind), "virtual") {
-		return idealCamera{own}, nil
-	}
-	sensor, err := own.Bench.Sensor()
-	return &sensorCamera{panel: own, sensor: sensor}, err
+	geometry, err := own.Bench.Sensor()
+	return &sensorCamera{panel: own, sensor: geometry}, err
 }
+
+// IdealCamera returns that of an open panel.
+func (p *Panel) IdealCamera() device.Camera { return idealCamera{p} }
 
 // A sensorCamera is Bench.Capture as a device.Camera.
 type sensorCamera struct {
@@ -50,25 +49,28 @@ func (c *sensorCamera) Arm(_ context.Context, request device.Request) error {
 	return nil
 }
 
-func (c *sensorCamera) Image(context.Context) (*wrap.Frame, error) {
+func (c *sensorCamera) Image(context.Context) (*sensor.Image, error) {
 	return c.panel.Bench.Capture(c.request.Frame, c.request.Exposure)
 }
 
 func (*sensorCamera) Close() error { return nil }
 
-func (idealCamera) Info() device.CameraInfo {
-	return device.CameraInfo{Name: "the virtual camera", Bits: 16, Simulated: true}
+func (c idealCamera) Info() device.CameraInfo {
+	e := &c.panel.Bench.idealCamera().exposure
+	side := min(e.Size, idealSide)
+	return device.CameraInfo{Name: "the virtual camera", Width: side, Height: side, Bits: 16, Simulated: true, IdealResolution: e.Resolution}
 }
 
 func (idealCamera) Arm(context.Context, device.Request) error { return nil }
 
-func (c idealCamera) Image(context.Context) (*wrap.Frame, error) {
+func (c idealCamera) Image(context.Context) (*sensor.Image, error) {
 	e, err := c.panel.Bench.Expose()
 	if err != nil {
 		return nil, err
 	}
 	side := min(e.Size, idealSide)
-	img, margin := wrap.NewFrame(side, side, 16), e.Size/2-side/2
+	img, margin := sensor.NewImage(side, side, 16), e.Size/2-side/2
+	img.FullScale = math.MaxUint16 + 1
 	for y := range side {
 		for x, intensity := range e.Pix[(margin+y)*e.Size+margin:][:side] {
 			img.Set(x, y, uint16(math.Round(math.MaxUint16*float64(min(max(intensity, 0), 1)))))

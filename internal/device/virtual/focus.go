@@ -7,7 +7,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/compute/fft"
 	"github.com/slmrun/slmrun/internal/compute/kernels"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // FullScaleExposure is the time in which the peak of a flawless flat wave takes a
@@ -103,7 +103,7 @@ func (f *focus) integrate() {
 // Capture returns the camera's image of what the bench shows, with the zero order
 // and every other where it falls. Its noise depends on the seed and the frame's
 // number alone. The light is taken at one instant, however long the exposure.
-func (b *Bench) Capture(frame int64, exposure time.Duration) (*wrap.Frame, error) {
+func (b *Bench) Capture(frame int64, exposure time.Duration) (*sensor.Image, error) {
 	if b.focus == nil {
 		made, err := b.newFocus()
 		if err != nil {
@@ -133,7 +133,7 @@ func (b *Bench) Capture(frame int64, exposure time.Duration) (*wrap.Frame, error
 	if noisy {
 		kernels.Normals(f.normals, f.counters, kernels.Mix(kernels.Mix(uint64(flaws.Seed), sensorStream), uint64(frame)))
 	}
-	img := wrap.NewFrame(f.Region.Dx(), f.Region.Dy(), f.Bits)
+	img := sensor.NewImage(f.Region.Dx(), f.Region.Dy(), f.Bits)
 	for i, light := range f.light {
 		counts := gain * float64(light)
 		if noisy {

@@ -19,7 +19,7 @@ type Panel struct {
 	Bench *Bench
 
 	period time.Duration // of a scan-out
-	// swept is a scene of the panel's own while the path is swept, which moves the
+	// swept is the panel's own copy of the scene while the path is swept, which moves the
 	// planes at each point. The run's own scene belongs to its producer.
 	swept *scene.Scene
 	point int
@@ -38,8 +38,8 @@ func (p *Panel) Open(sc *scene.Scene) (err error) {
 	for _, panel := range sc.Panels {
 		p.period = max(p.period, time.Duration(float64(time.Second)/panel.RefreshRate))
 	}
-	if settings := sc.Settings(); strings.HasPrefix(settings.Acquisition.SweepKey, "path.") {
-		if p.swept, err = scene.New(settings, scene.Options{NoTurbulence: true}); err != nil {
+	if strings.HasPrefix(sc.Settings().Acquisition.SweepKey, "path.") {
+		if p.swept, err = sc.Still(); err != nil {
 			return err
 		}
 	}

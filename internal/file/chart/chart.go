@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -161,6 +162,17 @@ func (c *Chart) visible(x, y []float64) (points plotter.XYs, kept []int) {
 // The size of one chart: a journal's column is about 3.5 inches wide.
 const chartWidth, chartHeight = 3.6 * vg.Inch, 2.7 * vg.Inch
 
+// Formats are those that Write takes, as extensions without the dot.
+var Formats = []string{"png", "svg", "pdf"}
+
+// CheckName refuses a name that asks for none of them.
+func CheckName(name string) error {
+	if !slices.Contains(Formats, strings.TrimPrefix(strings.ToLower(filepath.Ext(name)), ".")) {
+		return fmt.Errorf("%s: a plot's name must end in .png, .svg or .pdf", name)
+	}
+	return nil
+}
+
 // Write draws the charts in a grid, row by row, in the format that the
 // extension of name asks for: .png, .svg or .pdf.
 func Write(w io.Writer, name string, columns int, charts ...*Chart) error {
@@ -175,7 +187,7 @@ func Write(w io.Writer, name string, columns int, charts ...*Chart) error {
 	case ".pdf":
 		canvas = vgpdf.New(width, height)
 	default:
-		return fmt.Errorf("%s: a plot's name must end in .png, .svg or .pdf", name)
+		return CheckName(name)
 	}
 	grid := make([][]*plot.Plot, rows)
 	for i := range grid {

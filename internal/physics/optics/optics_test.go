@@ -35,10 +35,10 @@ func send(t *testing.T, c Config, phases ...func(x, y float64) float64) ([]compl
 	for _, phase := range phases {
 		screens = append(screens, formula{c, phase})
 	}
-	field, meter := make([]complex64, c.Pixels*c.Pixels), NewMeter(p, 1)
+	field, receiver := make([]complex64, c.Pixels*c.Pixels), NewReceiver(p, 1)
 	p.Propagate(field, screens)
-	meter.Add(field)
-	return field, meter.Statistics()
+	receiver.Add(field)
+	return field, receiver.Statistics()
 }
 
 // checkField compares every pixel, rim and corners too.
@@ -172,15 +172,15 @@ func TestStandardErrorOfAMean(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	meter, field := NewMeter(p, 4), make([]complex64, 32*32)
+	receiver, field := NewReceiver(p, 4), make([]complex64, 32*32)
 	for _, power := range []float64{1, 2, 3, 6} {
 		p.Propagate(field, nil)
 		for i := range field {
 			field[i] *= complex(float32(math.Sqrt(power)), 0)
 		}
-		meter.Add(field)
+		receiver.Add(field)
 	}
-	s := meter.Statistics()
+	s := receiver.Statistics()
 	if !(math.Abs(s.Power.Value-3) < 1e-5 && math.Abs(s.Power.Error-math.Sqrt(14.0/3/4)) < 1e-5 && math.Abs(s.Scintillation.Value-3.5/9) < 1e-5) {
 		t.Errorf("power %+v, scintillation %+v", s.Power, s.Scintillation)
 	}

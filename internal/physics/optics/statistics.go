@@ -36,32 +36,32 @@ type Statistics struct {
 }
 
 // Statistics returns the statistics of the frames added so far.
-func (m *Meter) Statistics() Statistics {
+func (r *Receiver) Statistics() Statistics {
 	none := Estimate{math.NaN(), math.NaN()}
 	out := Statistics{CoherenceRadius: none, Wander: none, LongTermWidth: none, ShortTermWidth: none, VacuumWidth: math.NaN(), Power: none}
-	out.Scintillation = m.blocks.estimate(func(s []float64) float64 {
+	out.Scintillation = r.blocks.estimate(func(s []float64) float64 {
 		return max(s[sumIntensity2]*s[sumFrames]/(s[sumIntensity]*s[sumIntensity])-1, 0)
 	})
-	out.Overlap = m.blocks.estimate(func(s []float64) float64 { return s[sumOverlap] / s[sumFrames] })
+	out.Overlap = r.blocks.estimate(func(s []float64) float64 { return s[sumOverlap] / s[sumFrames] })
 	for i := range 2*oamReach + 1 {
-		share := m.blocks.estimate(func(s []float64) float64 { return s[sumOAM+i] / s[sumOAMTotal] })
-		out.OAM = append(out.OAM, Share{m.charge - oamReach + i, share})
+		share := r.blocks.estimate(func(s []float64) float64 { return s[sumOAM+i] / s[sumOAMTotal] })
+		out.OAM = append(out.OAM, Share{r.charge - oamReach + i, share})
 	}
-	if m.config.Beam.isPlane() {
-		out.CoherenceRadius = m.blocks.estimate(m.coherenceRadius)
+	if r.config.Beam.isPlane() {
+		out.CoherenceRadius = r.blocks.estimate(r.coherenceRadius)
 		return out
 	}
-	rms := func(sum, frames float64) float64 { return math.Sqrt(sum/frames) * m.pitch }
-	out.Wander = m.blocks.estimate(func(s []float64) float64 { return rms(s[sumCentroid2], s[sumFrames]) })
-	out.LongTermWidth = m.blocks.estimate(func(s []float64) float64 { return rms(2*s[sumRadius2], s[sumFrames]) })
-	out.ShortTermWidth = m.blocks.estimate(func(s []float64) float64 { return rms(2*(s[sumRadius2]-s[sumCentroid2]), s[sumFrames]) })
-	out.Power = m.blocks.estimate(func(s []float64) float64 { return s[sumPower] / s[sumFrames] })
-	out.VacuumWidth = m.vacuumWidth
+	rms := func(sum, frames float64) float64 { return math.Sqrt(sum/frames) * r.pitch }
+	out.Wander = r.blocks.estimate(func(s []float64) float64 { return rms(s[sumCentroid2], s[sumFrames]) })
+	out.LongTermWidth = r.blocks.estimate(func(s []float64) float64 { return rms(2*s[sumRadius2], s[sumFrames]) })
+	out.ShortTermWidth = r.blocks.estimate(func(s []float64) float64 { return rms(2*(s[sumRadius2]-s[sumCentroid2]), s[sumFrames]) })
+	out.Power = r.blocks.estimate(func(s []float64) float64 { return s[sumPower] / s[sumFrames] })
+	out.VacuumWidth = r.vacuumWidth
 	return out
 }
 
 // coherenceRadius finds where −ln Γ passes 1, taking it as a power law between lags.
-func (m *Meter) coherenceRadius(sums []float64) float64 {
+func (r *Receiver) coherenceRadius(sums []float64) float64 {
 	gamma := sums[sumCoherence:]
 	for i := 1; i < len(gamma); i++ {
 		if gamma[i] > gamma[0]/math.E {
@@ -71,8 +71,8 @@ func (m *Meter) coherenceRadius(sums []float64) float64 {
 		if i == 1 || math.IsNaN(far) {
 			break // the pixels are too coarse
 		}
-		a, b := float64(m.lags[i-1]), float64(m.lags[i])
-		return a * math.Pow(b/a, near/(near-far)) * m.config.Pitch
+		a, b := float64(r.lags[i-1]), float64(r.lags[i])
+		return a * math.Pow(b/a, near/(near-far)) * r.config.Pitch
 	}
 	return math.NaN()
 }

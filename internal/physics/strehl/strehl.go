@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/slmrun/slmrun/internal/compute/bisect"
 )
 
 // Kolmogorov returns the ratio for Kolmogorov turbulence of strength D/r0.
@@ -61,13 +63,5 @@ func (s Integral) Ratio(factor float64) (ratio float64) {
 
 // Factor is the inverse of Ratio, for a ratio between 0 and 1.
 func (s Integral) Factor(ratio float64) float64 {
-	low, high := -100.0, 100.0 // logarithms of the factor
-	for range 60 {
-		if middle := (low + high) / 2; s.Ratio(math.Exp(middle)) > ratio {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return math.Exp((low + high) / 2)
+	return bisect.Log(-100, 100, 60, func(factor float64) bool { return s.Ratio(factor) > ratio })
 }

@@ -23,8 +23,8 @@ type Options struct {
 	Progress func(images int64)
 }
 
-// A job is one analysis of a run.
-type job struct {
+// A pass is one analysis of a run.
+type pass struct {
 	*Run
 	Options
 	images    analysis.Images
@@ -41,9 +41,9 @@ type job struct {
 
 // Analyze measures every point of the run. The folder appears only once it is whole.
 func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
-	j := &job{Run: r, Options: o, images: r.images(ctx), stretches: r.stretches(),
+	a := &pass{Run: r, Options: o, images: r.images(ctx), stretches: r.stretches(),
 		report: &Report{Version: reportVersion, Run: r.dir, SweepKey: r.settings.Acquisition.SweepKey}}
-	measured := withScreens(j.stretches)
+	measured := withScreens(a.stretches)
 	if len(measured) == 0 {
 		return nil, badinput.Errorf("%s has no frame with turbulence to measure", r.dir)
 	}
@@ -53,86 +53,86 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 			return nil, badinput.Mark(err)
 		}
 		defer out.Discard()
-		j.out = out
+		a.out = out
 	}
 	for _, s := range measured {
-		j.report.Points = append(j.report.Points, j.newPoint(s))
+		a.report.Points = append(a.report.Points, a.newPoint(s))
 	}
-	err := j.write("images.csv", func(w io.Writer) error {
-		j.table = bufio.NewWriter(w)
+	err := a.write("images.csv", func(w io.Writer) error {
+		a.table = bufio.NewWriter(w)
 		columns := imageColumns
-		if j.receivesModes() {
+		if a.receivesModes() {
 			columns = crosstalkColumns
 		}
-		fmt.Fprintln(j.table, columns)
+		fmt.Fprintln(a.table, columns)
 		for i, s := range measured {
-			if err := j.measure(ctx, s, j.report.Points[i]); err != nil {
+			if err := a.measure(ctx, s, a.report.Points[i]); err != nil {
 				return err
 			}
 		}
-		return j.table.Flush()
+		return a.table.Flush()
 	})
 	if err != nil {
 		return nil, err
 	}
-	j.report.gatherMessages()
-	if j.out == nil {
-		return j.report, nil
+	a.report.gatherMessages()
+	if a.out == nil {
+		return a.report, nil
 	}
-	if err := errors.Join(j.write("report.json", j.report.writeJSON), j.write("points.csv", j.report.writePoints), j.plotSummary()); err != nil {
+	if err := errors.Join(a.write("report.json", a.report.writeJSON), a.write("points.csv", a.report.writePoints), a.plotSummary()); err != nil {
 		return nil, err
 	}
-	return j.report, j.out.Commit()
+	return a.report, a.out.Commit()
 }
 
 // write makes a file in the folder. Without one, what is produced goes nowhere.
-func (j *job) write(name string, produce func(io.Writer) error) error {
-	if j.out == nil {
+func (a *pass) write(name string, produce func(io.Writer) error) error {
+	if a.out == nil {
 		return produce(io.Discard)
 	}
-	file, err := os.Create(j.out.Join(name))
+	file, err := os.Create(a.out.Join(name))
 	if err != nil {
 		return err
 	}
 	return errors.Join(produce(file), file.Close())
 }
 
-func (j *job) newPoint(s *stretch) *Point {
+func (a *pass) newPoint(s *stretch) *Point {
 	p := &Point{Index: s.point, Value: unknown, FirstFrame: s.first, Images: len(s.screens), Independent: unknown, Resolution: unknown, Captured: unknown, Messages: []string{}}
 	for _, f := range p.figures() {
 		*f = noFigure
 	}
-	if j.report.SweepKey != "" {
-		p.Value = Number(j.scene.Schedule.Slot(s.first).Value)
+	if a.report.SweepKey != "" {
+		p.Value = Number(a.scene.Schedule.Slot(s.first).Value)
 	}
 	return p
 }
 
 // measure fills in a point. What keeps it from being measured is a message, and no error.
-func (j *job) measure(ctx context.Context, s *stretch, p *Point) (err error) {
-	if j.receivesModes() {
-		p.Crosstalk, err = j.measureCrosstalk(ctx, s, p)
+func (a *pass) measure(ctx context.Context, s *stretch, p *Point) (err error) {
+	if a.receivesModes() {
+		p.Crosstalk, err = a.measureCrosstalk(ctx, s, p)
 		return err
 	}
-	if len(j.settings.Transmit.Modes) > 1 {
+	if len(a.settings.Transmit.Modes) > 1 {
 		p.sayf("D/r0, the Strehl ratio, wander and scintillation need one beam, and crosstalk needs receive.modes; add those, or run the profile bench_check")
 		return nil
 	}
-	expected, err := j.expectationAt(s.first)
+	expected, err := a.expectationAt(s.first)
 	if err != nil {
 		p.sayf("%v", err)
 		return nil
 	}
 	p.DOverR0.Expected, p.ShortDOverR0.Expected = Number(expected.dOverR0), Number(expected.dOverR0)
-	flats, screens := sharing(j.stretches, s)
+	flats, screens := sharing(a.stretches, s)
 	if len(flats) == 0 {
 		p.sayf("there are no flats, and every figure is measured against them; run again with acquisition.flat_every = 10")
 		return nil
 	}
-	optics, scaleKeys := j.opticsAt(s.first)
-	if j.view == nil || j.viewOf != s.optics {
-		j.view, err = analysis.Locate(j.images, flats, screens, optics)
-		j.viewOf = s.optics
+	optics, scaleKeys := a.opticsAt(s.first)
+	if a.view == nil || a.viewOf != s.optics {
+		a.view, err = analysis.Locate(a.images, flats, screens, optics)
+		a.viewOf = s.optics
 	}
 	if errors.Is(err, analysis.ErrNoSpot) {
 		p.sayf("%v; check the laser, the exposure, and that the camera sees the carrier's first order", err)
@@ -141,25 +141,25 @@ func (j *job) measure(ctx context.Context, s *stretch, p *Point) (err error) {
 		return err
 	}
 	p.Flats = len(flats)
-	describeScale(p, j.view.Scale, scaleKeys)
+	describeScale(p, a.view.Scale, scaleKeys)
 
-	result, err := j.view.Measure(analysis.Series{Images: s.screens, Screens: s.steps, Model: expected.model, Layers: expected.layers, Each: j.addRow})
+	result, err := a.view.Measure(analysis.Series{Images: s.screens, Screens: s.steps, Model: expected.model, Layers: expected.layers, Each: a.addRow})
 	if err != nil {
 		return err
 	}
-	c := comparison{Point: p, view: j.view, result: result, expected: expected, screens: s.steps, hasCarrier: optics.Carrier > 0 || j.hasIdealCamera()}
+	c := comparison{Point: p, view: a.view, result: result, expected: expected, screens: s.steps, hasCarrier: optics.Carrier > 0 || a.hasIdealCamera()}
 	c.conclude()
-	return j.plotPoint(&c)
+	return a.plotPoint(&c)
 }
 
 const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,saturated"
 
 // addRow writes the figures of one image. The table's errors wait for its Flush.
-func (j *job) addRow(index int, f analysis.ImageFigures) {
-	slot := j.scene.Schedule.Slot(j.frames[index])
-	fmt.Fprintf(j.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", j.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, f.Saturated)
-	j.done++
-	if j.Progress != nil {
-		j.Progress(j.done)
+func (a *pass) addRow(index int, f analysis.ImageFigures) {
+	slot := a.scene.Schedule.Slot(a.frames[index])
+	fmt.Fprintf(a.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", a.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, f.Saturated)
+	a.done++
+	if a.Progress != nil {
+		a.Progress(a.done)
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/physics/strehl"
 	"github.com/slmrun/slmrun/internal/record"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // smallScale is 2.25 px to λ/D for an aperture of 48 px, on a sensor that is quick to compute.
@@ -131,7 +131,7 @@ func otherProgram(t *testing.T, dir string, frames int64, edit func(frame int64,
 		img, err := raster.Read(record.ImagePath(dir, frame), nil)
 		check(t, err)
 		edit(frame, img)
-		copied := wrap.NewFrame(img.Width, img.Height, 16)
+		copied := sensor.NewImage(img.Width, img.Height, 16)
 		for i, count := range img.Values {
 			copied.Set(i%img.Width, i/img.Width, uint16(count))
 		}

@@ -33,7 +33,7 @@ type Crosstalk struct {
 
 // A projection is the measurement of one point of a run with receive modes.
 type projection struct {
-	*job
+	*pass
 	point  *Point
 	optics analysis.Optics
 	// indices holds the images of the point's screens and of its flats, in order.
@@ -52,27 +52,27 @@ func (u unmeasurable) Error() string { return string(u) }
 
 // measureCrosstalk judges a point, and writes its table and picture. Where the
 // images cannot give the crosstalk it returns nil, and the point has a message.
-func (j *job) measureCrosstalk(ctx context.Context, s *stretch, point *Point) (*Crosstalk, error) {
-	flats, _ := sharing(j.stretches, s)
-	p := &projection{job: j, point: point, indices: slices.Concat(flats, s.screens)}
+func (a *pass) measureCrosstalk(ctx context.Context, s *stretch, point *Point) (*Crosstalk, error) {
+	flats, _ := sharing(a.stretches, s)
+	p := &projection{pass: a, point: point, indices: slices.Concat(flats, s.screens)}
 	for range parallel.Workers() {
-		p.buffers = append(p.buffers, make([]float32, j.images.Width*j.images.Height))
+		p.buffers = append(p.buffers, make([]float32, a.images.Width*a.images.Height))
 	}
-	p.optics, _ = j.opticsAt(s.first)
+	p.optics, _ = a.opticsAt(s.first)
 	point.Flats = len(flats)
 	c, err := p.measure(ctx)
 	if reason, ok := errors.AsType[unmeasurable](explain(err)); ok {
 		point.sayf("no crosstalk: %s", reason)
 		return nil, nil
 	}
-	if err != nil || j.out == nil {
+	if err != nil || a.out == nil {
 		return c, err
 	}
-	name, title := "crosstalk-"+j.report.nameOf(point), "Measured"
+	name, title := "crosstalk-"+a.report.nameOf(point), "Measured"
 	if point.Value.known() {
-		title += fmt.Sprintf(" at %s = %g", j.report.SweepKey, point.Value)
+		title += fmt.Sprintf(" at %s = %g", a.report.SweepKey, point.Value)
 	}
-	return c, errors.Join(j.write(name+".csv", c.writeTable), j.plot(name, 3, c.charts(title)...))
+	return c, errors.Join(a.write(name+".csv", c.writeTable), a.plot(name, 3, c.charts(title)...))
 }
 
 func (p *projection) measure(ctx context.Context) (*Crosstalk, error) {

@@ -5,14 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math"
 	"slices"
 
-	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
-	"github.com/slmrun/slmrun/internal/analysis/spot"
-	"github.com/slmrun/slmrun/internal/compute/parallel"
-	"github.com/slmrun/slmrun/internal/file/raster"
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/slmrun/slmrun/internal/analysis/crosstalk"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // brightness is what theory gives a frame's image on the axis.
@@ -36,7 +35,7 @@ func (p *projection) samples(keep func(crosstalk.Reading) bool) (samples []cross
 	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(p.brightness(b), p.brightness(a)) })
 	for rank, i := range ranked {
 		if fromEnd := len(ranked) - 1 - rank; rank < half || fromEnd%(len(ranked)/half+1) == 0 {
-			load := func(window image.Rectangle) (*spot.Image, error) { return p.load(0, i, window) }
+			load := func(window image.Rectangle) (*sensor.Patch, error) { return p.load(0, i, window) }
 			samples = append(samples, crosstalk.Sample{Load: load, Brightness: p.brightness(i)})
 		}
 	}
@@ -65,7 +64,7 @@ func (p *projection) placeProbe() (probe crosstalk.Probe, err error) {
 
 	// A calibrated camera narrows the search, and tells the first order from its mirror image.
 	if at := p.optics.Spot; at != nil && p.optics.Carrier > 0 {
-		window = spot.Around(r2.Vec{X: at[0], Y: at[1]}, p.optics.Carrier*p.optics.Resolution/3)
+		window = sensor.Around(r2.Vec{X: at[0], Y: at[1]}, p.optics.Carrier*p.optics.Resolution/3)
 	}
 	axis, err := crosstalk.Find(p.samples(func(crosstalk.Reading) bool { return true }), window)
 	if errors.Is(err, crosstalk.ErrNotFound) { // perhaps it is the screens that are at fault
@@ -112,26 +111,20 @@ func (p *projection) readOne(worker, i int, probe crosstalk.Probe) error {
 	}
 	counts, saturated := probe.Read(img)
 	if saturated {
-		return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which meters every pair`, p.frames[p.indices[i]]))
+		return unmeasurable(fmt.Sprintf(`the first order is saturated in frame %d; run with a shorter camera.exposure, or with "auto", which tries every pair`, p.frames[p.indices[i]]))
 	}
 	p.readings[i].Power, p.readings[i].Noise = counts*p.powerScale[i], p.noise*probe.NoiseGain()*p.powerScale[i]
 	return nil
 }
 
 // load returns a window of the image of reading i, less the black level.
-func (p *projection) load(worker, i int, window image.Rectangle) (*spot.Image, error) {
+func (p *projection) load(worker, i int, window image.Rectangle) (*sensor.Patch, error) {
 	pixels := p.buffers[worker]
 	if err := p.images.Read(p.indices[i], pixels); err != nil {
 		return nil, err
 	}
-	fullScale := p.images.FullScale
-	if fullScale == 0 {
-		fullScale = float32(math.Inf(1))
-		if highest := slices.Max(pixels); raster.IsFullScale(highest) {
-			fullScale = highest
-		}
-	}
-	img := spot.NewImage(window.Intersect(p.wholeImage()))
+	fullScale := p.images.FullScale(sensor.TopOf(pixels))
+	img := sensor.NewPatch(window.Intersect(p.wholeImage()))
 	for y := img.Rect.Min.Y; y < img.Rect.Max.Y; y++ {
 		first := img.Index(img.Rect.Min.X, y)
 		for k, counts := range pixels[y*p.images.Width:][img.Rect.Min.X:img.Rect.Max.X] {

@@ -6,29 +6,44 @@ import (
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/analysis/theory"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/compute/fft"
+	"github.com/slmrun/slmrun/internal/record"
+	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// hasIdealCamera reports whether the images are those of the virtual trigger's own
-// camera. Its scale is a part of its definition, and not hidden as a flaw is.
-func (r *Run) hasIdealCamera() bool {
-	s := r.settings
-	return r.isVirtual() && strings.EqualFold(s.Camera.Kind, "none") && s.Trigger.Mode != "none" && (s.Trigger.Port == "" || s.Trigger.Port == "virtual") &&
-		r.stack.Width == r.stack.Height && r.stack.Width == min(r.idealSide(), 512)
+// idealCamera returns the virtual trigger's own camera if the images are its, or else
+// nil. Its scale is a part of its definition, and not hidden as a flaw is.
+func (r *Run) idealCamera() *record.Ideal {
+	camera := r.about.Camera
+	if r.about.Version == 0 {
+		camera = r.impliedCamera()
+	}
+	if camera == nil || camera.Width != r.stack.Width || camera.Height != r.stack.Height {
+		return nil
+	}
+	return camera.Ideal
+}
+
+func (r *Run) hasIdealCamera() bool { return r.idealCamera() != nil }
+
+// impliedCamera returns the ideal camera that a folder without about.json had, or nil.
+func (r *Run) impliedCamera() *record.Camera {
+	const fullySampledUpTo, widest = 3072, 512
+	s, d := r.settings, r.scene.Planes[0].Pixels
+	if !r.isVirtual() || !strings.EqualFold(s.Camera.Kind, "none") || s.Trigger.Mode == "none" || s.Trigger.Port != "" && s.Trigger.Port != "virtual" {
+		return nil
+	}
+	field := fft.Size(2 * d)
+	if d > fullySampledUpTo {
+		field = fft.Size(d)
+	}
+	side := min(field, widest)
+	return &record.Camera{Width: side, Height: side, Ideal: &record.Ideal{Resolution: float64(field) / float64(d), Axis: [2]float64{float64(side / 2), float64(side / 2)}}}
 }
 
 func (r *Run) isVirtual() bool { return r.settings.Run.Display == "virtual" }
-
-// idealSide is the width of the ideal camera's whole far field, in its pixels.
-func (r *Run) idealSide() int {
-	const fullySampledUpTo = 3072
-	d := r.scene.Planes[0].Pixels
-	if d > fullySampledUpTo {
-		return fft.Size(d)
-	}
-	return fft.Size(2 * d)
-}
 
 // lastPlane returns the settings, at a frame, of the plane that the camera looks at.
 func (r *Run) lastPlane(frame int64) *profiles.Settings {
@@ -47,35 +62,19 @@ func (r *Run) opticsAt(frame int64) (o analysis.Optics, scaleKeys string) {
 	if s.Aperture.Coverage == "panel" && !r.hasIdealCamera() {
 		o.Extent = math.Hypot(float64(plane.Region.Dx()), float64(plane.Region.Dy())) / d
 	}
-	switch axes := camera.AxesPx; {
-	case r.hasIdealCamera():
-		o.Resolution, o.PointSampled, scaleKeys = float64(r.idealSide())/d, true, "the virtual trigger's camera"
-		o.Spot = &[2]float64{float64(r.stack.Width / 2), float64(r.stack.Height / 2)}
-	case axes != nil:
-		o.Resolution, scaleKeys = math.Sqrt(math.Abs(axes[0][0]*axes[1][1]-axes[0][1]*axes[1][0]))/d, "camera.axes_px"
-		o.Spot = firstOrder(camera, s.Carrier)
+	places, located := bench.Places(camera)
+	switch ideal := r.idealCamera(); {
+	case ideal != nil:
+		o.Resolution, o.Spot, o.PointSampled, scaleKeys = ideal.Resolution, &ideal.Axis, true, "the virtual trigger's camera"
+	case camera.AxesPx != nil:
+		o.Resolution, scaleKeys = places.Scale()/d, "camera.axes_px"
+		if at := places.Within(bench.Origin(camera)).At(sensor.Frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)); located {
+			o.Spot = &[2]float64{at.X, at.Y}
+		}
 	case camera.Pixel > 0 && camera.FocalLength > 0 && s.SLM.Pitch > 0 && s.SLM.Wavelength > 0:
 		o.Resolution, scaleKeys = s.SLM.Wavelength*camera.FocalLength/(s.SLM.Pitch*d*camera.Pixel), "camera.pixel, camera.focal_length, slm.pitch and slm.wavelength"
 	}
 	return o, scaleKeys
-}
-
-// firstOrder returns where a calibrated camera's images have the carrier's first order, or nil.
-func firstOrder(camera profiles.Camera, carrier profiles.Carrier) *[2]float64 {
-	if camera.OriginPx == nil {
-		return nil
-	}
-	spot := *camera.OriginPx
-	sin, cos := math.Sincos(carrier.AngleDeg * math.Pi / 180)
-	for axis := range spot {
-		if carrier.PeriodPx > 0 {
-			spot[axis] += (camera.AxesPx[0][axis]*cos + camera.AxesPx[1][axis]*sin) / carrier.PeriodPx
-		}
-		if camera.RegionPx != nil {
-			spot[axis] -= float64(camera.RegionPx[axis])
-		}
-	}
-	return &spot
 }
 
 // beamAt returns the light in the aperture, and whether a centred Gaussian or even

@@ -13,21 +13,21 @@ import (
 	"github.com/slmrun/slmrun/internal/file/raster"
 )
 
-func (j *job) plot(name string, columns int, charts ...*chart.Chart) error {
-	name += "." + j.PlotFormat
-	return j.write(name, func(w io.Writer) error { return chart.Write(w, name, columns, charts...) })
+func (a *pass) plot(name string, columns int, charts ...*chart.Chart) error {
+	name += "." + a.PlotFormat
+	return a.write(name, func(w io.Writer) error { return chart.Write(w, name, columns, charts...) })
 }
 
 // plotPoint draws the long exposure beside the flat, and its transfer function,
 // which it also writes as a table.
-func (j *job) plotPoint(c *comparison) error {
+func (a *pass) plotPoint(c *comparison) error {
 	pictures := c.result.Pictures
-	if j.out == nil || pictures.Flat == nil {
+	if a.out == nil || pictures.Flat == nil {
 		return nil
 	}
-	name := "point-" + j.report.nameOf(c.Point)
+	name := "point-" + a.report.nameOf(c.Point)
 	fitted, set := c.expected.model.LongExposure(max(c.result.Strength.Value, 1e-9)), c.expected.model.LongExposure(1)
-	err := j.write(name+".csv", func(w io.Writer) error {
+	err := a.write(name+".csv", func(w io.Writer) error {
 		text := []byte("lag_over_d,transfer,fitted,expected\n")
 		for i, lag := range pictures.Lags {
 			expected := Number(set(lag)) + 0*c.DOverR0.Expected // unknown if that is
@@ -50,7 +50,7 @@ func (j *job) plotPoint(c *comparison) error {
 		transfer.Dashed(fmt.Sprintf("Fried, D/r0 = %.3g", f.Expected), chart.Black, lags, mapped(lags, set))
 	}
 	transfer.Legend.Left, transfer.Legend.XOffs, transfer.Y.Min, transfer.Y.Max = false, -4, min(transfer.Y.Min, 0), max(transfer.Y.Max, 1.05)
-	return j.plot(name, 3, spotChart(fmt.Sprintf("Flat, mean of %d", c.Flats), pictures.Flat, pictures.Pitch),
+	return a.plot(name, 3, spotChart(fmt.Sprintf("Flat, mean of %d", c.Flats), pictures.Flat, pictures.Pitch),
 		spotChart(fmt.Sprintf("Long exposure, mean of %d", c.Images), pictures.LongExposure, pictures.Pitch), transfer)
 }
 
@@ -76,8 +76,8 @@ func spotChart(title string, spot *raster.Raster, pitch float64) *chart.Chart {
 
 // plotSummary draws each figure against the strength that was set, or, where that
 // does not tell the points apart, against their number.
-func (j *job) plotSummary() error {
-	points := slices.Clone(j.report.Points)
+func (a *pass) plotSummary() error {
+	points := slices.Clone(a.report.Points)
 	if !slices.ContainsFunc(points, func(p *Point) bool { return p.DOverR0.Measured.known() || p.Strehl.Measured.known() }) {
 		return nil
 	}
@@ -85,10 +85,10 @@ func (j *job) plotSummary() error {
 	set, label := column(points, func(p *Point) Number { return p.DOverR0.Expected }), "D/r0 set"
 	byStrength := len(slices.Compact(slices.Clone(set))) == len(set) && set[0] > 0
 	if !byStrength {
-		points = j.report.Points
+		points = a.report.Points
 		set, label = column(points, func(p *Point) Number { return Number(p.Index) }), "point"
-		if j.report.SweepKey != "" {
-			set, label = column(points, func(p *Point) Number { return p.Value }), j.report.SweepKey
+		if a.report.SweepKey != "" {
+			set, label = column(points, func(p *Point) Number { return p.Value }), a.report.SweepKey
 		}
 	}
 	draw := func(title, yLabel string, logarithmic bool, of func(*Point) Figure) *chart.Chart {
@@ -109,7 +109,7 @@ func (j *job) plotSummary() error {
 	}
 	strehl := draw("Strehl ratio", "long exposure / flat", true, func(p *Point) Figure { return p.Strehl })
 	strehl.Legend.Left, strehl.Legend.XOffs = false, -4
-	return j.plot("strength", 2, draw("Strength", "D/r0 measured", false, func(p *Point) Figure { return p.DOverR0 }), strehl,
+	return a.plot("strength", 2, draw("Strength", "D/r0 measured", false, func(p *Point) Figure { return p.DOverR0 }), strehl,
 		draw("Wander", "rms, λ/D", false, func(p *Point) Figure { return p.Wander }),
 		draw("Scintillation on the axis", "index", false, func(p *Point) Figure { return p.Scintillation }))
 }

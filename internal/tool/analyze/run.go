@@ -6,13 +6,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/file/raster"
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -23,6 +21,7 @@ import (
 type Run struct {
 	dir      string
 	settings *profiles.Settings
+	about    record.About
 	scene    *scene.Scene
 	// frames holds the confirmed frames in order. An image's index is its place here.
 	frames []int64
@@ -45,6 +44,9 @@ func Open(dir, images string, sets []string) (_ *Run, warnings []string, err err
 	}
 	r.scene, err = scene.New(r.settings, scene.Options{NoHolograms: true, NoTurbulence: !r.receivesModes()})
 	if err != nil {
+		return nil, nil, err
+	}
+	if r.about, err = record.ReadAbout(dir); err != nil {
 		return nil, nil, err
 	}
 	var rows []int // the row of each confirmed frame
@@ -114,7 +116,7 @@ func (r *Run) Images() int { return len(r.frames) }
 
 // images gives the confirmed frames' images by their index, until ctx ends.
 func (r *Run) images(ctx context.Context) analysis.Images {
-	return analysis.Images{Width: r.stack.Width, Height: r.stack.Height, FullScale: r.fullScale(), Read: func(index int, dst []float32) error {
+	return analysis.Images{Width: r.stack.Width, Height: r.stack.Height, Bits: r.declaredBits(), Unclipped: r.hasIdealCamera(), Read: func(index int, dst []float32) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -141,13 +143,10 @@ func (r *Run) read(index int, dst []float32) error {
 	return one.Read(0, dst)
 }
 
-// fullScale is 0 where the images must tell, since a file of 16 bits may hold 12.
-func (r *Run) fullScale() float32 {
-	switch bits := cmp.Or(r.settings.Camera.Bits, r.stack.Bits); {
-	case r.hasIdealCamera():
-		return float32(math.Inf(1)) // its full scale is the most that light can give
-	case bits == 8 && r.stack.Bits == 8, r.places == nil && r.settings.Camera.Bits > 0:
-		return float32(device.FullScale(bits))
+// declaredBits is 0 where the images must tell, since a file of 16 bits may hold 12.
+func (r *Run) declaredBits() int {
+	if bits := cmp.Or(r.settings.Camera.Bits, r.stack.Bits); bits == 8 && r.stack.Bits == 8 || r.places == nil && r.settings.Camera.Bits > 0 {
+		return bits
 	}
 	return 0
 }

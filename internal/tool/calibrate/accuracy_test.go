@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/calibration"
+	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -51,8 +52,8 @@ func measure(t testing.TB, method calibration.Method, bits int, flaws profiles.V
 	return record(t, p, bench)
 }
 
-// measureAgain has noise of its own.
-func measureAgain(t testing.TB, method calibration.Method, flaws profiles.Virtual) *calibration.Sweep {
+// measureAnew has noise of its own.
+func measureAnew(t testing.TB, method calibration.Method, flaws profiles.Virtual) *calibration.Sweep {
 	p, bench := onBench(t, method, 8, flaws)
 	bench.SkipNoise()
 	return record(t, p, bench)
@@ -62,7 +63,11 @@ func record(t testing.TB, p *Procedure, bench *virtual.Bench) *calibration.Sweep
 	path := filepath.Join(t.TempDir(), "sweep.csv")
 	file, err := os.Create(path)
 	check(t, err)
-	detector := Virtual(bench, p, calibration.ImageFolder(path))
+	panel, at := &virtual.Panel{Bench: bench}, device.Placement{Method: p.Method, Period: p.Period}
+	detector := savingDetector(panel.Interferometer(at), calibration.ImageFolder(path))
+	if p.Method != calibration.Fringes {
+		detector.Camera, detector.Read = false, func(ctx context.Context, _, gray int) (float64, error) { return panel.Meter(at).Read(ctx, gray) }
+	}
 	check(t, p.WriteHeader(file, detector))
 	check(t, p.Run(t.Context(), file, detector, 0))
 	check(t, file.Close())
@@ -144,7 +149,7 @@ func TestVerifyTellsLimitedRangeFromFull(t *testing.T) {
 			lut := fittedLUT(t, method, 8, flaws)
 			for _, now := range []string{"full", "limited"} {
 				flaws.VideoRange = now
-				v, err := calibration.Verify(measureAgain(t, method, flaws), lut)
+				v, err := calibration.Verify(measureAnew(t, method, flaws), lut)
 				check(t, err)
 				total++
 				if v.Range == calibration.UnknownRange {
@@ -166,7 +171,7 @@ func TestVerifyTellsLimitedRangeFromFull(t *testing.T) {
 
 func TestVerifyDoesNotBlameTheVideoForAWrongStroke(t *testing.T) {
 	flaws := profiles.Virtual{Stroke: 2 * math.Pi * 219 / 255, Noise: 0.003}
-	v, err := calibration.Verify(measureAgain(t, calibration.Grating1, flaws), linearLUT(t, 8))
+	v, err := calibration.Verify(measureAnew(t, calibration.Grating1, flaws), linearLUT(t, 8))
 	check(t, err)
 	if v.Range != calibration.FullRange || math.Abs(v.Gain-219.0/255*256/255) > 0.01 {
 		t.Errorf("range %s, gain %.3f", v.Range, v.Gain)

@@ -1,5 +1,3 @@
-// Package calibrate measures what is particular to one table: it runs sweeps on a
-// bench's panel and detector, and plots what package calibration makes of them.
 package calibrate
 
 import (

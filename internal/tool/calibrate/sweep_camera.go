@@ -5,51 +5,44 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"image/color"
 	"image/png"
-	"math"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/internal/device"
-	"github.com/slmrun/slmrun/internal/device/virtual"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // A liveCamera takes a sweep's images through the bench, and saves the part of
 // each that holds the spot.
 type liveCamera struct {
-	bench    *device.Bench
+	bench    *bench.Bench
 	exposure time.Duration
 	spot     image.Rectangle // empty for the whole image
 	taken    int64
 }
 
 // usesLiveCamera reports whether the bench's camera is the detector. A rehearsal
-// leaves a real camera alone unless it is asked for, and the virtual camera has
+// leaves a real camera alone unless it is asked for, and a built-in camera has
 // neither polarisers nor an interferometer before it.
-func (s *Sweeper) usesLiveCamera() bool {
-	switch strings.ToLower(strings.TrimSpace(s.bench.Settings.Camera.Kind)) {
-	case "none":
+func (s *sweeper) usesLiveCamera() bool {
+	switch {
+	case s.bench.NewCamera == nil:
 		return false
-	case "virtual":
+	case s.bench.BuiltIn:
 		return s.usesGrating()
 	}
 	return s.options.Detector.Camera || !s.bench.Panel.Info().Simulated
 }
 
-func (s *Sweeper) openLiveCamera(ctx context.Context) (Detector, error) {
+func (s *sweeper) openLiveCamera(ctx context.Context) (Detector, error) {
 	if err := s.checkImageFolder(); err != nil {
 		return Detector{}, err
 	}
-	if strings.EqualFold(s.bench.Settings.Camera.Kind, "virtual") {
-		s.bench.NewTrigger = nil // the virtual camera needs none, and a real one must not fire
-	}
-	if err := s.bench.Open(ctx); err != nil {
+	if err := s.bench.OpenToCalibrate(ctx); err != nil {
 		return Detector{}, err
 	}
 	return s.liveDetector(ctx)
@@ -57,12 +50,12 @@ func (s *Sweeper) openLiveCamera(ctx context.Context) (Detector, error) {
 
 // liveDetector chooses the stripes, the exposure and the spot, unless a resumed
 // sweep has them already. The bench is open.
-func (s *Sweeper) liveDetector(ctx context.Context) (Detector, error) {
+func (s *sweeper) liveDetector(ctx context.Context) (Detector, error) {
 	const layout = "%g %g cycles/px, %d µs, columns %d to %d, rows %d to %d"
-	if panel, ok := s.bench.Panel.(*virtual.Panel); ok {
-		s.aimVirtual(panel.Bench)
+	c := &liveCamera{bench: s.bench}
+	if !s.options.ownExposure {
+		c.exposure = time.Duration(s.scene.Settings().Camera.Exposure)
 	}
-	c := &liveCamera{bench: s.bench, exposure: time.Duration(s.bench.Settings.Camera.Exposure)}
 	if s.earlier != nil {
 		// A file of another detector has no such note, and is refused by its name.
 		var micros int64
@@ -84,62 +77,42 @@ func (s *Sweeper) liveDetector(ctx context.Context) (Detector, error) {
 		if err != nil {
 			return 0, err
 		}
-		return 0, saveSweepImage(folder, count, gray, cropped(img, c.spot))
+		return 0, saveSweepImage(folder, count, gray, img, c.spot)
 	}}, nil
 }
 
 // stripesInView returns the carrier's frequency, whose first order the camera is
 // aimed at, unless the camera is known to see that of the upright stripes. Those
 // are wider, so the blur between pixels matters less.
-func (s *Sweeper) stripesInView() (stripes [2]float64) {
-	hologram, err := s.scene.Geometry(s.options.Plane-1, 0)
-	if err != nil || s.Method != calibration.Grating1 || s.options.Period != 0 {
+func (s *sweeper) stripesInView() (stripes [2]float64) {
+	if s.Method != calibration.Grating1 || s.options.Period != 0 {
 		return stripes
 	}
-	camera, info := s.bench.Settings.Camera, s.bench.CameraInfo()
-	if camera.OriginPx != nil && camera.AxesPx != nil {
-		view := image.Rect(0, 0, info.Width, info.Height).Inset(spotSide / 4)
-		if r := camera.RegionPx; r != nil {
-			view = view.Add(image.Pt(r[0], r[1]))
-		}
-		for _, u := range []float64{1 / float64(s.Period), -1 / float64(s.Period)} {
-			x, y := camera.OriginPx[0]+u*camera.AxesPx[0][0], camera.OriginPx[1]+u*camera.AxesPx[0][1]
-			if image.Pt(int(math.Round(x)), int(math.Round(y))).In(view) {
+	camera, info := s.scene.Settings().Camera, s.bench.CameraInfo()
+	if places, known := bench.Places(camera); known && !s.options.alongCarrier {
+		view := image.Rect(0, 0, info.Width, info.Height).Inset(spotSide / 4).Add(bench.Origin(camera))
+		for _, angle := range []float64{0, 180} {
+			if sensor.Nearest(places.At(sensor.Frequency(float64(s.Period), angle))).In(view) {
 				return stripes
 			}
 		}
 	}
-	return scene.CarrierFrequency(hologram)
+	return scene.CarrierFrequency(s.hologram)
 }
 
-func (c *liveCamera) expose(ctx context.Context) (*wrap.Frame, error) {
+func (c *liveCamera) expose(ctx context.Context) (*sensor.Image, error) {
 	c.taken++
 	return c.bench.Expose(ctx, c.taken-1, c.exposure)
 }
 
-// cropped returns a part of an image, or with an empty rectangle all of it.
-func cropped(img *wrap.Frame, part image.Rectangle) image.Image {
-	whole := image.Rect(0, 0, img.Width, img.Height)
-	part = part.Intersect(whole)
-	if part.Empty() {
-		part = whole
+// saveSweepImage keeps a part of an image, or for an empty one all of it. It replaces only
+// an image whose row a stopped sweep did not write.
+func saveSweepImage(folder string, count, gray int, img *sensor.Image, part image.Rectangle) error {
+	if part = part.Intersect(img.Bounds()); part.Empty() {
+		part = img.Bounds()
 	}
-	if img.Bits <= 8 {
-		return (&image.Gray{Pix: img.Pix, Stride: img.Width, Rect: whole}).SubImage(part)
-	}
-	kept := image.NewGray16(part)
-	for y := part.Min.Y; y < part.Max.Y; y++ {
-		for x := part.Min.X; x < part.Max.X; x++ {
-			kept.SetGray16(x, y, color.Gray16{Y: img.At(x, y)})
-		}
-	}
-	return kept
-}
-
-// saveSweepImage replaces only an image whose row a stopped sweep did not write.
-func saveSweepImage(folder string, count, gray int, img image.Image) error {
 	var encoded bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&encoded, img); err != nil {
+	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&encoded, img.Gray(part)); err != nil {
 		return err
 	}
 	return safefile.Replace(filepath.Join(folder, fmt.Sprintf("%04d_gray_%d.png", count+1, gray)), encoded.Bytes())

@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/calibration"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/bench"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 const (
@@ -20,8 +21,6 @@ const (
 	spotSide = 64
 	// peakFill is the share of full scale that the brightest probe is exposed to.
 	peakFill = 0.65
-	// The exposures that may be chosen.
-	shortestExposure, longestExposure = 5 * time.Microsecond, 2 * time.Second
 )
 
 // A probeResult holds each pixel's value at gray 0, and its extremes over the probes.
@@ -33,37 +32,41 @@ type probeResult struct {
 
 // probe tries a few grays to choose the exposure, unless it is given, and to find the spot.
 func (c *liveCamera) probe(ctx context.Context, p *Procedure) error {
-	automatic := c.exposure == 0 && c.bench.CameraInfo().Adjustable
-	if automatic {
-		c.exposure = time.Millisecond
+	const measurable = 0.1 // of the range
+	info := c.bench.CameraInfo()
+	if c.exposure != 0 || !info.Adjustable {
+		_, err := c.look(ctx, p)
+		return err
 	}
-	for round := 1; ; round++ {
-		seen, err := c.tryGrays(ctx, p)
-		if err != nil {
-			return err
+	_, level, err := c.bench.AutoExpose(0, peakFill, func(exposure time.Duration) (bench.Level, error) {
+		c.exposure = exposure
+		level, err := c.look(ctx, p)
+		if level.Share > measurable && !level.Saturated {
+			// A further look would take many images, and the level is in proportion to the exposure.
+			c.exposure, level.Share = c.bench.NearestExposure(time.Duration(float64(exposure)*peakFill/level.Share)), peakFill
 		}
-		c.spot = seen.spot(p.Method)
-		black, peak := seen.levels(c.spot)
-		fill := (peak - black) / (seen.fullScale - black)
-		factor := min(peakFill/fill, 20)
-		if peak >= seen.fullScale {
-			factor = 1.0 / 10
-		}
-		if !automatic {
-			return nil
-		}
-		before := c.exposure
-		c.exposure = min(max(time.Duration(factor*float64(before)), shortestExposure), longestExposure).Round(time.Microsecond)
-		switch {
-		case fill > 0.1 && peak < seen.fullScale:
-			return nil
-		case c.exposure != before && round < 8:
-		case peak >= seen.fullScale:
-			return fmt.Errorf("%s is saturated even at %v; put a filter in the beam", c.bench.CameraInfo().Name, before)
-		default:
-			return fmt.Errorf("%s sees no light that changes with the gray, even at %v; check the laser, the lens cap, and that no iris blocks the order", c.bench.CameraInfo().Name, before)
-		}
+		return level, err
+	})
+	switch {
+	case err != nil:
+		return err
+	case level.Saturated:
+		return fmt.Errorf("%s is saturated even at %v; put a filter in the beam", info.Name, c.exposure)
+	case level.Share <= measurable:
+		return fmt.Errorf("%s sees no light that changes with the gray, even at %v; check the laser, the lens cap, and that no iris blocks the order", info.Name, c.exposure)
 	}
+	return nil
+}
+
+// look finds the spot, and returns its level.
+func (c *liveCamera) look(ctx context.Context, p *Procedure) (bench.Level, error) {
+	seen, err := c.tryGrays(ctx, p)
+	if err != nil {
+		return bench.Level{}, err
+	}
+	c.spot = seen.spot(p.Method)
+	black, peak := seen.levels(c.spot)
+	return bench.Level{Share: (peak - black) / (seen.fullScale - black), Saturated: peak >= seen.fullScale}, nil
 }
 
 func (c *liveCamera) tryGrays(ctx context.Context, p *Procedure) (*probeResult, error) {
@@ -78,8 +81,9 @@ func (c *liveCamera) tryGrays(ctx context.Context, p *Procedure) (*probeResult, 
 		}
 		counts := countsOf(img)
 		if seen == nil {
-			seen = &probeResult{img.Width, float64(int(1)<<img.Bits - 1), counts, slices.Clone(counts), slices.Clone(counts)}
+			seen = &probeResult{width: img.Width, first: counts, darkest: slices.Clone(counts), brightest: slices.Clone(counts)}
 		}
+		seen.fullScale = float64(img.FullScale)
 		for j, v := range counts {
 			seen.darkest[j], seen.brightest[j] = min(seen.darkest[j], v), max(seen.brightest[j], v)
 		}
@@ -87,7 +91,7 @@ func (c *liveCamera) tryGrays(ctx context.Context, p *Procedure) (*probeResult, 
 	return seen, nil
 }
 
-func countsOf(img *wrap.Frame) []uint16 {
+func countsOf(img *sensor.Image) []uint16 {
 	counts := make([]uint16, img.Width*img.Height)
 	for i := range counts {
 		counts[i] = img.At(i%img.Width, i/img.Width)

@@ -105,7 +105,7 @@ func (e *earlierSweep) reopen() (*os.File, error) {
 
 // checkResumed refuses another detector than the sweep began with, and warns if
 // the light has changed: it reads the brightest gray so far once more.
-func (s *Sweeper) checkResumed(ctx context.Context, detector Detector) error {
+func (s *sweeper) checkResumed(ctx context.Context, detector Detector) error {
 	e := s.earlier
 	if was := e.notes["detector"]; was != strings.Join(strings.Fields(detector.Name), " ") {
 		return badinput.Errorf("%s was begun with the detector %q, and this is %q; give the same flags or program as then", e.path, was, detector.Name)

@@ -11,9 +11,13 @@ import (
 
 	"github.com/slmrun/slmrun/calibration"
 	"github.com/slmrun/slmrun/internal/badinput"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
+	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/profiles"
+	"github.com/slmrun/slmrun/wrap"
 )
 
 // defaultPeriod, in pixels, is wide enough that the blur between pixels hardly matters.
@@ -30,30 +34,64 @@ type SweepOptions struct {
 	// Out is the sweep's file. With Resume it exists, and its own options hold.
 	Out    string
 	Resume bool
-	// Again is set for a check of an earlier sweep, whose simulated noise it must not share.
-	Again bool
-	// Version is that of slmrun, for the files' comments.
-	Version string
 
-	// Began, unless nil, is told what is about to be measured, and Progress how many grays are done.
-	Began    func(description string, grays int64)
-	Progress func(done int64)
+	// again is set for a check of an earlier sweep, whose simulated noise it must not share.
+	again bool
+	// ownExposure sets camera.exposure aside, and alongCarrier takes the carrier's stripes
+	// whatever else the camera sees.
+	ownExposure, alongCarrier bool
 }
 
-// A Sweeper runs one sweep on a bench.
-type Sweeper struct {
+// A Sweep is the job that steps through the grays, and records a detector.
+type Sweep struct {
+	Settings *profiles.Settings
+	SweepOptions
+}
+
+// Run measures into the file Out, and returns the LUT of the settings.
+func (w Sweep) Run(ctx context.Context, j *job.Job) (*wrap.LUT, error) {
+	b, err := j.FindBench(w.Settings, kinds.Choice{})
+	if err != nil {
+		return nil, err
+	}
+	sc, err := b.NewScene(w.Settings, scene.Options{NoTurbulence: true})
+	if err != nil {
+		return nil, err
+	}
+	j.Warn(sc.Warnings()...)
+	s, err := newSweeper(j, b, sc, w.SweepOptions)
+	if err != nil {
+		return nil, err
+	}
+	if s.finished() {
+		return s.hologram.LUT, nil
+	}
+	detector, err := s.openDetector(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.hologram.LUT, s.record(ctx, detector, func() func(int64) {
+		j.Notef("sweeping %d grays by %s, %v; detector: %s", len(s.Grays()), s.Method, b, detector.Name)
+		return j.Begin("sweep", int64(len(s.Grays())))
+	})
+}
+
+// A sweeper runs one sweep on a bench.
+type sweeper struct {
 	Procedure
-	options SweepOptions
-	bench   *device.Bench
-	scene   *scene.Scene
-	earlier *earlierSweep // nil unless it is resumed
-	notes   []string      // for the file's header
+	options  SweepOptions
+	job      *job.Job
+	bench    *bench.Bench
+	scene    *scene.Scene
+	hologram wrap.Config
+	earlier  *earlierSweep // nil unless it is resumed
+	notes    []string      // for the file's header
 }
 
-// NewSweeper checks the options, and lays the sweep out on a scene of the bench.
+// newSweeper checks the options, and lays the sweep out on a scene of the bench.
 // It shows and writes nothing, and every error is bad input.
-func NewSweeper(b *device.Bench, sc *scene.Scene, o SweepOptions) (*Sweeper, error) {
-	s := &Sweeper{bench: b, scene: sc, options: o}
+func newSweeper(j *job.Job, b *bench.Bench, sc *scene.Scene, o SweepOptions) (*sweeper, error) {
+	s := &sweeper{job: j, bench: b, scene: sc, options: o}
 	var err error
 	if !o.Resume {
 		err = safefile.CheckAbsent(o.Out)
@@ -69,7 +107,7 @@ func NewSweeper(b *device.Bench, sc *scene.Scene, o SweepOptions) (*Sweeper, err
 	return s, nil
 }
 
-func (s *Sweeper) layOut() error {
+func (s *sweeper) layOut() error {
 	o := &s.options
 	o.Plane = cmp.Or(o.Plane, 1)
 	if err := s.scene.CheckPlane(o.Plane); err != nil {
@@ -79,14 +117,14 @@ func (s *Sweeper) layOut() error {
 	if err != nil {
 		return err
 	}
+	s.hologram = hologram
 	plane, frames := s.scene.Planes[o.Plane-1], s.scene.NewFrames()
 	levels := 1 << frames[plane.Panel].Bits
 	s.Procedure = Procedure{
 		Method: cmp.Or(o.Method, calibration.Grating1), Wavelength: plane.Settings.SLM.Wavelength,
 		Step: cmp.Or(o.Step, max(levels/256, 1)), Repeats: cmp.Or(o.Repeats, 1), Period: cmp.Or(o.Period, defaultPeriod),
 		Frame: frames[plane.Panel], Region: plane.Region, Beam: hologram.Aperture,
-		Show:     func(ctx context.Context) error { return s.bench.Show(ctx, frames...) },
-		Progress: o.Progress,
+		Show: func(ctx context.Context) error { return s.bench.Show(ctx, frames...) },
 	}
 	switch {
 	case s.Step < 1 || s.Step > levels/16:
@@ -102,36 +140,23 @@ func (s *Sweeper) layOut() error {
 	return s.earlier.checkAgainst(&s.Procedure)
 }
 
-// Finished reports whether a resumed sweep has all its readings already.
-func (s *Sweeper) Finished() bool {
+// finished reports whether a resumed sweep has all its readings already.
+func (s *sweeper) finished() bool {
 	return s.earlier != nil && len(s.earlier.grays) == len(s.Grays())*s.Repeats
 }
 
-// Run opens the panel and the detector that the options ask for, and sweeps.
-// The caller closes the bench.
-func (s *Sweeper) Run(ctx context.Context) error {
-	detector, release, err := s.OpenDetector(ctx)
-	if err != nil {
-		return err
-	}
-	defer release()
-	return s.record(ctx, detector)
-}
-
-// record runs the sweep into its file.
-func (s *Sweeper) record(ctx context.Context, detector Detector) error {
+// record runs the sweep into its file. Once that is open, begin gives the function for its progress.
+func (s *sweeper) record(ctx context.Context, detector Detector, begin func() func(done int64)) error {
 	file, first, err := s.openFile(ctx, detector)
 	if err != nil {
 		return err
 	}
-	if began := s.options.Began; began != nil {
-		began(fmt.Sprintf("sweeping %d grays by %s, %v; detector: %s", len(s.Grays()), s.Method, s.bench, detector.Name), int64(len(s.Grays())))
-	}
+	s.Progress = begin()
 	return errors.Join(s.Procedure.Run(ctx, file, detector, first), file.Sync(), file.Close())
 }
 
 // openFile returns the file, ready for its next row, and the number of that reading.
-func (s *Sweeper) openFile(ctx context.Context, detector Detector) (*os.File, int, error) {
+func (s *sweeper) openFile(ctx context.Context, detector Detector) (*os.File, int, error) {
 	if s.earlier != nil {
 		if err := s.checkResumed(ctx, detector); err != nil {
 			return nil, 0, err
@@ -146,7 +171,7 @@ func (s *Sweeper) openFile(ctx context.Context, detector Detector) (*os.File, in
 	if err != nil {
 		return nil, 0, badinput.Mark(err)
 	}
-	notes := []string{madeNote("measured", s.options.Version), fmt.Sprint("settle: ", s.bench.Timing.Settle),
+	notes := []string{madeNote("measured", s.job.Version), fmt.Sprint("settle: ", s.bench.Timing.Settle),
 		fmt.Sprint("step: ", s.Step), fmt.Sprint("average: ", s.Repeats), fmt.Sprint("plane: ", s.options.Plane)}
 	if s.usesGrating() && s.Stripes == [2]float64{} {
 		notes = append(notes, fmt.Sprintf("period: %d px", s.Period))

@@ -7,31 +7,31 @@ import (
 	"strings"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/scene"
-	"github.com/slmrun/slmrun/wrap"
+	"github.com/slmrun/slmrun/internal/sensor"
 )
 
 // testCamera shows the hologram without turbulence, and judges its images.
-func (s Suite) testCamera(ctx context.Context, bench *device.Bench, sc *scene.Scene, lit bool) Result {
+func (s suite) testCamera(ctx context.Context, b *bench.Bench, sc *scene.Scene, lit bool) Result {
 	switch {
-	case s.Settings.Camera.Kind == "none":
+	case b.NewCamera == nil:
 		return Result{Verdict: Skipped, Name: "camera", Found: `camera.kind is "none"`}
-	case bench.NewTrigger != nil && bench.Trigger == nil:
+	case b.NewTrigger != nil && b.Trigger == nil:
 		return Result{Verdict: Skipped, Name: "camera", Found: "its trigger cannot be opened"}
 	case !lit:
 		return Result{Verdict: Skipped, Name: "camera", Found: "the panel cannot be opened"}
 	}
-	if err := bench.OpenCamera(ctx); err != nil {
+	if err := b.OpenCamera(ctx); err != nil {
 		return Result{Failed, "camera", err.Error(), "Switch it on, close other programs that use it, and check [camera] in the bench file."}
 	}
-	info := bench.CameraInfo()
+	info := b.CameraInfo()
 	if s.Shots == 0 {
 		return Result{Verdict: Passed, Name: "camera", Found: info.Name + ", opened but not exposed"}
 	}
 	var doubts []string
-	bench.Warn = func(warnings ...string) { doubts = append(doubts, warnings...) }
-	img, exposure, err := s.takeImages(ctx, bench, sc)
+	b.Warn = func(warnings ...string) { doubts = append(doubts, warnings...) }
+	img, exposure, err := s.takeImages(ctx, b, sc)
 	if err != nil {
 		return Result{Failed, "camera", err.Error(), "Each trigger must give one image: check the camera's trigger mode and wiring, and camera.timeout."}
 	}
@@ -39,7 +39,7 @@ func (s Suite) testCamera(ctx context.Context, bench *device.Bench, sc *scene.Sc
 	if info.Adjustable {
 		result.Found += fmt.Sprintf(" at %v", exposure)
 	}
-	if _, lit := device.Brightest(img); !lit {
+	if level, _ := bench.Brightest(img, nil); level.Share == 0 {
 		doubts = append(doubts, "they show no spot; check the laser, the iris and the exposure")
 	}
 	if doubts != nil {
@@ -49,26 +49,26 @@ func (s Suite) testCamera(ctx context.Context, bench *device.Bench, sc *scene.Sc
 }
 
 // takeImages returns the last of them.
-func (s Suite) takeImages(ctx context.Context, bench *device.Bench, sc *scene.Scene) (img *wrap.Frame, exposure time.Duration, err error) {
+func (s suite) takeImages(ctx context.Context, b *bench.Bench, sc *scene.Scene) (img *sensor.Image, exposure time.Duration, err error) {
 	exposure = time.Duration(s.Settings.Camera.Exposure)
-	if exposure == 0 && bench.Camera.Info().Adjustable {
-		metering, err := bench.MeterFlats(ctx, 0)
-		if errors.Is(err, device.ErrNoLight) {
-			bench.Warn(err.Error())
+	if exposure == 0 && b.Camera.Info().Adjustable {
+		found, err := b.ExposeForFlats(ctx, 0)
+		if errors.Is(err, bench.ErrNoLight) {
+			b.Warn(err.Error())
 		} else if err != nil {
 			return nil, 0, err
 		}
-		exposure = metering.Exposure
+		exposure = found.Exposure
 	}
 	flat := sc.NewFrames()
 	if err := sc.RenderFlat(flat, 0); err != nil {
 		return nil, 0, err
 	}
 	for shot := range int64(s.Shots) {
-		if err := bench.Show(ctx, flat...); err != nil {
+		if err := b.Show(ctx, flat...); err != nil {
 			return nil, 0, err
 		}
-		if img, err = bench.Expose(ctx, shot, exposure); err != nil {
+		if img, err = b.Expose(ctx, shot, exposure); err != nil {
 			return nil, 0, err
 		}
 	}

@@ -7,13 +7,16 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/device/none"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -37,59 +40,96 @@ type Result struct {
 	Found, Mend string
 }
 
-// A Suite is the tests of one bench.
-type Suite struct {
+func (r Result) String() string {
+	line := fmt.Sprintf("%-4s  %-9s  %s", r.Verdict, r.Name, r.Found)
+	if r.Mend != "" {
+		line += fmt.Sprintf("\n%17s%s", "", r.Mend)
+	}
+	return line
+}
+
+// Results are those of all tests.
+type Results []Result
+
+// Verdict returns an error that names the tests that failed, if any did.
+func (results Results) Verdict() error {
+	var failed []string
+	for _, r := range results {
+		if r.Verdict == Failed {
+			failed = append(failed, r.Name)
+		}
+	}
+	if failed == nil {
+		return nil
+	}
+	return errors.New("failed: " + strings.Join(failed, ", "))
+}
+
+// A Job is the tests of one bench.
+type Job struct {
 	Settings *profiles.Settings
 	// Shots is the number of test exposures. With 0 the trigger and the camera are only opened.
 	Shots int
-	// Report is given each result as it is known.
-	Report func(Result)
 }
 
-// Run makes every test that it can. An error is bad input, or ctx's.
-func (s Suite) Run(ctx context.Context) error {
-	bench, missing, err := s.find()
+// Run makes every test that it can, and sends each result as it is known. An error is
+// bad input, or ctx's.
+func (c Job) Run(ctx context.Context, j *job.Job) (results Results, err error) {
+	err = suite{c, func(r Result) {
+		results = append(results, r)
+		j.Send(r)
+	}}.run(ctx)
+	return results, badinput.Mark(err)
+}
+
+type suite struct {
+	Job
+	report func(Result)
+}
+
+func (s suite) run(ctx context.Context) error {
+	b, missing, err := s.find()
 	if err != nil {
 		return err
 	}
-	defer bench.Close()
+	defer b.Close()
 	// A monitor's mode has a test of its own, which says more than a refusal would.
-	sc, err := bench.NewScene(scene.Options{})
-	if _, isMonitor := bench.Panel.(*monitor.Panel); err != nil && (sc == nil || !isMonitor) {
+	sc, err := b.NewScene(s.Settings, scene.Options{})
+	if _, isMonitor := b.Panel.(*monitor.Panel); err != nil && (sc == nil || !isMonitor) {
 		return err
 	}
 	s.warn(sc.Warnings()...)
 	lit := false
 	if missing != nil {
-		s.Report(*missing)
+		s.report(*missing)
 	} else {
-		lit = s.testPanel(bench, sc)
+		lit = s.testPanel(b, sc)
 	}
 	rate := slices.MinFunc(sc.Panels, func(a, b scene.Panel) int { return cmp.Compare(a.RefreshRate, b.RefreshRate) }).RefreshRate
 	frameTime := time.Duration(float64(time.Second) / rate)
-	if bench.NewTrigger != nil || bench.NewCamera != nil {
-		frameTime += bench.Timing.Latency + bench.Timing.Settle + s.Settings.Trigger.Exposure
+	if b.NewTrigger != nil || b.NewCamera != nil {
+		frameTime += b.Timing.Latency + b.Timing.Settle + s.Settings.Trigger.Exposure
 	}
 	for _, test := range []func() Result{
 		func() Result { return testProducer(ctx, sc, frameTime) },
-		func() Result { return s.testTrigger(ctx, bench) },
-		func() Result { return s.testCamera(ctx, bench, sc, lit) },
+		func() Result { return s.testTrigger(ctx, b) },
+		func() Result { return s.testCamera(ctx, b, sc, lit) },
 	} {
 		if result := test(); ctx.Err() == nil {
-			s.Report(result)
+			s.report(result)
 		}
 	}
 	return ctx.Err()
 }
 
-func (s Suite) warn(warnings ...string) {
+func (s suite) warn(warnings ...string) {
 	for _, warning := range warnings {
-		s.Report(Result{Verdict: Warned, Name: "settings", Found: warning})
+		s.report(Result{Verdict: Warned, Name: "settings", Found: warning})
 	}
 }
 
 // find returns the bench. If its panel is missing, it has none, and that is a result.
-func (s Suite) find() (bench *device.Bench, missing *Result, err error) {
+func (s suite) find() (b *bench.Bench, missing *Result, err error) {
 	kind, err := kinds.Display(s.Settings)
 	if err != nil {
 		return nil, nil, err
@@ -99,10 +139,10 @@ func (s Suite) find() (bench *device.Bench, missing *Result, err error) {
 	}
 	quiet := func(...string) {} // the tests find the same faults
 	nothing, _ := none.Find(s.Settings, quiet)
-	if bench, err = kinds.Around(nothing, s.Settings, quiet); err != nil {
+	if b, err = bench.Find(s.Settings, kinds.Choice{Panel: nothing}, quiet); err != nil {
 		return nil, nil, err
 	}
-	found, err := kinds.FindExactly(s.Settings, quiet)
+	found, err := bench.Find(s.Settings, kinds.Choice{}, quiet)
 	if err == nil {
 		return found, nil, nil
 	}
@@ -115,7 +155,7 @@ func (s Suite) find() (bench *device.Bench, missing *Result, err error) {
 	} else if kind != "auto" && kind != "monitor" {
 		missing.Name, missing.Mend = "panel", ""
 	}
-	return bench, missing, nil
+	return b, missing, nil
 }
 
 func testProducer(ctx context.Context, sc *scene.Scene, frameTime time.Duration) Result {

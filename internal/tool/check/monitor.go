@@ -8,56 +8,56 @@ import (
 	"strings"
 
 	"github.com/slmrun/slmrun/display"
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device/monitor"
 	"github.com/slmrun/slmrun/internal/scene"
 )
 
 // testPanel opens the panel, and reports whether it can show a hologram.
-func (s Suite) testPanel(bench *device.Bench, sc *scene.Scene) (lit bool) {
-	monitors, isMonitor := bench.Panel.(*monitor.Panel)
+func (s suite) testPanel(b *bench.Bench, sc *scene.Scene) (lit bool) {
+	monitors, isMonitor := b.Panel.(*monitor.Panel)
 	if isMonitor {
 		for i, m := range monitors.Monitors {
-			s.Report(judgeMonitor(m))
-			s.Report(judgeMode(m, sc.Panels[i]))
-			s.Report(judgeScaling(m, os.Getenv("WAYLAND_DISPLAY") != ""))
+			s.report(judgeMonitor(m))
+			s.report(judgeMode(m, sc.Panels[i]))
+			s.report(judgeScaling(m, os.Getenv("WAYLAND_DISPLAY") != ""))
 		}
 	}
-	err := bench.OpenPanel()
+	err := b.OpenPanel()
 	switch {
 	case err != nil:
-		s.Report(Result{Verdict: Failed, Name: "window", Found: err.Error()})
+		s.report(Result{Verdict: Failed, Name: "window", Found: err.Error()})
 		return false
 	case isMonitor:
 		for i, window := range monitors.Windows() {
 			s.testWindow(window, monitors.Monitors[i])
 		}
-	case bench.Panel.Info().Real:
-		if err := bench.Put(sc.NewFrames()...); err != nil {
-			s.Report(Result{Verdict: Failed, Name: "panel", Found: err.Error()})
+	case b.Panel.Info().Real:
+		if err := b.Put(sc.NewFrames()...); err != nil {
+			s.report(Result{Verdict: Failed, Name: "panel", Found: err.Error()})
 			return false
 		}
-		s.Report(Result{Verdict: Passed, Name: "panel", Found: bench.String()})
+		s.report(Result{Verdict: Passed, Name: "panel", Found: b.String()})
 	default:
-		s.Report(Result{Verdict: Skipped, Name: "monitor", Found: "these settings show nothing on an SLM"})
+		s.report(Result{Verdict: Skipped, Name: "monitor", Found: "these settings show nothing on an SLM"})
 	}
 	return true
 }
 
-func (s Suite) testWindow(window *display.Window, m display.Monitor) {
+func (s suite) testWindow(window *display.Window, m display.Monitor) {
 	inspection, err := window.Inspect()
 	var sync display.Sync
 	if err == nil {
 		sync, err = window.SyncTest()
 	}
 	if err != nil {
-		s.Report(Result{Failed, "window", err.Error(), "Check the video cable, and run this again."})
+		s.report(Result{Failed, "window", err.Error(), "Check the video cable, and run this again."})
 		return
 	}
-	s.Report(judgeRamp(inspection.Ramp))
-	s.Report(judgeReadBack(inspection))
-	s.Report(judgeRange(m, inspection.RangeSetting))
-	s.Report(judgeSync(sync, inspection.Renderer))
+	s.report(judgeRamp(inspection.Ramp))
+	s.report(judgeReadBack(inspection))
+	s.report(judgeRange(m, inspection.RangeSetting))
+	s.report(judgeSync(sync, inspection.Renderer))
 }
 
 func judgeMonitor(m display.Monitor) Result {

@@ -6,33 +6,32 @@ import (
 	"slices"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device/kinds"
-	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/sys/clock"
 	"github.com/slmrun/slmrun/trigger"
 )
 
-func (s Suite) testTrigger(ctx context.Context, bench *device.Bench) Result {
+func (s suite) testTrigger(ctx context.Context, b *bench.Bench) Result {
 	c := kinds.TriggerConfig(s.Settings.Trigger)
 	if c.Mode == trigger.None {
 		return Result{Verdict: Skipped, Name: "trigger", Found: `trigger.mode is "none"`}
 	}
-	if err := bench.OpenTrigger(ctx); err != nil {
+	if err := b.OpenTrigger(ctx); err != nil {
 		return Result{Failed, "trigger", err.Error(), `Check the USB cable, trigger.port and trigger.baud. "slmrun devices" lists the ports.`}
 	}
-	if _, simulated := bench.Trigger.(virtual.Trigger); simulated {
+	if _, wired := b.Trigger.(*trigger.Device); !wired {
 		return Result{Verdict: Skipped, Name: "trigger", Found: "the camera is the virtual bench's"}
 	}
 	found := fmt.Sprintf("%s on %s", c.Mode, c.Port)
-	if bench.NewCamera != nil {
+	if b.NewCamera != nil {
 		return Result{Verdict: Passed, Name: "trigger", Found: found + ", opened; the camera's test fires it"}
 	}
 	var trips []time.Duration
 	for frame := range int64(s.Shots) {
 		// The camera has as long to read out as it will in a run.
 		_ = clock.System{}.SleepUntil(ctx, clock.System{}.Now()+int64(s.Settings.Trigger.Settle)) // Fire notices ctx
-		shot, err := bench.Trigger.Fire(ctx, frame)
+		shot, err := b.Trigger.Fire(ctx, frame)
 		if err != nil {
 			return Result{Failed, "trigger", err.Error(), "Arm the camera for a hardware trigger, check its wiring and polarity, and let trigger.timeout cover its exposure."}
 		}

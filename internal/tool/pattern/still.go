@@ -6,62 +6,116 @@ import (
 	"slices"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sys/keys"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
 
-// A Still is a pattern on a bench's panel, whose aperture the operator may move.
-type Still struct {
-	// Bench is the caller's to close.
-	Bench *device.Bench
-
-	name    string
-	plane   int // from 1, or 0 for all
-	options Options
-	scene   *scene.Scene
-	frames  []*wrap.Frame
+// A Job shows a pattern, whose aperture the operator may move.
+type Job struct {
+	Settings *profiles.Settings
+	Name     string
+	Plane    int // from 1, or 0 for all
+	Options  Options
+	// Duration, unless it is 0, ends it before Esc does.
+	Duration time.Duration
+	// WatchKeys gives the keys that are typed outside the panel's window, until stop is called.
+	WatchKeys func() (typed <-chan keys.Key, stop func())
+	// Save writes the aperture to the bench file, which BenchFile may name.
+	Save      bool
+	BenchFile string
 }
 
-// NewStill finds the panel and draws the pattern, on one plane counted from 1 or
-// with 0 on all. It opens nothing, and every error is bad input.
-func NewStill(settings *profiles.Settings, name string, plane int, options Options, warn device.Warn) (*Still, error) {
-	settings.Changes = nil // a record's changes would overrule the arrow keys
-	bench, err := kinds.Find(settings, warn)
-	if err != nil {
-		return nil, err
-	}
-	s := &Still{Bench: bench, name: name, plane: plane, options: options}
+// An Alignment is where the aperture was left.
+type Alignment struct {
+	// Center is nil for a pattern that cannot be moved.
+	Center *[2]float64
+	// SavedTo is the bench file, or empty.
+	SavedTo string
+}
+
+type still struct {
+	Job
+	job    *job.Job
+	bench  *bench.Bench
+	scene  *scene.Scene
+	frames []*wrap.Frame
+}
+
+// Run returns at once where the panel is simulated.
+func (p Job) Run(ctx context.Context, j *job.Job) (a Alignment, err error) {
+	s := &still{Job: p, job: j}
 	if err := s.prepare(); err != nil {
-		return nil, errors.Join(err, bench.Close())
+		return a, badinput.Mark(err)
 	}
-	return s, nil
+	if err := s.show(); err != nil {
+		return a, err
+	}
+	if !s.bench.Panel.Info().Simulated {
+		err = s.hold(ctx)
+	}
+	if s.movable() {
+		a.Center = new(s.center())
+	}
+	if err == nil && p.Save {
+		a.SavedTo, err = bench.Save(p.BenchFile, profiles.Overrides{"aperture.center_px": s.center(), "aperture.diameter_px": s.scene.Planes[0].Pixels})
+	}
+	return a, err
 }
 
-func (s *Still) prepare() (err error) {
-	if s.scene, err = s.Bench.NewScene(scene.Options{NoTurbulence: true}); err != nil {
+func (s *still) show() error {
+	if err := s.bench.OpenPanel(); err != nil {
 		return err
 	}
-	s.Bench.Warn(s.scene.Warnings()...)
+	if err := s.bench.Put(s.frames...); err != nil {
+		return err
+	}
+	s.job.Notef("showing %s, %v", s.Name, s.bench)
+	if path, err := s.bench.SavePicture("", s.Name); err != nil {
+		s.job.Warn(err.Error())
+	} else if path != "" {
+		s.job.Send(job.Picture(path))
+	}
+	return nil
+}
+
+func (s *still) prepare() (err error) {
+	unchanging := s.Settings.Clone()
+	unchanging.Changes = nil // a record's changes would overrule the arrow keys
+	if s.bench, err = s.job.FindBench(unchanging, kinds.Choice{FallBack: true}); err != nil {
+		return err
+	}
+	if s.scene, err = s.bench.NewScene(unchanging, scene.Options{NoTurbulence: true}); err != nil {
+		return err
+	}
+	s.job.Warn(s.scene.Warnings()...)
 	if err := s.scene.CheckPlane(s.movedPlane()); err != nil {
 		return err
+	}
+	switch {
+	case s.Save && !s.movable():
+		return errors.New("--save goes with the patterns align and carrier")
+	case s.Save && len(s.scene.Planes) > 1:
+		return errors.New("--save is for a single plane; copy each centre that is printed into its [[planes]]")
 	}
 	s.frames = s.scene.NewFrames()
 	return s.draw()
 }
 
-func (s *Still) draw() error {
+func (s *still) draw() error {
 	for i, plane := range s.scene.Planes {
-		name := s.name
-		if s.plane != 0 && s.plane != i+1 {
+		name := s.Name
+		if s.Plane != 0 && s.Plane != i+1 {
 			name = "carrier"
 		}
 		hologram, err := s.scene.HologramConfig(i, 0)
 		if err == nil {
-			err = Draw(s.frames[plane.Panel], name, s.options, hologram)
+			err = Draw(s.frames[plane.Panel], name, s.Options, hologram)
 		}
 		if err != nil {
 			return err
@@ -70,48 +124,28 @@ func (s *Still) draw() error {
 	return nil
 }
 
-// Show opens the panel and puts the pattern on it.
-func (s *Still) Show() error {
-	if err := s.Bench.OpenPanel(); err != nil {
-		return err
-	}
-	return s.Bench.Put(s.frames...)
-}
+// movable reports a pattern whose aperture the arrow keys move.
+func (s *still) movable() bool { return s.Name == "align" || s.Name == "carrier" }
 
-// Movable reports a pattern whose aperture the arrow keys move.
-func (s *Still) Movable() bool { return s.name == "align" || s.name == "carrier" }
+func (s *still) movedPlane() int { return max(s.Plane, 1) }
 
-func (s *Still) movedPlane() int { return max(s.plane, 1) }
-
-// Center returns the centre of the aperture that the arrow keys move.
-func (s *Still) Center() [2]float64 {
+// center returns the centre of the aperture that the arrow keys move.
+func (s *still) center() [2]float64 {
 	hologram, _ := s.scene.Geometry(s.movedPlane()-1, 0) // which draw has tried
 	return scene.Center(hologram.Aperture)
 }
 
-// CheckSaving refuses a pattern that has no Alignment to save.
-func (s *Still) CheckSaving() error {
-	switch {
-	case !s.Movable():
-		return errors.New("--save goes with the patterns align and carrier")
-	case len(s.scene.Planes) > 1:
-		return errors.New("--save is for a single plane; copy each centre that is printed into its [[planes]]")
+// hold keeps the pattern up, and obeys the keys of the panel's window and those typed.
+func (s *still) hold(ctx context.Context) error {
+	typed, stop := s.WatchKeys()
+	defer stop()
+	if s.movable() {
+		s.job.Notef("the arrow keys move the aperture, with Shift by ten pixels; Esc ends")
 	}
-	return nil
-}
-
-// Alignment returns the aperture's centre and size as settings.
-func (s *Still) Alignment() profiles.Overrides {
-	return profiles.Overrides{"aperture.center_px": s.Center(), "aperture.diameter_px": s.scene.Planes[0].Pixels}
-}
-
-// Hold keeps the pattern up until Esc, or for a duration unless that is 0. It obeys
-// the keys of the panel's window and those typed, and reports each new centre.
-func (s *Still) Hold(ctx context.Context, duration time.Duration, typed <-chan keys.Key, moved func(center [2]float64)) error {
-	ticker := time.NewTicker(device.PollInterval)
+	ticker := time.NewTicker(bench.PollInterval)
 	defer ticker.Stop()
-	for began := time.Now(); duration == 0 || time.Since(began) < duration; {
-		pressed, err := s.Bench.Panel.Poll()
+	for began := time.Now(); s.Duration == 0 || time.Since(began) < s.Duration; {
+		pressed, err := s.bench.Panel.Poll()
 		if err != nil {
 			return err
 		}
@@ -123,7 +157,7 @@ func (s *Still) Hold(ctx context.Context, duration time.Duration, typed <-chan k
 		for len(typed) > 0 {
 			pressed = append(pressed, <-typed)
 		}
-		if err := s.move(pressed, moved); err != nil || slices.Contains(pressed, keys.Escape) {
+		if err := s.move(pressed); err != nil || slices.Contains(pressed, keys.Escape) {
 			return err
 		}
 	}
@@ -133,7 +167,7 @@ func (s *Still) Hold(ctx context.Context, duration time.Duration, typed <-chan k
 var arrows = map[keys.Key][2]float64{keys.Left: {-1, 0}, keys.Right: {1, 0}, keys.Up: {0, -1}, keys.Down: {0, 1}}
 
 // move sums the arrows, so that a key held down cannot run ahead of the drawing.
-func (s *Still) move(pressed []keys.Key, moved func(center [2]float64)) error {
+func (s *still) move(pressed []keys.Key) error {
 	var right, down float64
 	for _, key := range pressed {
 		pixels, direction := 1.0, arrows[key&^keys.Shift]
@@ -142,21 +176,21 @@ func (s *Still) move(pressed []keys.Key, moved func(center [2]float64)) error {
 		}
 		right, down = right+pixels*direction[0], down+pixels*direction[1]
 	}
-	if !s.Movable() || right == 0 && down == 0 {
+	if !s.movable() || right == 0 && down == 0 {
 		return nil
 	}
-	center := s.Center()
+	center := s.center()
 	center = [2]float64{center[0] + right, center[1] + down}
 	if _, err := s.scene.Change(profiles.Change{Plane: s.movedPlane(), Overrides: profiles.Overrides{"aperture.center_px": center}}); err != nil {
-		s.Bench.Warn(err.Error())
+		s.job.Warn(err.Error())
 		return nil
 	}
 	if err := s.draw(); err != nil {
 		return err
 	}
-	if err := s.Bench.Put(s.frames...); err != nil {
+	if err := s.bench.Put(s.frames...); err != nil {
 		return err
 	}
-	moved(center)
+	s.job.Notef("centre at column %g, row %g", center[0], center[1])
 	return nil
 }

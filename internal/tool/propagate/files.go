@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slmrun/slmrun/internal/file/chart"
 	"github.com/slmrun/slmrun/internal/file/npy"
 	"github.com/slmrun/slmrun/internal/file/safefile"
 )
@@ -27,7 +28,7 @@ func (p Paths) Complete() (Paths, error) {
 		stem := strings.TrimSuffix(p.Fields, ext)
 		p.Picture, p.Report = cmp.Or(p.Picture, stem+".png"), cmp.Or(p.Report, stem+".json")
 	}
-	if p.Picture != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(p.Picture))) {
+	if p.Picture != "" && chart.CheckName(p.Picture) != nil {
 		return p, fmt.Errorf("--plot %s: the name must end in .png, .svg or .pdf", p.Picture)
 	}
 	if report := filepath.Clean(p.Report); p.Report != "" && (report == filepath.Clean(p.Fields) || report == filepath.Clean(p.Picture)) {

@@ -27,7 +27,7 @@ type point struct {
 // A beam gathers the statistics of one transmit mode, or of the light of [beam].
 type beam struct {
 	sent       []complex64 // nil for [beam]
-	meter      *optics.Meter
+	receiver   *optics.Receiver
 	picture    *pictureData
 	isMeasured bool
 	crosstalk  []optics.Mean
@@ -104,7 +104,7 @@ func (p *point) launch(frame int64) error {
 		p.propagator.Launch(sent)
 	}
 	frames := (p.end-p.first-1)/int64(p.scene.Schedule.Pairs()) + 1
-	b := &beam{sent: sent, meter: optics.NewMeter(p.propagator, frames)}
+	b := &beam{sent: sent, receiver: optics.NewReceiver(p.propagator, frames)}
 	for range p.settings.Receive.Modes {
 		b.crosstalk, b.vacuum = append(b.crosstalk, optics.NewMean(frames)), append(b.vacuum, math.NaN())
 	}
@@ -120,7 +120,7 @@ func (p *point) measure(frame int64) error {
 	}
 	if slot.Receive == 0 || !b.isMeasured {
 		b.isMeasured = true
-		b.meter.Add(p.field)
+		b.receiver.Add(p.field)
 		// The picture is of the last beam, which is the last to be measured at all.
 		if p.Pictured && p.isLast(slot.Transmit) {
 			if b.picture == nil {
@@ -162,7 +162,7 @@ func (p *point) results() (results []*Result) {
 		}
 		r := &Result{
 			First: p.first, Last: p.end - 1, SweepKey: p.settings.Acquisition.SweepKey, SweepValue: p.scene.Schedule.Slot(p.first).Value,
-			Pitch: p.path.ReceiverPitch(), Measured: b.meter.Statistics(), meanIntensity: b.meter.MeanIntensity(), picture: b.picture,
+			Pitch: p.path.ReceiverPitch(), Measured: b.receiver.Statistics(), meanIntensity: b.receiver.MeanIntensity(), picture: b.picture,
 		}
 		if b.sent != nil {
 			r.Transmit = string(p.settings.Transmit.Modes[i])
@@ -172,7 +172,7 @@ func (p *point) results() (results []*Result) {
 				r.Crosstalk = append(r.Crosstalk, Crosstalk{string(p.settings.Receive.Modes[j]), estimate, b.vacuum[j]})
 			}
 		}
-		r.Theory, r.Warnings = p.theory(r, p.route, p.path.Beam, b.meter.BrightRadius2()), p.caveats(r, p.path)
+		r.Theory, r.Warnings = p.theory(r, p.route, p.path.Beam, b.receiver.BrightRadius2()), p.caveats(r, p.path)
 		results = append(results, r)
 	}
 	return results

@@ -13,6 +13,7 @@ import (
 
 	"github.com/slmrun/slmrun/display"
 	"github.com/slmrun/slmrun/internal/device/kinds"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
@@ -83,7 +84,7 @@ func TestCamerasAreThoseOfTheDevices(t *testing.T) {
 func TestBuiltinsDrawNoWarning(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "bench.toml")
 	answers := map[string]string{"slm.monitor": "none", "slm.model": "hamamatsu_x15213", "slm.wavelength": "633 nm"}
-	if _, err := Write(t.Context(), Request{Answers: answers, Path: path, Warn: func(...string) {}}); err != nil {
+	if _, err := job.Do(t.Context(), &job.Host{}, Request{Answers: answers, Path: path}.Run, func(job.Event) {}); err != nil {
 		t.Fatal(err)
 	}
 	for _, profile := range profiles.Builtins() {

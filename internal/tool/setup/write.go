@@ -10,6 +10,7 @@ import (
 
 	"github.com/slmrun/slmrun/display"
 	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/job"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/trigger"
 )
@@ -24,10 +25,9 @@ type Request struct {
 	// Keyboard, if it is not nil, answers questions that are written to Screen.
 	Keyboard io.Reader
 	Screen   io.Writer
-	Warn     func(...string)
 }
 
-// Written describes the bench file that Write made.
+// Written describes the bench file that Run made.
 type Written struct {
 	Path string
 	// Applies is set if commands find it without --bench.
@@ -35,8 +35,8 @@ type Written struct {
 	Settings *profiles.Settings
 }
 
-// Write looks at what is connected, asks, checks the result as a run would, and saves it.
-func Write(ctx context.Context, r Request) (Written, error) {
+// Run looks at what is connected, asks, checks the result as a run would, and saves it.
+func (r Request) Run(ctx context.Context, j *job.Job) (Written, error) {
 	path, err := r.path()
 	if err != nil {
 		return Written{}, err
@@ -44,11 +44,11 @@ func Write(ctx context.Context, r Request) (Written, error) {
 	b := &Bench{Answers: r.Answers}
 	b.Monitors, err = display.Monitors()
 	if err != nil {
-		r.Warn(err.Error())
+		j.Warn(err.Error())
 	}
 	b.Ports, err = trigger.Ports()
 	if err != nil {
-		r.Warn(err.Error())
+		j.Warn(err.Error())
 	}
 	if r.Keyboard != nil {
 		if err := b.Interview(ctx, r.Keyboard, r.Screen); err != nil {
@@ -67,7 +67,7 @@ func Write(ctx context.Context, r Request) (Written, error) {
 	if err != nil {
 		return Written{}, err
 	}
-	r.Warn(append(notes, warnings...)...)
+	j.Warn(append(notes, warnings...)...)
 	write := safefile.WriteFile
 	if safefile.CheckAbsent(path) != nil && r.Force {
 		write = safefile.Replace

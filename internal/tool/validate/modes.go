@@ -46,7 +46,7 @@ func (t *trial) prepareModes(ctx context.Context) error {
 	t.compareModes(expected, first+1)
 
 	samples := kernels.Floats(lattice.Across * lattice.Across)
-	t.meters = append(t.meters, func(flow *taylor.Flow, _ []float32, _ int) {
+	t.samplers = append(t.samplers, func(flow *taylor.Flow, _ []float32, _ int) {
 		lattice.Take(samples, flow, image.Point{})
 		a := modes.Fit(samples)
 		for _, pairs := range [][]*Comparison{t.Variances, t.Covariances} {
@@ -113,7 +113,7 @@ func (t *trial) prepareRemoved(context.Context) (err error) {
 	theory := mat.Trace(screens.ZernikeCovariance(t.config.Screens.Spectrum, t.config.Screens.Aperture.Diameter, removed))
 	c := &Comparison{Modes: []int{2, removed}}
 	t.Removed = []*Comparison{c.expect(theory, 0, cancellation*theory+t.rounding)}
-	t.meters = append(t.meters, func(_ *taylor.Flow, screen []float32, _ int) {
+	t.samplers = append(t.samplers, func(_ *taylor.Flow, screen []float32, _ int) {
 		left := t.removed.Fit(screen)[1:]
 		c.add(floats.Dot(left, left))
 	})

@@ -17,23 +17,23 @@ var bestRecipes = []Recipe{bestZernike, bestFourier, bestReplace, ourHybrid}
 
 const radiiLabel = "separation r / R"
 
-// Figures returns grids with a chart for each spectrum, and a summary.
-func (r *PaperReport) Figures() []Figure {
-	grid := func(name string, draw func(spectrum string) *chart.Chart) Figure {
-		f := Figure{Name: name, columns: 3}
+// Plots returns grids with a chart for each spectrum, and a summary.
+func (r *PaperReport) Plots() []Plot {
+	grid := func(name string, draw func(spectrum string) *chart.Chart) Plot {
+		f := Plot{Name: name, columns: 3}
 		for _, spectrum := range paperSpectra {
 			f.charts = append(f.charts, draw(spectrum.name))
 		}
 		return f
 	}
-	figures := []Figure{
+	plots := []Plot{
 		{"summary", 2, []*chart.Chart{r.errorChart(paperSpectra[1].name), r.errorChart(paperSpectra[3].name)}},
 		grid("errors", r.errorChart), grid("variances", r.ordersChart), {"costs", 2, r.costCharts()},
 	}
 	for _, best := range bestRecipes {
-		figures = append(figures, grid(string(best.Method), func(spectrum string) *chart.Chart { return r.levelsChart(spectrum, best.Method) }))
+		plots = append(plots, grid(string(best.Method), func(spectrum string) *chart.Chart { return r.levelsChart(spectrum, best.Method) }))
 	}
-	return figures
+	return plots
 }
 
 // errorChart shows the size of each method's error at its highest level.

@@ -12,8 +12,8 @@ import (
 	"github.com/slmrun/slmrun/internal/file/chart"
 )
 
-// Figure is a grid of charts that makes one file.
-type Figure struct {
+// Plot is a grid of charts that makes one file.
+type Plot struct {
 	// Name has no extension.
 	Name    string
 	columns int
@@ -21,7 +21,7 @@ type Figure struct {
 }
 
 // Write draws the figure as png, svg or pdf.
-func (f Figure) Write(w io.Writer, format string) error {
+func (f Plot) Write(w io.Writer, format string) error {
 	return chart.Write(w, f.Name+"."+format, f.columns, f.charts...)
 }
 
@@ -85,25 +85,25 @@ func deviationChart(title, xLabel string, comparisons []*Comparison, x reading) 
 	return c
 }
 
-// Figures returns the plots of every result.
-func (r *Report) Figures() (figures []Figure) {
+// Plots returns the plots of every result.
+func (r *Report) Plots() (plots []Plot) {
 	for _, result := range r.Results {
 		prefix := strings.ReplaceAll(strings.Join(append(slices.Clone(result.tags), ""), "_"), " ", "")
-		figures = append(figures, Figure{prefix + "structure", 2, slices.Concat(
+		plots = append(plots, Plot{prefix + "structure", 2, slices.Concat(
 			lagCharts("Structure function", "D(r) (rad²)", result.Structure),
 			lagCharts("Tilt-free structure function", "4D(r) − D(2r) (rad²)", result.TiltFree),
 		)})
 		if result.Variances != nil {
-			figures = append(figures, Figure{prefix + "zernike", 2, result.modeCharts()})
+			plots = append(plots, Plot{prefix + "zernike", 2, result.modeCharts()})
 		}
 		if result.Temporal != nil {
-			figures = append(figures, Figure{prefix + "temporal", 2, result.timeCharts()})
+			plots = append(plots, Plot{prefix + "temporal", 2, result.timeCharts()})
 		}
 		if slices.ContainsFunc(result.Spectra, func(c *Comparison) bool { return !c.vanishes() }) {
-			figures = append(figures, Figure{prefix + "spectra", 2, result.spectrumCharts()})
+			plots = append(plots, Plot{prefix + "spectra", 2, result.spectrumCharts()})
 		}
 	}
-	return figures
+	return plots
 }
 
 func lagCharts(title, yLabel string, comparisons []*Comparison) []*chart.Chart {

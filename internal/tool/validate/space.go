@@ -63,7 +63,7 @@ func (t *trial) prepareSpace(ctx context.Context) error {
 	}
 
 	excess := make([]float64, len(probes))
-	t.meters = append(t.meters, func(_ *taylor.Flow, screen []float32, moment int) {
+	t.samplers = append(t.samplers, func(_ *taylor.Flow, screen []float32, moment int) {
 		parallel.For(len(probes), func(i int) {
 			excess[i] = probes[i].Measure(screen) - expected[i][moment]
 			comparisons[i].excess.Add(excess[i])

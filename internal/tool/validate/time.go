@@ -182,7 +182,7 @@ func (t *trial) prepareTime(ctx context.Context) error {
 	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.Steps, b.Steps) })
 	views = slices.DeleteFunc(views, func(v *view) bool { return v == nil })
 
-	t.meters = append(t.meters, func(flow *taylor.Flow, _ []float32, moment int) {
+	t.samplers = append(t.samplers, func(flow *taylor.Flow, _ []float32, moment int) {
 		for _, v := range views {
 			v.Take(v.before, flow, image.Point{})
 		}

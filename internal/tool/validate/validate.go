@@ -59,12 +59,12 @@ type trial struct {
 	removed *stats.Modes
 	// rounding is the variance that float32 may add to any statistic.
 	rounding float64
-	meters   []meter
+	samplers []sampler
 }
 
-// meter takes one sample of some statistics from a flow that is at a moment.
+// sampler takes one sample of some statistics from a flow that is at a moment.
 // Only the last may move the flow.
-type meter func(flow *taylor.Flow, screen []float32, moment int)
+type sampler func(flow *taylor.Flow, screen []float32, moment int)
 
 func newTrial(ctx context.Context, s Subject, screens int) (*trial, error) {
 	t := &trial{Result: Result{Subject: s, Screens: screens}, steps: []int64{0}, shares: []float64{1}}
@@ -136,7 +136,7 @@ func (t *trial) run(ctx context.Context, flow *taylor.Flow, chance float64, prog
 			flow.MoveTo(t.steps[moment])
 		}
 		flow.Phase(screen)
-		for _, measure := range t.meters {
+		for _, measure := range t.samplers {
 			measure(flow, screen, moment)
 		}
 		progress(i + 1)

@@ -104,8 +104,8 @@ func TestRightScreensPass(t *testing.T) {
 			if !report.Results[0].Pass {
 				t.Error(report)
 			}
-			for _, figure := range report.Figures() {
-				if err := figure.Write(io.Discard, "svg"); err != nil {
+			for _, plot := range report.Plots() {
+				if err := plot.Write(io.Discard, "svg"); err != nil {
 					t.Error(err)
 				}
 			}
@@ -257,8 +257,8 @@ func TestThePaper(t *testing.T) {
 	if _, spread := r.cell("α = 2", ourHybrid).long().deviation(); spread > 0.01 {
 		t.Errorf("pure tilt is known to %g %%", spread)
 	}
-	for _, figure := range r.Figures() {
-		if err := figure.Write(io.Discard, "svg"); err != nil {
+	for _, plot := range r.Plots() {
+		if err := plot.Write(io.Discard, "svg"); err != nil {
 			t.Error(err)
 		}
 	}
