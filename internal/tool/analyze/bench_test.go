@@ -2,14 +2,10 @@ package analyze
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/experiment"
 	"github.com/slmrun/slmrun/internal/device/virtual"
@@ -64,32 +60,6 @@ func flawed(t *testing.T, seed, pixels int) (sets, geometry []string) {
 	check(t, err)
 	list := strings.NewReplacer(" ", ",")
 	return sets, []string{"camera.axes_px=" + list.Replace(fmt.Sprint(sensor.Axes)), "camera.origin_px=" + list.Replace(fmt.Sprint(sensor.Origin))}
-}
-
-// A tally holds one figure from many runs against its expectation.
-type tally struct{ ratios, errors, distances []float64 }
-
-func (s *tally) add(f Figure) {
-	if f.Measured.known() && f.Expected.known() {
-		s.ratios, s.errors = append(s.ratios, float64(f.Measured/f.Expected)), append(s.errors, float64(f.Error/f.Expected))
-		s.distances = append(s.distances, math.Abs(float64((f.Measured-f.Expected)/f.Error)))
-	}
-}
-
-func (s *tally) bias() (bias, standardError float64) {
-	mean, deviation := stat.MeanStdDev(s.ratios, nil)
-	return mean - 1, deviation / math.Sqrt(float64(len(s.ratios)))
-}
-
-// covered returns the share of the runs that lie within two of their errors.
-func (s *tally) covered() float64 {
-	return float64(len(slices.DeleteFunc(slices.Clone(s.distances), func(d float64) bool { return !(d <= 2) }))) / float64(len(s.distances))
-}
-
-func (s *tally) String() string {
-	bias, standardError := s.bias()
-	return fmt.Sprintf("%3d runs: bias %+.2f ± %.2f %%, scatter %.1f %%, stated %.1f %%, covered %.1f %%",
-		len(s.ratios), 100*bias, 100*standardError, 100*stat.StdDev(s.ratios, nil), 100*stat.Mean(s.errors, nil), 100*s.covered())
 }
 
 func skipUnlessLong(t *testing.T) {
