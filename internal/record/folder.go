@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gofrs/flock"
@@ -160,6 +161,5 @@ func (f *Folder) Store(wanted string, data []byte) (string, error) {
 
 // reserved ignores case, as the file systems of Windows do.
 func reserved(name string) bool {
-	name = strings.ToLower(name)
-	return name == SettingsName || name == LogName || name == lockName || name == FiguresName || name == ImageFolder
+	return slices.Contains([]string{SettingsName, LogName, lockName, FiguresName, ImageFolder, SamplesName, AboutName}, strings.ToLower(name))
 }

@@ -2,8 +2,11 @@ package run
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"maps"
+	"math"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -37,6 +40,7 @@ type imageStore struct {
 
 	writer   record.ImageWriter
 	figures  *record.Figures // takes the writer's place, unless it is nil
+	samples  *record.Samples
 	previous *sensor.Image
 	earlier  record.ImageShape // of the images before a resume, if there are any
 	// varied is set once two images have differed, and warnedOfCopies once they should have.
@@ -45,6 +49,26 @@ type imageStore struct {
 
 // isIdeal reports the camera that the virtual trigger implies, which the settings do not name.
 func (st *imageStore) isIdeal() bool { return st.camera.IdealResolution > 0 }
+
+// open begins the tables of a run that goes on at a frame.
+func (st *imageStore) open(folder *record.Folder, frame int64) (err error) {
+	if st.samples, err = folder.OpenSamples(frame); err == nil && st.settings.Keep == "figures" {
+		st.figures, err = folder.OpenFigures(analysis.FigureColumns, frame)
+	}
+	return err
+}
+
+// close may be called more than once.
+func (st *imageStore) close() (err error) {
+	if st.samples != nil {
+		err = st.samples.Close()
+	}
+	if st.figures != nil {
+		err = errors.Join(err, st.figures.Close())
+	}
+	st.samples, st.figures = nil, nil
+	return err
+}
 
 // store returns once the image is on the disk.
 func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, repeatedPattern bool) error {
@@ -73,6 +97,9 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, re
 	} else {
 		err = st.writer.Write(st.dir, frame, img)
 		<-looked
+	}
+	if err == nil {
+		err = st.samples.Append(record.Sample{Time: img.Time.UnixNano(), Frame: frame, Share: math.NaN(), Proof: record.ByClock, CRC: crc32.ChecksumIEEE(img.Pix)})
 	}
 	if err != nil {
 		return fmt.Errorf("%w; if the disk is full, make room", err)

@@ -152,7 +152,11 @@ func BenchmarkStoreImage(b *testing.B) {
 			images[i].Set(k, 0, uint16(2000+30*random.NormFloat64()))
 		}
 	}
-	store := &imageStore{dir: b.TempDir(), end: endless, shared: newShared()}
+	folder, err := record.Create(b.TempDir())
+	must(b, err)
+	store := &imageStore{dir: folder.Dir(), end: endless, shared: newShared()}
+	must(b, store.open(folder, 0))
+	defer func() { must(b, errors.Join(store.close(), folder.Close())) }()
 	store.beam.square = &analysis.Square{Center: image.Pt(512, 512), Reach: 256}
 	b.ReportAllocs()
 	for frame := int64(0); b.Loop(); frame++ {

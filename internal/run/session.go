@@ -181,9 +181,8 @@ func (s *Session) Close() (err error) {
 	if s.log != nil {
 		err = s.log.Close()
 	}
-	if s.images != nil && s.images.figures != nil {
-		err = errors.Join(err, s.images.figures.Close())
-		s.images.figures = nil
+	if s.images != nil {
+		err = errors.Join(err, s.images.close())
 	}
 	if s.Bench != nil {
 		err = errors.Join(err, s.Bench.Close())

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
@@ -30,12 +29,10 @@ func (s *Session) Start(ctx context.Context) error {
 	if err := s.begin(); err != nil {
 		return err
 	}
-	if s.images != nil && s.images.settings.Keep == "figures" {
-		figures, err := s.folder.OpenFigures(analysis.FigureColumns, s.First)
-		if err != nil {
+	if s.images != nil {
+		if err := s.images.open(s.folder, s.First); err != nil {
 			return err
 		}
-		s.images.figures = figures
 	}
 	settings, modes := s.resolved(), s.Bench.Panel.Info().Modes
 	s.phaseCopy.settings, s.phaseCopy.options = settings, scene.Options{Monitors: modes, NoHolograms: true}
