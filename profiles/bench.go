@@ -84,7 +84,7 @@ func FindBench(named string) (string, error) {
 }
 
 // hardwareTables are those in which a built-in profile only suggests values.
-var hardwareTables = []string{"slm", "aperture", "carrier", "trigger", "camera", "virtual", "run"}
+var hardwareTables = []string{"slm", "aperture", "carrier", "trigger", "camera", "tag", "virtual", "run"}
 
 // yieldToModel drops the panel that a built-in profile suggests, if a later layer names a model.
 func (s *Settings) yieldToModel() {

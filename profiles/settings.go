@@ -61,6 +61,7 @@ type Settings struct {
 	Carrier     Carrier     `key:"carrier"`
 	Trigger     Trigger     `key:"trigger"`
 	Camera      Camera      `key:"camera"`
+	Tag         Tag         `key:"tag"`
 	Bridge      Bridge      `key:"bridge"`
 	Transmit    Transmit    `key:"transmit"`
 	Receive     Receive     `key:"receive"`

@@ -39,6 +39,11 @@ type Virtual struct {
 	CameraSizePx      *[2]int     `key:"camera_size_px" range:"[16,16384]" absent:"enough for the first order and its halo" help:"<[width, height]> of the sensor"`
 	BlackLevel        *float64    `key:"black_level" range:"[0,65535]" absent:"<camera.black_level>, or 0" help:"the true counts of an unlit pixel"`
 	FullWell          float64     `key:"full_well" range:"[1,1e9]" absent:"no shot noise" help:"the electrons that a pixel holds at full scale, which set its shot noise"`
+
+	// An unfinished calibration keeps a checksum of this table's JSON, which later fields must not alter.
+	LongestDelay time.Duration `json:",omitzero" key:"longest_delay" unit:"time" range:"[0,60]" help:"each frame's delay is drawn evenly between <virtual.delay> and this"`
+	RareDelay    time.Duration `json:",omitzero" key:"rare_delay" unit:"time" range:"[0,60]" help:"the delay of one frame in fifty"`
+	StaleImages  int           `json:",omitzero" key:"stale_images" range:"[0,16]" help:"the camera hands out the image that it took so many before"`
 }
 
 var defaultVirtual = Virtual{VideoRange: "full"}

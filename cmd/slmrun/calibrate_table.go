@@ -19,8 +19,8 @@ func init() {
 	parent, _, _ := root.Find([]string{"calibrate"})
 	parent.AddCommand(
 		newTableCommand("all", "Take an unknown panel to a working bench file, through the camera",
-			`All finds the camera, times the settling, measures the LUT and the wavefront, and
-checks the result. It chooses its exposures, and a carrier if there is none.`, calibrate.AllSteps...),
+			`All finds the camera, times the settling, measures the LUT and the wavefront, checks
+the result, and finds the tags. It chooses its exposures, and a carrier if there is none.`, calibrate.AllSteps...),
 		newTableCommand("camera", "Find where the orders fall on the camera",
 			`Camera measures the camera's black level, scale, rotation and mirroring with
 gratings, and chooses a carrier if there is none.`, calibrate.Camera),
@@ -30,7 +30,10 @@ to give trigger.latency and trigger.settle. A photodiode stands where it does fo
 "calibrate sweep": in order 1 of upright stripes with a period of 16 px.`, calibrate.Settle),
 		newTableCommand("wavefront", "Measure the aberration and the beam, and write a flatness map",
 			`Wavefront shows smooth random patterns, and fits the light on the aperture to their
-images. It reports the Strehl ratio before and after. The LUT should be roughly right.`, calibrate.Wavefront))
+images. It reports the Strehl ratio before and after. The LUT should be roughly right.`, calibrate.Wavefront),
+		newTableCommand("tag", "Have each image of a run prove its frame",
+			`Tag finds a ring round the aperture whose light the camera sees in nine spots. A run
+then stores only images whose spot is their frame's. The beam must overfill the aperture.`, calibrate.Tag))
 }
 
 // tableCommand is one use of "slmrun calibrate all", or of one of its steps.

@@ -43,6 +43,8 @@ type Bench struct {
 	Meter   device.Meter
 	// Timing is set by NewScene.
 	Timing Timing
+	// Fired holds the times of the triggers that the bench has fired by itself.
+	Fired []time.Time
 
 	settings  *profiles.Settings
 	scene     *scene.Scene
@@ -50,6 +52,7 @@ type Bench struct {
 	first     image.Point    // the size of the camera's first image
 	firstBits int
 	top       sensor.Top // of all its images
+	allowed   allowance
 }
 
 // New returns the bench of a set of devices. The caller closes it.
@@ -199,7 +202,7 @@ func (b *Bench) put(wait time.Duration, gray []*wrap.Frame) (shown int64, err er
 
 // Show is Put, and returns once the light is steady.
 func (b *Bench) Show(ctx context.Context, gray ...*wrap.Frame) error {
-	_, err := b.ShowFor(ctx, b.Timing.Steady(), gray...)
+	_, err := b.ShowFor(ctx, b.Timing.Steady()+b.allowed.wait, gray...)
 	return err
 }
 

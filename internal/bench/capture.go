@@ -66,8 +66,8 @@ type Capture struct {
 // Capture arms the camera, fires the trigger and waits for the image, as far as
 // the bench has each. Any one goroutine may call it, while the main one polls. An
 // error wraps [trigger.ErrNotFired] if certainly no exposure has begun.
-func (b *Bench) Capture(ctx context.Context, frame int64, exposure time.Duration) (Capture, error) {
-	return b.capture(ctx, device.Request{Frame: frame, Exposure: exposure, Triggered: b.Trigger != nil})
+func (b *Bench) Capture(ctx context.Context, frame int64, repeat int, exposure time.Duration) (Capture, error) {
+	return b.capture(ctx, device.Request{Frame: frame, Repeat: repeat, Exposure: exposure, Triggered: b.Trigger != nil})
 }
 
 func (b *Bench) capture(ctx context.Context, request device.Request) (c Capture, err error) {
@@ -106,12 +106,16 @@ func (b *Bench) Expose(ctx context.Context, number int64, exposure time.Duration
 func (b *Bench) expose(ctx context.Context, request device.Request) (*sensor.Image, error) {
 	var capture Capture
 	err := b.WhilePolling(ctx, func(ctx context.Context) (err error) {
-		if request.Triggered {
-			if err := b.Trigger.Await(ctx); err != nil {
-				return err
+		for taken := 0; taken <= b.allowed.stale && err == nil; taken++ {
+			if request.Triggered {
+				if err := b.Trigger.Await(ctx); err != nil {
+					return err
+				}
+			}
+			if capture, err = b.capture(ctx, request); request.Triggered {
+				b.Fired = append(b.Fired, capture.Triggered)
 			}
 		}
-		capture, err = b.capture(ctx, request)
 		return err
 	})
 	return capture.Image, err

@@ -7,7 +7,6 @@ import (
 	"image"
 	"time"
 
-	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/sensor"
 	"github.com/slmrun/slmrun/wrap"
 )
@@ -94,13 +93,13 @@ func Brightest(img, blank *sensor.Image) (level Level, at image.Point) {
 type search struct {
 	FirstOrder
 	bench       *Bench
+	shots       *shots
 	carrier     bool
 	blank, flat []*wrap.Frame
-	images      int64 // taken so far
 }
 
 func (b *Bench) newSearch(first int64) *search {
-	return &search{bench: b, carrier: b.HasCarrier(first), blank: b.scene.NewFrames(), flat: b.scene.NewFrames()}
+	return &search{bench: b, shots: b.newShots(false), carrier: b.HasCarrier(first), blank: b.scene.NewFrames(), flat: b.scene.NewFrames()}
 }
 
 // adjust fits the exposure to the flat, if that is the first or the brightest so far.
@@ -136,25 +135,13 @@ func (s *search) giveUp(last Level) error {
 func (s *search) look(ctx context.Context, exposure time.Duration) (level Level, at image.Point, err error) {
 	s.Exposure = exposure
 	if s.carrier && (s.ZeroOrder == nil || s.ZeroOrder.Exposure != exposure) {
-		if s.ZeroOrder, err = s.snap(ctx, s.blank); err != nil {
+		if s.ZeroOrder, err = s.shots.of(ctx, s.blank, exposure); err != nil {
 			return level, at, err
 		}
 	}
-	img, err := s.snap(ctx, s.flat)
+	img, err := s.shots.of(ctx, s.flat, exposure)
 	if err == nil {
 		level, at = Brightest(img, s.ZeroOrder)
 	}
 	return level, at, err
-}
-
-func (s *search) snap(ctx context.Context, hologram []*wrap.Frame) (*sensor.Image, error) {
-	if err := s.bench.Show(ctx, hologram...); err != nil {
-		return nil, err
-	}
-	s.images++
-	img, err := s.bench.expose(ctx, device.Request{Frame: s.images - 1, Exposure: s.Exposure})
-	if err != nil && ctx.Err() == nil && s.bench.Trigger != nil {
-		err = fmt.Errorf("%w; this image was to find the exposure, and was taken without the trigger: for a camera that waits for one, give camera.exposure", err)
-	}
-	return img, err
 }

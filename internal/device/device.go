@@ -149,6 +149,8 @@ type Request struct {
 	// Frame numbers the image: in a run, it is the frame's number. It is never negative.
 	Frame    int64
 	Exposure time.Duration
+	// Repeat counts the images of this frame that were taken before, and not kept.
+	Repeat int
 	// Triggered is set if a trigger will start the exposure.
 	Triggered bool
 }

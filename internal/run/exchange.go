@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -82,12 +83,53 @@ func (l *loop) forgetFailedRequest() {
 	}
 }
 
-// expose lets the current frame settle, and holds it until the camera is done.
-// The row is in the log before the trigger fires, and is confirmed once the image
-// is stored. A repeated frame has the pattern of the one before.
+// expose lets the current frame settle, and holds it until the camera has given an image
+// that can be kept. A repeated frame has the pattern of the one before.
 func (l *loop) expose(row *record.Row, repeated bool) error {
+	if l.images != nil && l.images.prover != nil {
+		l.images.prover.begin(row.Frame)
+	}
+	due, next := l.settled(), attempt{frame: row.Frame, place: l.current.place, samePattern: repeated}
+	for {
+		if err := l.exposeOnce(row, due, next); !errors.Is(err, errUnproven) {
+			return err
+		}
+		// The light may have only just come, so the crystal gets its time, and ever more.
+		const shortest, longest = 10 * time.Millisecond, 500 * time.Millisecond
+		next.repeat, next.wait = next.repeat+1, max(min(2*next.wait, longest), l.Period+l.Settle, shortest)
+		l.tally.Repeats++
+		due = row.Triggered + int64(next.wait)
+		if l.bench.Panel.Info().Simulated { // whose time passes only so
+			if _, err := l.bench.Panel.Show(&device.Picture{Frame: row.Frame, Gray: l.current.Gray, Wait: l.Period + next.wait}); err != nil {
+				return err
+			}
+		}
+		for l.cameraAsks && !l.requested {
+			if l.halted() {
+				return errHalted
+			}
+			if err := l.awaitRequest(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// An attempt is one exposure of a frame.
+type attempt struct {
+	frame       int64
+	place       scene.Slot
+	samePattern bool
+	// repeat counts the frame's earlier exposures, the last of which began a wait before.
+	repeat int
+	wait   time.Duration
+}
+
+// exposeOnce fires at a time. The row is in the log before the trigger fires, and is
+// confirmed once the image is stored. That of a trigger whose image was not kept stays unconfirmed.
+func (l *loop) exposeOnce(row *record.Row, due int64, a attempt) error {
 	l.shared.setActivity(Settling)
-	if err := l.sleepUntil(l.settled()); err != nil {
+	if err := l.sleepUntil(due); err != nil {
 		return err
 	}
 	if err := l.poll(); err != nil {
@@ -100,15 +142,21 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 	if err := l.log.Announce(row); err != nil {
 		return err
 	}
-	frame, place := row.Frame, l.current.place
-	l.startExchange(func() (trigger.Shot, error) { return l.capture(frame, place, repeated) })
+	l.startExchange(func() (trigger.Shot, error) { return l.capture(a) })
 	l.shared.setActivity(Exposing)
-	if err := l.awaitDone(); err != nil {
+	switch err := l.awaitDone(); {
+	case errors.Is(err, errUnproven):
+		row.Triggered, l.reply, l.requested = l.reply.Triggered.UnixNano(), reply{}, false
+		if l.bench.Trigger == nil {
+			return cmp.Or(l.log.Withdraw(), err)
+		}
+		return err
+	case err != nil:
 		l.endExchange()
 		if errors.Is(l.reply.err, trigger.ErrNotFired) {
 			return errors.Join(err, l.log.Withdraw())
 		}
-		return fmt.Errorf("%w; frame %d is logged as unconfirmed", err, frame)
+		return fmt.Errorf("%w; frame %d is logged as unconfirmed", err, a.frame)
 	}
 	row.Triggered, row.Done = l.reply.Triggered.UnixNano(), l.reply.Done.UnixNano()
 	l.due = l.reply.at // storing the image is part of the frame's own time
@@ -118,14 +166,18 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 }
 
 // capture runs on the exchange's goroutine.
-func (l *loop) capture(frame int64, place scene.Slot, repeated bool) (trigger.Shot, error) {
+func (l *loop) capture(a attempt) (trigger.Shot, error) {
 	if l.images == nil {
-		capture, err := l.bench.Capture(l.ctx, frame, 0)
+		capture, err := l.bench.Capture(l.ctx, a.frame, 0, 0)
 		return capture.Shot, err
 	}
-	capture, err := l.bench.Capture(l.ctx, frame, l.images.exposure)
+	capture, err := l.bench.Capture(l.ctx, a.frame, a.repeat, l.images.exposure)
+	if err != nil {
+		return capture.Shot, err
+	}
+	sample, err := l.images.prover.prove(capture.Image, a.frame, a.wait)
 	if err == nil {
-		err = l.images.store(frame, place, capture.Image, repeated)
+		err = l.images.store(sample, a.place, capture.Image, a.samePattern)
 	}
 	return capture.Shot, err
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"maps"
-	"math"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -31,6 +30,8 @@ type imageStore struct {
 
 	exposure time.Duration
 	beam     beam
+	prover   *prover // nil unless tags are read
+	light    lightWatch
 	// unmeasurable is set where the running figures would make no sense: the beam is
 	// a mode, or has left the place where it was found.
 	unmeasurable atomic.Bool
@@ -71,7 +72,8 @@ func (st *imageStore) close() (err error) {
 }
 
 // store returns once the image is on the disk.
-func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, repeatedPattern bool) error {
+func (st *imageStore) store(sample record.Sample, place scene.Slot, img *sensor.Image, repeatedPattern bool) error {
+	frame := sample.Frame
 	if st.previous == nil && (st.camera.Width == 0 || st.camera.Bits == 0) {
 		if err := st.checkSpace(frame, img.Width, img.Height, img.Bits); err != nil {
 			return err
@@ -82,6 +84,9 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, re
 	}
 	if err := st.checkFresh(frame, img, repeatedPattern); err != nil {
 		return err
+	}
+	if st.light.isOut(img, place, st.changes()) {
+		return fmt.Errorf("%s: frame %d: the light has gone, for the image is dark where those before were lit; see to the laser, the shutter and the beam's place", st.camera.Name, frame)
 	}
 	// The pixels are looked at while the disk is waited for.
 	looked := make(chan analysis.Figures, 1)
@@ -99,7 +104,8 @@ func (st *imageStore) store(frame int64, place scene.Slot, img *sensor.Image, re
 		<-looked
 	}
 	if err == nil {
-		err = st.samples.Append(record.Sample{Time: img.Time.UnixNano(), Frame: frame, Share: math.NaN(), Proof: record.ByClock, CRC: crc32.ChecksumIEEE(img.Pix)})
+		sample.CRC = crc32.ChecksumIEEE(img.Pix)
+		err = st.samples.Append(sample)
 	}
 	if err != nil {
 		return fmt.Errorf("%w; if the disk is full, make room", err)
@@ -121,15 +127,19 @@ func (st *imageStore) measure(place scene.Slot, img *sensor.Image) analysis.Figu
 	if st.beam.square == nil {
 		return analysis.Figures{}
 	}
-	since := [2]int{place.Point, 0}
-	st.shared.update(func(status *Status) { since[1] = status.Changes })
-	if since != st.runningSince {
+	if since := [2]int{place.Point, st.changes()}; since != st.runningSince {
 		st.running.Restart()
 		st.runningSince = since
 	}
 	figures := st.beam.square.Figures(img)
 	st.running.Add(figures, place.Flat)
 	return figures
+}
+
+// changes counts the live changes so far.
+func (st *imageStore) changes() (count int) {
+	st.shared.update(func(status *Status) { count = status.Changes })
+	return count
 }
 
 // checkFresh notices a camera that hands out one buffer again: a sensor's noise never

@@ -160,7 +160,7 @@ func BenchmarkStoreImage(b *testing.B) {
 	store.beam.square = &analysis.Square{Center: image.Pt(512, 512), Reach: 256}
 	b.ReportAllocs()
 	for frame := int64(0); b.Loop(); frame++ {
-		must(b, store.store(frame, scene.Slot{}, images[frame%2], false))
+		must(b, store.store(record.Sample{Frame: frame, Proof: record.ByClock}, scene.Slot{}, images[frame%2], false))
 	}
 }
 

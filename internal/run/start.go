@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,7 @@ func (s *Session) Start(ctx context.Context) error {
 		return err
 	}
 	if s.images != nil {
-		if err := s.images.open(s.folder, s.First); err != nil {
+		if err := cmp.Or(s.images.open(s.folder, s.First), s.logTriggersOfTags()); err != nil {
 			return err
 		}
 	}
@@ -107,8 +108,6 @@ func (s *Session) prepareImages(ctx context.Context) error {
 	moves := movesBeam(settings.Acquisition.SweepKey) || slices.ContainsFunc(s.settings.Changes, anyMovesBeam)
 	s.images.unmeasurable.Store(shaped || moves)
 	figuresOnly := settings.Camera.Keep == "figures"
-	var found bench.FirstOrder
-	var err error
 	switch {
 	case figuresOnly && !info.Adjustable:
 		return settings.Errorf("camera.keep", `= "figures" needs a camera that slmrun can expose by itself, to find the beam, and %s is not one`, info.Name)
@@ -116,9 +115,25 @@ func (s *Session) prepareImages(ctx context.Context) error {
 		return settings.Errorf("camera.keep", `= "figures" measures one place on the sensor, so the carrier's period and angle cannot change during the run`)
 	case figuresOnly && shaped:
 		return settings.Errorf("camera.keep", `= "figures" cannot give the crosstalk of modes; keep the images, with a small camera.region_px`)
-	case info.Adjustable && s.images.exposure == 0:
+	}
+	s.recallLight()
+	lag, err := s.testLag(ctx)
+	if err == nil {
+		err = s.findBeam(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return s.learnTags(ctx, lag)
+}
+
+// findBeam settles the exposure, and learns where the light falls if the run needs that.
+func (s *Session) findBeam(ctx context.Context) (err error) {
+	var found bench.FirstOrder
+	switch {
+	case s.images.camera.Adjustable && s.images.exposure == 0:
 		found, err = s.Bench.ExposeForFlats(ctx, s.First)
-	case figuresOnly:
+	case s.images.settings.Keep == "figures":
 		found, err = s.Bench.FindFirstOrder(ctx, s.First, s.images.exposure)
 	default:
 		return nil
@@ -141,6 +156,9 @@ func (s *Session) Devices() string {
 		line += ", seen by " + s.images.camera.Name
 		if s.images.camera.Adjustable {
 			line += fmt.Sprintf(" with an exposure of %v", s.images.exposure)
+		}
+		if s.images.prover != nil {
+			line += ", and proven by tags"
 		}
 	}
 	return line

@@ -12,6 +12,8 @@ type Summary struct {
 	// Starved counts the late frames that the producer had not made in time.
 	Starved int64
 	Next    int64 // the frame that would have come next
+	// Repeats counts the images that did not prove their frame, and were taken again.
+	Repeats int64
 	// RhythmLostAt is the frame by which the swaps had left the refresh, or 0 if they kept to it.
 	RhythmLostAt int64
 	// Complete is false for a run that was cut short of its last frame.

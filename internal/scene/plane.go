@@ -32,6 +32,7 @@ type Plane struct {
 	flatness []float32
 	// holograms holds the latest two, since a producer steps back over a change.
 	holograms  [2]cachedHologram
+	ring       *ring // nil until a tag is drawn
 	turbulence *turbulence
 	// Each of these warnings would otherwise come again at every new r0.
 	warnedOfR0, warnedOfCarrier bool

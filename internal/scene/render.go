@@ -13,7 +13,7 @@ func (sc *Scene) NewFrames() []*wrap.Frame {
 
 // Render draws a frame of each panel. It leaves alone the pixels outside every
 // region. It allocates, and can fail, only where it crosses a change or a point
-// of a sweep, or first meets a pair of modes.
+// of a sweep, or first meets a pair of modes or a tag.
 func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
 	for _, plane := range sc.Planes {
 		turbulence, err := sc.seek(plane, frame)
@@ -28,10 +28,13 @@ func (sc *Scene) Render(dst []*wrap.Frame, frame int64) error {
 			return err
 		}
 	}
-	return nil
+	if !sc.tagged {
+		return nil
+	}
+	return sc.DrawTag(dst, frame, sc.TagOf(frame))
 }
 
-// RenderFlat is Render without the turbulence.
+// RenderFlat is Render without the turbulence and the tag.
 func (sc *Scene) RenderFlat(dst []*wrap.Frame, frame int64) error {
 	for _, plane := range sc.Planes {
 		if err := sc.renderPlane(dst[plane.Panel], plane, frame, nil); err != nil {

@@ -43,6 +43,8 @@ type Scene struct {
 	recorded        int               // bytes of all changes as TOML
 	modes           modeCache
 	files           []*screenFile // of each plane, or nil
+	tagged          bool
+	seed            uint64
 	warnings        []string
 	warned          map[string]bool
 }
@@ -51,7 +53,7 @@ type Scene struct {
 // first frame's generators. Every error is bad input.
 func New(s *profiles.Settings, options Options) (*Scene, error) {
 	sc := &Scene{options: options, settings: s.Clone(), warned: map[string]bool{}}
-	steps := []func() error{sc.arrange, sc.checkLimits, sc.openScreenFiles, sc.readCalibrations, sc.prepareModes, sc.planTimelines, sc.checkIllumination, sc.tryPoints}
+	steps := []func() error{sc.arrange, sc.planTags, sc.checkLimits, sc.openScreenFiles, sc.readCalibrations, sc.prepareModes, sc.planTimelines, sc.checkIllumination, sc.tryPoints}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err

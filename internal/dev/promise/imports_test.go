@@ -12,7 +12,7 @@ import (
 var layers = [][]string{
 	{"internal/sys"}, {"internal/compute"}, {"internal/file"}, {"internal/physics"}, {"internal/sensor"},
 	{"profiles", "screens", "taylor", "wrap", "display", "trigger", "calibration"},
-	{"internal/badinput"}, {"internal/analysis"}, {"internal/scene"}, {"internal/device"}, {"internal/bench"}, {"internal/record"}, {"internal/run"},
+	{"internal/badinput"}, {"internal/analysis"}, {"internal/scene"}, {"internal/pairing"}, {"internal/device"}, {"internal/bench"}, {"internal/record"}, {"internal/run"},
 	{"internal/job"}, {"internal/tool"}, {"internal/console"}, {"experiment"}, {"cmd"}, {"internal/dev"},
 }
 

@@ -6,6 +6,7 @@
 package virtual
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -55,6 +56,7 @@ type Bench struct {
 	random     *rand.Rand
 	// delayed holds the frames that have not yet reached the panels, oldest first.
 	delayed []delayedFrames
+	delays  *rand.Rand
 	// These are made when first used, for they are large.
 	beamline *beamline
 	camera   *camera
@@ -67,6 +69,7 @@ func New(c Config) (*Bench, error) {
 		return nil, errors.New("the virtual bench needs a plane")
 	}
 	b := &Bench{config: c, random: rand.New(rand.NewPCG(uint64(c.Flaws.Seed), noiseStream))}
+	b.delays = rand.New(rand.NewPCG(uint64(c.Flaws.Seed), delayStream))
 	for i, plane := range c.Planes {
 		h := plane.Hologram
 		for len(b.frames) <= plane.Panel {
@@ -92,9 +95,10 @@ type delayedFrames struct {
 // Show sends a frame to each panel, and lets Settle pass. It copies the frames,
 // and computes no far field until a detector is read.
 func (b *Bench) Show(frames ...*wrap.Frame) {
-	b.delayed = append(b.delayed, delayedFrames{frames, b.config.Flaws.Delay})
+	b.delayed = append(b.delayed, delayedFrames{frames, b.drawDelay(frames)})
 	var passed time.Duration
 	for len(b.delayed) > 0 && b.delayed[0].due <= b.config.Settle {
+		b.delayed[0].due = max(b.delayed[0].due, passed) // no frame overtakes another
 		b.relax(b.delayed[0].due - passed)
 		for i, f := range b.delayed[0].frames {
 			copy(b.frames[i].Pix, f.Pix)
@@ -115,6 +119,25 @@ func (b *Bench) Show(frames ...*wrap.Frame) {
 	if b.focus != nil {
 		b.focus.current = false
 	}
+}
+
+// drawDelay returns the time that frames take to reach the panels. Showing the latest
+// again only lets time pass.
+func (b *Bench) drawDelay(frames []*wrap.Frame) time.Duration {
+	const rare = 1.0 / 50
+	flaws, latest := b.config.Flaws, b.frames
+	if n := len(b.delayed); n > 0 {
+		latest = b.delayed[n-1].frames
+	}
+	switch {
+	case flaws.LongestDelay <= flaws.Delay && flaws.RareDelay == 0:
+		return flaws.Delay
+	case slices.EqualFunc(frames, latest, func(a, b *wrap.Frame) bool { return bytes.Equal(a.Pix, b.Pix) }):
+		return 0
+	case flaws.RareDelay > 0 && b.delays.Float64() < rare:
+		return flaws.RareDelay
+	}
+	return flaws.Delay + time.Duration(b.delays.Float64()*float64(max(flaws.LongestDelay-flaws.Delay, 0)))
 }
 
 // relax lets the crystals follow the frames that the panels hold for a time.
@@ -143,3 +166,18 @@ func (b *Bench) SkipNoise() {
 
 // noise returns one draw of a detector's noise, at a full scale of 1.
 func (b *Bench) noise() float64 { return b.config.Flaws.Noise * b.random.NormFloat64() }
+
+// Unsettled returns how far, in waves, the worst pixel is from what frames ask of it. That is about
+// the share of its step that the crystal has to go. It is hidden truth, for tests.
+func (b *Bench) Unsettled(frames ...*wrap.Frame) (worst float64) {
+	for i, m := range b.modulators {
+		asked, row := frames[b.config.Planes[i].Panel], make([]float32, m.Region.Dx())
+		for y := m.Region.Min.Y; y < m.Region.Max.Y; y++ {
+			m.unblurredRow(row, m.Region.Min.X, y)
+			for x, reached := range row {
+				worst = max(worst, math.Abs(float64(reached)-m.response[asked.At(m.Region.Min.X+x, y)]))
+			}
+		}
+	}
+	return worst / (2 * math.Pi)
+}

@@ -35,6 +35,8 @@ type sensorCamera struct {
 	panel   *Panel
 	sensor  Sensor
 	request device.Request
+	// held are the images that a lagging camera has yet to hand out, oldest first.
+	held []*sensor.Image
 }
 
 func (c *sensorCamera) Info() device.CameraInfo {
@@ -50,7 +52,18 @@ func (c *sensorCamera) Arm(_ context.Context, request device.Request) error {
 }
 
 func (c *sensorCamera) Image(context.Context) (*sensor.Image, error) {
-	return c.panel.Bench.Capture(c.request.Frame, c.request.Exposure)
+	bench := c.panel.Bench
+	// Each further image of one frame has noise of its own.
+	const mostFrames = 1 << 40
+	img, err := bench.Capture(c.request.Frame+int64(c.request.Repeat)*mostFrames, c.request.Exposure)
+	if err != nil {
+		return nil, err
+	}
+	if c.held = append(c.held, img); len(c.held) <= bench.config.Flaws.StaleImages {
+		return sensor.NewImage(img.Width, img.Height, img.Bits), nil
+	}
+	img, c.held = c.held[0], c.held[1:]
+	return img, nil
 }
 
 func (*sensorCamera) Close() error { return nil }

@@ -21,7 +21,9 @@ type pupil struct {
 	re, im []float32
 	// beamline is nil for a plane wave on one plane. Its field has the beam and the
 	// backplanes in it and the carriers taken out, so fixed is then the last carrier.
-	beamline  *beamline
+	beamline *beamline
+	// skirt is set if the light round the aperture passes the beamline's planes too.
+	skirt     bool
 	amplitude []float32
 	fixed     []uint32 // the phase that no gray changes, in 2⁻³² turn
 	// The light has two parts: one of amplitude modulated, and a reflection.
@@ -54,8 +56,8 @@ func (b *Bench) newPupil() (*pupil, error) {
 		}
 	}
 	// A shaped beam needs no iris, whose rings would bury its weak first order.
-	iris := !m.shaped && (!flaws.Overfill || p.beamline != nil)
-	if !iris && p.beamline == nil {
+	iris := !m.shaped && !flaws.Overfill
+	if p.skirt = flaws.Overfill && p.beamline != nil; p.skirt || !iris && p.beamline == nil {
 		p.window = m.behindFlips(m.Region)
 	}
 	width, count := p.window.Dx(), p.window.Dx()*p.window.Dy()
@@ -85,8 +87,11 @@ func (p *pupil) light(m *modulator, beam func(x, y int) float64, iris bool) {
 			i, u, v := (y-p.window.Min.Y)*p.window.Dx()+x-p.window.Min.X, float64(x)-float64(d-1)/2, float64(y)-float64(d-1)/2
 			var amplitude float64
 			if p.beamline != nil {
-				amplitude = cmplx.Abs(complex128(flawless[i]))
-				p.amplitude[i], p.fixed[i] = 1, turns(gratingX*u+gratingY*v)
+				if p.amplitude[i], p.fixed[i] = 1, turns(gratingX*u+gratingY*v); inside {
+					amplitude = cmplx.Abs(complex128(flawless[y*d+x]))
+				} else if p.skirt {
+					p.amplitude[i] = float32(beam(x, y))
+				}
 			} else {
 				amplitude = beam(x, y)
 				p.amplitude[i], p.fixed[i] = float32(amplitude), turns(float64(m.Sign)*m.backplane(at.X, at.Y)-m.Carrier.LensRadPerPx2*(u*u+v*v))
@@ -137,7 +142,9 @@ func (p *pupil) fill(b *Bench) {
 	parallel.ForWorker((height+rowsPerTask-1)/rowsPerTask, func(worker, task int) {
 		for y := task * rowsPerTask; y < min((task+1)*rowsPerTask, height); y++ {
 			row, re, im := p.rows[worker], p.re[y*width:][:width], p.im[y*width:][:width]
-			if p.beamline != nil {
+			if p.skirt {
+				p.passSkirt(re, im, row.sin, field, p.window.Min.Y+y)
+			} else if p.beamline != nil {
 				for x, u := range field[y*width:][:width] {
 					re[x], im[x] = real(u), imag(u)
 				}
@@ -151,6 +158,31 @@ func (p *pupil) fill(b *Bench) {
 			}
 		}
 	})
+}
+
+// passSkirt sets re and im along row y of the window: to the beamline's field in the
+// aperture, and round it to what each plane in turn does to a straight ray.
+func (p *pupil) passSkirt(re, im, phase []float32, field []complex64, y int) {
+	planes := p.beamline.modulators
+	d := planes[0].Aperture.Dx()
+	from, to := disc.Chord(d, y)
+	ray := slices.Repeat([]complex128{1}, len(re))
+	for _, m := range planes {
+		m.Row(phase, p.window.Min.X, y)
+		for i := range ray {
+			if at := m.onFrame(p.window.Min.X+i, y); at.In(m.Region) {
+				ray[i] *= cmplx.Rect(m.reflectance(at.X, at.Y), float64(phase[i]))
+			} else {
+				ray[i] = 0
+			}
+		}
+	}
+	for i, u := range ray {
+		if x := p.window.Min.X + i; from <= x && x < to {
+			u = complex128(field[y*d+x])
+		}
+		re[i], im[i] = float32(real(u)), float32(imag(u))
+	}
 }
 
 // modulate sets re and im to exp(i·sign·retardance), or to the micromirrors'

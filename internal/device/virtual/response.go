@@ -17,6 +17,8 @@ const (
 	sensorStream
 	reflectionStream
 	aberrationStream // and one more for each further plane
+
+	delayStream = 1 << 16
 )
 
 // defaultStroke goes with a nonlinearity for which no stroke is given.

@@ -49,17 +49,17 @@ func onBench(t testing.TB, method calibration.Method, bits int, flaws profiles.V
 // measure sweeps a virtual panel into a file, and reads that back.
 func measure(t testing.TB, method calibration.Method, bits int, flaws profiles.Virtual) *calibration.Sweep {
 	p, bench := onBench(t, method, bits, flaws)
-	return record(t, p, bench)
+	return sweepInto(t, p, bench)
 }
 
 // measureAnew has noise of its own.
 func measureAnew(t testing.TB, method calibration.Method, flaws profiles.Virtual) *calibration.Sweep {
 	p, bench := onBench(t, method, 8, flaws)
 	bench.SkipNoise()
-	return record(t, p, bench)
+	return sweepInto(t, p, bench)
 }
 
-func record(t testing.TB, p *Procedure, bench *virtual.Bench) *calibration.Sweep {
+func sweepInto(t testing.TB, p *Procedure, bench *virtual.Bench) *calibration.Sweep {
 	path := filepath.Join(t.TempDir(), "sweep.csv")
 	file, err := os.Create(path)
 	check(t, err)

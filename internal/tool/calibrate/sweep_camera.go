@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -43,6 +44,10 @@ func (s *sweeper) openLiveCamera(ctx context.Context) (Detector, error) {
 		return Detector{}, err
 	}
 	if err := s.bench.OpenToCalibrate(ctx); err != nil {
+		return Detector{}, err
+	}
+	lag, err := s.bench.TestLag(ctx, 0, time.Duration(s.scene.Settings().Camera.Exposure), true)
+	if err := cmp.Or(err, lag.Err()); err != nil {
 		return Detector{}, err
 	}
 	return s.liveDetector(ctx)

@@ -5,6 +5,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -29,10 +30,11 @@ const (
 	Settle    Step = "settle"
 	LUT       Step = "lut"
 	Wavefront Step = "wavefront" // which ends with a check of all
+	Tag       Step = "tag"
 )
 
 // AllSteps takes an unknown panel to a working bench file.
-var AllSteps = []Step{Camera, Settle, LUT, Wavefront}
+var AllSteps = []Step{Camera, Settle, LUT, Wavefront, Tag}
 
 // A Table is the job that calibrates through the camera, and writes a bench file.
 type Table struct {
@@ -67,6 +69,8 @@ type Quality struct {
 	Aberration     float64 `json:"aberration_rad,omitzero"`
 	StrehlBefore   float64 `json:"strehl_before,omitzero"`
 	StrehlAfter    float64 `json:"strehl_after,omitzero"`
+	// TagNoise is the rms error of a tag's spot, over its light.
+	TagNoise float64 `json:"tag_noise,omitzero"`
 }
 
 // A StepReport is the event of a step that is done.
@@ -140,7 +144,10 @@ func (s *session) takeSteps(ctx context.Context) error {
 		steps = append([]Step{Camera}, steps...)
 	}
 	measure := map[Step]func(context.Context, *finding) error{
-		Camera: s.findCamera, Settle: s.timeSettling, LUT: s.sweepLUT, Wavefront: s.flattenWavefront,
+		Camera: s.findCamera, Settle: s.timeSettling, LUT: s.sweepLUT, Wavefront: s.flattenWavefront, Tag: s.findTags,
+	}
+	if err := s.testLag(ctx, steps); err != nil {
+		return err
 	}
 	for _, step := range steps {
 		if earlier := s.folder.finding(step); earlier != nil {
@@ -162,13 +169,33 @@ func (s *session) takeSteps(ctx context.Context) error {
 	return nil
 }
 
+func (s *session) isOnly(step Step) bool { return slices.Equal(s.Steps, []Step{step}) }
+
+// testLag stops a calibration whose images are of other patterns, unless it is the cure: Settle
+// for a late panel, and Tag for any lag. A camera that shows no answer is left to the steps,
+// which can say more.
+func (s *session) testLag(ctx context.Context, steps []Step) error {
+	if s.byPhotodiode {
+		return nil
+	}
+	lag, err := s.bench.TestLag(ctx, 0, 0, true)
+	if err != nil || !s.isOnly(Tag) && (lag.Stale > 0 || !slices.Contains(steps, Settle)) {
+		return cmp.Or(err, lag.Err())
+	}
+	if lag.Stale > 0 {
+		s.job.Warn(fmt.Sprintf("%s hands out the image that it took %d before; runs with tags allow for that", s.bench.CameraInfo().Name, lag.Stale))
+	}
+	s.bench.AllowFor(lag)
+	return nil
+}
+
 // open refuses what cannot be calibrated before anything is shown or written.
 func (s *session) open(ctx context.Context, benchFile string) (err error) {
 	if s.bench, err = s.job.FindBench(s.Settings, kinds.Choice{Loan: kinds.Sensor}); err != nil {
 		return err
 	}
 	b, camera := s.bench, s.bench.CameraKind
-	if s.byPhotodiode = slices.Equal(s.Steps, []Step{Settle}) && (s.PreferPhotodiode || b.NewCamera == nil); s.byPhotodiode {
+	if s.byPhotodiode = s.isOnly(Settle) && (s.PreferPhotodiode || b.NewCamera == nil); s.byPhotodiode {
 		camera = "none"
 	}
 	switch {
@@ -183,7 +210,7 @@ func (s *session) open(ctx context.Context, benchFile string) (err error) {
 		return err
 	}
 	b.Warn(s.scene.Warnings()...)
-	if len(s.scene.Planes) > 1 || len(s.Settings.Planes) > 0 {
+	if (len(s.scene.Planes) > 1 || len(s.Settings.Planes) > 0) && !(s.isOnly(Tag) && s.knowsCamera()) {
 		return s.Settings.Errorf("planes", "cannot be calibrated together; calibrate each panel alone, with settings that have no [[planes]] and no path.planes")
 	}
 	if s.folder, err = openFolder(s.Out, s.Settings, s.frame.Bits, camera, benchFile); err != nil {

@@ -37,7 +37,7 @@ type optics struct {
 
 // alignOptics follows the scene.
 func (s *session) alignOptics() (err error) {
-	if s.layout, err = s.scene.Geometry(0, 0); err != nil {
+	if s.layout, err = s.scene.Geometry(len(s.scene.Planes)-1, 0); err != nil {
 		return err
 	}
 	s.carrier = sensor.Frequency(s.layout.Carrier.PeriodPx, s.layout.Carrier.AngleDeg)

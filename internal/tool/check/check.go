@@ -113,9 +113,13 @@ func (s suite) run(ctx context.Context) error {
 	for _, test := range []func() Result{
 		func() Result { return testProducer(ctx, sc, frameTime) },
 		func() Result { return s.testTrigger(ctx, b) },
-		func() Result { return s.testCamera(ctx, b, sc, lit) },
 	} {
 		if result := test(); ctx.Err() == nil {
+			s.report(result)
+		}
+	}
+	for _, result := range s.testCamera(ctx, b, sc, lit) {
+		if ctx.Err() == nil {
 			s.report(result)
 		}
 	}

@@ -1,0 +1,67 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/slmrun/slmrun/internal/pairing/tag"
+	"github.com/slmrun/slmrun/internal/scene"
+)
+
+var errUnplaced = errors.New("camera.origin_px and camera.axes_px do not say where they fall")
+
+// TagAdvice says what to change where tags cannot be read. It is empty for any other error.
+func TagAdvice(err error) string {
+	switch {
+	case errors.Is(err, errUnplaced):
+		return `run "slmrun calibrate tag"`
+	case errors.Is(err, tag.ErrOutside):
+		return `widen camera.region_px, or run "slmrun calibrate tag" for the camera as it is now`
+	case errors.Is(err, tag.ErrFaint):
+		return `let the beam overfill the aperture, by a wider beam or a smaller aperture.diameter_px, open any iris, and run "slmrun calibrate tag" again`
+	}
+	return ""
+}
+
+// LearnTags shows the flat of a frame with each of the scene's tags, and returns their reader.
+// The last that it shows is that of the frame after.
+func (b *Bench) LearnTags(ctx context.Context, frame int64, exposure time.Duration, mayTrigger bool) (*tag.Reader, error) {
+	sc, s := b.scene, b.scene.Settings()
+	places, known := Places(s.Camera)
+	if !known {
+		return nil, errUnplaced
+	}
+	var frequencies []r2.Vec
+	for _, f := range s.Tag.Spots {
+		frequencies = append(frequencies, r2.Vec{X: f[0], Y: f[1]})
+	}
+	windows, pattern := tag.Windows(places, frequencies, sc.Planes[len(sc.Planes)-1].Pixels), sc.NewFrames()
+	if err := sc.RenderFlat(pattern, frame); err != nil {
+		return nil, err
+	}
+	shots, glimpses := b.newShots(mayTrigger), make([]tag.Glimpse, scene.Tags)
+	for i := range scene.Tags {
+		k := (sc.TagOf(frame+1) + 1 + i) % scene.Tags
+		if err := sc.DrawTag(pattern, frame, k); err != nil {
+			return nil, err
+		}
+		img, err := shots.of(ctx, pattern, exposure)
+		if err == nil {
+			glimpses[k], err = tag.Cut(img, windows)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return tag.Learn(windows, glimpses)
+}
+
+// Patiently does some work with the longest waits, and with at least so many stale images dropped.
+func (b *Bench) Patiently(stale int, work func() error) error {
+	defer func(usual allowance) { b.allowed = usual }(b.allowed)
+	b.allowed = allowance{slowestPanel, max(stale, b.allowed.stale)}
+	return work()
+}
