@@ -3,7 +3,6 @@
 package main
 
 import (
-	"fmt"
 	"image"
 	"math"
 	"net/http"
@@ -28,25 +27,15 @@ func TestVsyncPacesARunAndItsMeasuredRateDrivesTheWind(t *testing.T) {
 	desktop.Run("xrandr", "--output", "DUMMY1", "--mode", desktop.AddMode(1, size, 20))
 	vsync := rig.NewVsync(t, hertz)
 	l := newLab(t, append(vsync.Env(), desktop.Env())...)
-	var p *process
-	var folder string
-	// A busy computer may wake too unevenly for the sync test, which is right to say so.
-	for attempt := 1; p == nil; attempt++ {
-		folder = fmt.Sprint("night", attempt)
-		p = l.start("slmrun --set flow.time_step=realtime --out " + folder)
-		p.says("run folder")
-		if strings.Contains(p.text(), "failed the sync test") {
-			l.must(p.Process.Kill())
-			p.ends(-1)
-			if attempt == 2 && exec.Command("chrt", "--fifo", "1", "true").Run() != nil {
-				t.Skip("the computer is too busy for the sync test, and this user may not run in real time:\n", p.text())
-			} else if attempt == 6 {
-				t.Fatal(p.text())
-			}
-			p = nil
+	p := l.start("slmrun --set flow.time_step=realtime --out night")
+	p.says("run folder")
+	if strings.Contains(p.text(), "failed the sync test") {
+		if exec.Command("chrt", "--fifo", "1", "true").Run() != nil {
+			t.Skip("the computer is too busy for the sync test, and this user may not run in real time:\n", p.text())
 		}
+		t.Fatal(p.text())
 	}
-	settings, _, err := profiles.Load(profiles.Sources{Profile: filepath.Join(l.dir, folder)})
+	settings, _, err := profiles.Load(profiles.Sources{Profile: filepath.Join(l.dir, "night")})
 	l.must(err)
 	// A spread under 1 ms leaves each end of 50 swaps within 5 ms.
 	if measured := settings.SLM.RefreshRate; math.Abs(measured/hertz-1) > 0.010*hertz/50 {

@@ -14,7 +14,7 @@ import (
 var vsyncSource string
 
 // A Vsync stands in for a graphics driver whose swaps wait for the refresh, which
-// those of software OpenGL do not.
+// those of software OpenGL do not. It keeps the time, and shows nothing.
 type Vsync struct {
 	t             testing.TB
 	library, rate string
@@ -35,8 +35,11 @@ func NewVsync(t testing.TB, hertz float64) *Vsync {
 	return v
 }
 
-// Env gives a program the stand-in.
-func (v *Vsync) Env() []string { return []string{"LD_PRELOAD=" + v.library, "RIG_VSYNC=" + v.rate} }
+// Env gives a program the stand-in. Software OpenGL then draws on the thread that
+// swaps, which runs in real time, and not on threads of its own that may be kept waiting.
+func (v *Vsync) Env() []string {
+	return []string{"LD_PRELOAD=" + v.library, "RIG_VSYNC=" + v.rate, "LP_NUM_THREADS=0"}
+}
 
 // SetRate changes the rate of the swaps, of programs that are running too.
 func (v *Vsync) SetRate(hertz float64) {

@@ -9,7 +9,6 @@
 #include <string.h>
 #include <time.h>
 
-static void (*realSwap)(void *, unsigned long);
 static void (*finish)(void);
 
 static void swapAtRefresh(void *display, unsigned long drawable) {
@@ -19,7 +18,7 @@ static void swapAtRefresh(void *display, unsigned long drawable) {
 		(void)!fscanf(file, "%lf", &hertz);
 		fclose(file);
 	}
-	realSwap(display, drawable);
+	// Nothing is shown, or the swap would wait for an X server that other tests keep from the cores.
 	finish();
 	// A real driver wakes the thread from an interrupt, however busy other tests keep the cores.
 	sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &(struct sched_param){1});
@@ -38,7 +37,6 @@ void *dlsym(void *library, const char *name) {
 	if (!found || strcmp(name, "glXSwapBuffers") != 0)
 		return found;
 	void *(*lookUp)(const char *) = real(library, "glXGetProcAddress");
-	realSwap = found;
 	finish = lookUp("glFinish");
 	return swapAtRefresh;
 }
