@@ -53,7 +53,7 @@ func TestHybridExpectationWithFewerModes(t *testing.T) {
 }
 
 func TestHybridIsKolmogorov(t *testing.T) {
-	screentest.CheckKolmogorov(t, 101, 4000, drawer(t, kolmogorov(101, screens.Hybrid)))
+	screentest.CheckKolmogorov(t, 101, screentest.Samples(1500, 4000), drawer(t, kolmogorov(101, screens.Hybrid)))
 }
 
 func TestHybridHasEverySpectrum(t *testing.T) {
@@ -61,7 +61,7 @@ func TestHybridHasEverySpectrum(t *testing.T) {
 	for name, spectrum := range screentest.Spectra() {
 		t.Run(name, func(t *testing.T) {
 			draw := drawer(t, screens.Config{Spectrum: spectrum, Aperture: screens.Aperture{Pixels: d, Diameter: 2}})
-			screentest.CheckStructure(t, d, 1000, draw, func(pixels float64) float64 { return screens.StructureFunction(spectrum, 2*pixels/d) })
+			screentest.CheckStructure(t, d, screentest.Samples(400, 1000), draw, func(pixels float64) float64 { return screens.StructureFunction(spectrum, 2*pixels/d) })
 		})
 	}
 }

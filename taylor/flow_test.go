@@ -98,18 +98,14 @@ func TestExpectation(t *testing.T) {
 }
 
 func TestAMillionStepsInIsKolmogorov(t *testing.T) {
-	count := 500
-	if long {
-		count = 1500
-	}
-	screentest.CheckKolmogorov(t, 101, count, start(t, flowConfig(101, 3+4i)).overSeeds(1_000_003))
+	screentest.CheckKolmogorov(t, 101, screentest.Samples(500, 1500), start(t, flowConfig(101, 3+4i)).overSeeds(1_000_003))
 }
 
 func TestLayersAndBoilingKeepTheStatistics(t *testing.T) {
 	const d = 24
 	c := flowConfig(d, 1.3-0.4i, -2.1i)
 	c.Layers[0].Weight, c.BoilingTime, c.Interpolation = 3, 7, taylor.Nearest
-	screentest.CheckStructure(t, d, 600, start(t, c).overSeeds(12345), func(r float64) float64 { return screentest.Kolmogorov(r / d) })
+	screentest.CheckStructure(t, d, screentest.Samples(250, 600), start(t, c).overSeeds(12345), func(r float64) float64 { return screentest.Kolmogorov(r / d) })
 }
 
 // A seam would be a row or column whose second differences stand out.
@@ -187,7 +183,7 @@ func TestTemporalCorrelation(t *testing.T) {
 		c.Layers[0].Weight, c.BoilingTime = 3, boiling
 		f, lags := start(t, c), []int64{1, 3, 7}
 		samples := make([][]float64, len(lags))
-		for seed := range uint64(300) {
+		for seed := range uint64(screentest.Samples(120, 300)) {
 			f.SetSeed(seed)
 			now := f.at(50)
 			for i, lag := range lags {

@@ -5,12 +5,22 @@ package screentest
 import (
 	"image"
 	"math"
+	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slmrun/slmrun/internal/physics/disc"
 )
+
+// Samples returns the size of a statistical test: short, or full if SLMRUN_LONG is set.
+// Its tolerances must come from the standard error.
+func Samples(short, full int) int {
+	if os.Getenv("SLMRUN_LONG") != "" {
+		return full
+	}
+	return short
+}
 
 // Structure returns the mean squared difference of a disc's pixels a lag apart.
 func Structure(screen []float32, d int, lag image.Point) float64 {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/slmrun/slmrun/internal/dev/screentest"
 	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/internal/tool/plan"
 )
@@ -54,7 +55,7 @@ func TestGaussianBeamInVacuum(t *testing.T) {
 }
 
 func TestPlaneWaveThroughEightPlanes(t *testing.T) {
-	r := measure(t, load(t, "link_1km", "flow.mode=independent", "path.planes=8", "aperture.diameter_px=256"), 60)
+	r := measure(t, load(t, "link_1km", "flow.mode=independent", "path.planes=8", "aperture.diameter_px=256"), int64(screentest.Samples(24, 60)))
 	agrees(t, "scintillation index", r.Measured.Scintillation, rytov, 0.05)
 	printsTheory(t, r.Theory.Scintillation, rytov)
 	printsTheory(t, r.Theory.CoherenceRadius, coherenceRadius)
@@ -70,7 +71,7 @@ func TestTwoPlanePlanKeepsR0AndRytovVariance(t *testing.T) {
 	if err := os.WriteFile(written, p.Profile(s), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	m := measure(t, load(t, written), 400).Measured
+	m := measure(t, load(t, written), int64(screentest.Samples(160, 400))).Measured
 	agrees(t, "scintillation index", m.Scintillation, rytov, 0.05)
 	agrees(t, "coherence radius", m.CoherenceRadius, coherenceRadius, 0) // a fixed share of r0, by an exact theory
 }
@@ -83,7 +84,7 @@ func TestBeamWander(t *testing.T) {
 	want := math.Sqrt(quad.Fixed(func(z float64) float64 {
 		return 3 * 1.92 * cn2 * (length - z) * (length - z) / math.Cbrt(2*vacuumWidth(waist, z))
 	}, 0, length, 20, nil, 0))
-	r := measure(t, s, 1000)
+	r := measure(t, s, int64(screentest.Samples(400, 1000)))
 	agrees(t, "wander", r.Measured.Wander, want, 0.01) // turbulence widens the beam by some 5 %, which takes 1/6 of that off
 	printsTheory(t, r.Theory.Wander, want)
 }
