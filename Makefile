@@ -10,8 +10,12 @@ PYTHON ?= /usr/bin/python3
 PROFILE ?= kolmogorov_r0_5cm
 FUZZTIME ?= 2m
 CONCURRENT := ./internal/compute/parallel ./internal/run ./internal/console ./trigger
+# These start first, so that no core is idle at the end.
+SLOWEST := ./cmd/slmrun ./internal/tool/... ./taylor ./internal/scene ./screens
+# Many tests mostly wait, so more run at once than there are cores.
+AT_ONCE = $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
 
-.PHONY: build run test test-python test-variants lint cross promise proofs soak fuzz bench dist wine clean
+.PHONY: build run test test-go test-python test-variants lint cross promise proofs soak fuzz bench dist wine clean
 
 build:
 	@.ci/install build
@@ -27,14 +31,15 @@ else
 	bin/slmrun --profile $(PROFILE)
 endif
 
-# The Python tests mostly wait, so they run beside the others.
 test: build
 	@.ci/install display test
-	$(GO) test ./...
-	@$(MAKE) --no-print-directory -j 2 -O test-python test-variants
+	@$(MAKE) --no-print-directory -j 3 test-go test-python test-variants
+
+test-go:
+	$(GO) test -p $(AT_ONCE) -parallel $(AT_ONCE) $(SLOWEST) ./...
 
 test-python:
-	SLMRUN=$(CURDIR)/bin/slmrun PYTHONPATH=$(CURDIR)/python/src $(PYTHON) -B -m unittest discover -s python/tests
+	SLMRUN=$(CURDIR)/bin/slmrun PYTHONPATH=$(CURDIR)/python/src $(PYTHON) -B -m unittest discover -q -s python/tests
 
 test-variants:
 	$(GO) test -tags noasm ./internal/compute/kernels ./internal/compute/fft ./wrap

@@ -16,6 +16,7 @@ import (
 
 // The photodiode sees only an outside screenshot of a ten-bit panel that reaches 2π at gray 800.
 func TestCalibrationThroughAMonitorAndASerialPhotodiode(t *testing.T) {
+	t.Parallel()
 	desktop := rig.Start(t, image.Pt(640, 480))
 	l := newLab(t, desktop.Env())
 	l.plugIn(triggertest.Config{Reading: func() float64 {

@@ -22,6 +22,7 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, negated bool, ar
 }
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir:  filepath.Join("testdata", "script"),
 		Cmds: scriptCommands,

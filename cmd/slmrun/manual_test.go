@@ -30,6 +30,7 @@ var (
 //   - Those of a console fence, after "$ ", must name flags that exist.
 //   - A toml fence must hold valid settings.
 func TestManual(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the manual's commands need a POSIX shell")
 	}

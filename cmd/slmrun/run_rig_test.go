@@ -47,6 +47,7 @@ func wrongPixels(shot *image.RGBA, video *npy.Array, frame int, offset image.Poi
 }
 
 func TestEveryTriggerSeesTheExportedFrame(t *testing.T) {
+	t.Parallel()
 	const frames, settle, scanOut = 4, 20 * time.Millisecond, time.Second / 60
 	const steady = 2*scanOut + scanOut + settle // a driver may hide two refreshes
 	for name, c := range map[string]struct {
@@ -130,6 +131,7 @@ func isBlack(img *image.RGBA) bool {
 }
 
 func TestUnpluggedMonitorStopsTheRunAndSparesTheDesktop(t *testing.T) {
+	t.Parallel()
 	desktop := rig.Start(t, image.Pt(640, 480))
 	l := newLab(t, desktop.Env())
 	var patternOnDesktop atomic.Bool

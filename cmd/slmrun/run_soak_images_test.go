@@ -47,6 +47,7 @@ class camera:
 // meets one fault after another in its first half, and watches the memory of both
 // programs through the second. SLMRUN_SOAK=1 gives the full length.
 func TestSoakWithImages(t *testing.T) {
+	t.Parallel()
 	frames, faults := int64(300), int64(5)
 	if os.Getenv("SLMRUN_SOAK") != "" {
 		frames, faults = 20_000, 100

@@ -19,6 +19,7 @@ import (
 // TestSoak kills and resumes a run again and again in its first half, and
 // watches its memory through the second. SLMRUN_SOAK=1 gives the full length.
 func TestSoak(t *testing.T) {
+	t.Parallel()
 	frames, kills := int64(3000), int64(9)
 	if os.Getenv("SLMRUN_SOAK") != "" {
 		frames, kills = 100_000, 60

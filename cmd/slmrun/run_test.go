@@ -185,6 +185,7 @@ func onceAt(frame int64, act func() triggertest.Reply) func(int64) triggertest.R
 const tenFrames = "slmrun --profile kolmogorov_r0_5cm --frames 10 --out night"
 
 func TestCameraFaultStopsTheRunAndResumingTakesTheFrameAgain(t *testing.T) {
+	t.Parallel()
 	for cause, reply := range map[string]triggertest.Reply{"did not confirm": triggertest.Silent, "camera busy": triggertest.Refuse} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
