@@ -13,6 +13,10 @@ type formula interface {
 	density() func(kappa float64) float64
 }
 
+// DensityFunc returns s.Density in a form that is quicker to call many times, and
+// gives the same bits.
+func DensityFunc(s Spectrum) func(kappa float64) float64 { return densityOf(s) }
+
 func densityOf(s Spectrum) spectral.Density {
 	switch s.(type) {
 	case PowerLaw, Oceanic: // and not a caller's type that embeds one

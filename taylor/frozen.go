@@ -14,6 +14,7 @@ import (
 	"github.com/slmrun/slmrun/internal/physics/spectral"
 	"github.com/slmrun/slmrun/internal/physics/split"
 	"github.com/slmrun/slmrun/internal/physics/zernike"
+	"github.com/slmrun/slmrun/screens"
 )
 
 // frozen sums the moving layers. Their Zernike parts share one polynomial.
@@ -59,7 +60,7 @@ func (p placement) corner() place {
 
 func newFrozen(c *Config) (*frozen, error) {
 	aperture := c.Screens.Aperture
-	density := spectral.Density(c.Screens.Spectrum.Density).InUnitsOf(aperture.Pitch())
+	density := spectral.Density(screens.DensityFunc(c.Screens.Spectrum)).InUnitsOf(aperture.Pitch())
 	plan := split.New(density, aperture.Pixels, cmp.Or(c.Screens.Modes, zernike.QuinticModes))
 	f := &frozen{config: c, coefficients: make([]float64, plan.Modes), x: zernike.Coordinates(aperture.Pixels), corner: aperture.Bounds().Min}
 	design := f.designSheets

@@ -73,7 +73,7 @@ func (b *Bench) WritePNG(w io.Writer, caption string) error {
 	corner := image.Pt(view.Min.X+margin, view.Max.Y-margin)
 	draw.Draw(canvas, image.Rectangle{corner, corner.Add(image.Pt(int(tileSide*units/across+0.5), 3))}, bright, image.Point{}, draw.Src)
 	write(bright, corner.X, corner.Y-8, fmt.Sprintf("%g λ/D", units))
-	return png.Encode(w, canvas)
+	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, canvas)
 }
 
 // layOut puts the panels in a grid that is tileSide high, and returns the left
