@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -53,18 +55,49 @@ func replayBridge(listener net.Listener, transcript string) error {
 	defer socket.Close()
 	// A request that is too short must not leave both ends waiting for long.
 	_ = socket.SetDeadline(time.Now().Add(time.Minute))
+	link := bufio.NewReadWriter(bufio.NewReader(socket), bufio.NewWriter(socket))
 	for i, line := range strings.Split(strings.TrimSpace(transcript), "\n") {
-		if err := replayLine(socket, strings.TrimSpace(line)); err != nil {
+		if strings.HasPrefix(line, "> SHOW 5000000000 ") {
+			if err := answerSetUp(link); err != nil {
+				return err
+			}
+		}
+		if err := replayLine(link, strings.TrimSpace(line)); err != nil {
 			return fmt.Errorf("line %d: %w", i+1, err)
 		}
 	}
-	if more, _ := io.ReadAll(io.LimitReader(socket, 1)); len(more) > 0 {
+	if more, _ := io.ReadAll(io.LimitReader(link, 1)); len(more) > 0 {
 		return fmt.Errorf("slmrun sent more after the last line, beginning with %q", more)
 	}
 	return nil
 }
 
-func replayLine(socket net.Conn, line string) (err error) {
+// answerSetUp lets slmrun test its camera before the first frame, by requests of version 1 that it
+// numbers from 0. The images are those of snap.txt's camera in the dark.
+func answerSetUp(link *bufio.ReadWriter) error {
+	for {
+		if next, err := link.Peek(len("SHOW 500")); err != nil || string(next) == "SHOW 500" {
+			return err
+		}
+		line, _ := link.ReadString('\n')
+		var verb string
+		var number, argument int
+		if _, err := fmt.Sscanf(line, "%s %d %d\n", &verb, &number, &argument); err != nil || verb != "SHOW" && verb != "SNAP" {
+			return fmt.Errorf("slmrun sent %q, which version 1 does not know", line)
+		}
+		if verb == "SHOW" {
+			_, _ = link.Discard(argument)
+			fmt.Fprintf(link, "SHOWN %d\n", number)
+		} else {
+			fmt.Fprintf(link, "IMAGE %d 12\n%s", number, make([]byte, 12))
+		}
+		if err := link.Flush(); err != nil {
+			return err
+		}
+	}
+}
+
+func replayLine(socket *bufio.ReadWriter, line string) (err error) {
 	mark, text, _ := strings.Cut(line, " ")
 	if strings.HasPrefix(text, "SLMBRIDGE") { // unknown keys must be ignored
 		text = strings.ReplaceAll(text, "{", `{"unknown": [1, "a"], `)
@@ -80,7 +113,7 @@ func replayLine(socket net.Conn, line string) (err error) {
 	}
 	if mark[0] == '<' {
 		_, err = socket.Write(message)
-		return err
+		return errors.Join(err, socket.Flush())
 	}
 	got := make([]byte, len(message))
 	if n, _ := io.ReadFull(socket, got); !bytes.Equal(got[:n], message) {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/slmrun/slmrun/internal/pairing/tag"
 	"github.com/slmrun/slmrun/internal/scene"
 )
@@ -29,16 +27,12 @@ func TagAdvice(err error) string {
 // LearnTags shows the flat of a frame with each of the scene's tags, and returns their reader.
 // The last that it shows is that of the frame after.
 func (b *Bench) LearnTags(ctx context.Context, frame int64, exposure time.Duration, mayTrigger bool) (*tag.Reader, error) {
-	sc, s := b.scene, b.scene.Settings()
-	places, known := Places(s.Camera)
+	sc := b.scene
+	places, known := Places(sc.Settings().Camera)
 	if !known {
 		return nil, errUnplaced
 	}
-	var frequencies []r2.Vec
-	for _, f := range s.Tag.Spots {
-		frequencies = append(frequencies, r2.Vec{X: f[0], Y: f[1]})
-	}
-	windows, pattern := tag.Windows(places, frequencies, sc.Planes[len(sc.Planes)-1].Pixels), sc.NewFrames()
+	windows, pattern := tag.Windows(places, sc.TagFrequencies(), sc.Planes[len(sc.Planes)-1].Pixels), sc.NewFrames()
 	if err := sc.RenderFlat(pattern, frame); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,8 @@ import (
 	"image"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/sensor"
@@ -21,6 +23,8 @@ type beam struct {
 	blank      *sensor.Image
 	zeroCenter image.Point
 	zeroRadius int
+	// tags are the pixels of the tags' spots.
+	tags []image.Point
 	// square is nil until the pixel on the beam's axis is known.
 	square *analysis.Square
 
@@ -28,10 +32,18 @@ type beam struct {
 }
 
 // newBeam takes what "calibrate camera" measured, if anything.
-func newBeam(camera profiles.Camera, zeroOrder bool, periodPx float64) beam {
+func newBeam(camera profiles.Camera, zeroOrder bool, periodPx float64, tags []r2.Vec) beam {
 	b := beam{zeroOrder: zeroOrder}
-	if places, known := bench.Places(camera); zeroOrder && periodPx != 0 && known {
-		b.zeroCenter = sensor.Nearest(places.Within(bench.Origin(camera)).Origin)
+	places, known := bench.Places(camera)
+	if !known {
+		return b
+	}
+	places = places.Within(bench.Origin(camera))
+	for _, f := range tags {
+		b.tags = append(b.tags, sensor.Nearest(places.At(f)))
+	}
+	if zeroOrder && periodPx != 0 {
+		b.zeroCenter = sensor.Nearest(places.Origin)
 		b.zeroRadius = int(places.Scale() / periodPx / 2) // halfway to the first order
 	}
 	return b
@@ -48,10 +60,13 @@ func (b *beam) learn(found bench.FirstOrder) {
 	b.centerOn(found.Peak)
 }
 
-// centerOn keeps the square, to its corners, out of the zero order's half.
+// centerOn keeps the square, to its corners, out of the zero order's half, and of each tag's.
 func (b *beam) centerOn(axis image.Point) {
 	const widestReach = 256 // px, which bounds the time that an image's figures take
 	b.square = &analysis.Square{Center: axis, Reach: min(cmp.Or(int(float64(b.zeroRadius)/math.Sqrt2), widestReach), widestReach)}
+	for _, spot := range b.tags {
+		b.square.Reach = min(b.square.Reach, max(int(float64(distance(spot, axis))/2/math.Sqrt2), 1))
+	}
 }
 
 func distance(a, b image.Point) int { return int(math.Hypot(float64(a.X-b.X), float64(a.Y-b.Y))) }

@@ -102,7 +102,7 @@ func (s *Session) prepareImages(ctx context.Context) error {
 			return badinput.Mark(err)
 		}
 	}
-	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First) && !s.images.isIdeal(), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx)
+	s.images.beam = newBeam(settings.Camera, s.Bench.HasCarrier(s.First) && !s.images.isIdeal(), s.scene.SettingsAt(s.First, len(s.scene.Planes)).Carrier.PeriodPx, s.scene.TagFrequencies())
 	s.images.earlier = record.StoredShape(s.Dir, s.First-1)
 	shaped := len(settings.Transmit.Modes)+len(settings.Receive.Modes) > 0
 	moves := movesBeam(settings.Acquisition.SweepKey) || slices.ContainsFunc(s.settings.Changes, anyMovesBeam)

@@ -137,6 +137,7 @@ func (sc *Scene) checkStatic(p *Plane, s *profiles.Settings) error {
 	default:
 		sc.warnOfFineCarrier(p, s)
 		sc.warnOfCoarseCarrier(p, s)
+		sc.warnOfTagsInBeam(p, s)
 		return sc.checkShaped(p, s)
 	}
 	return nil

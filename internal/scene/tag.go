@@ -1,16 +1,15 @@
 package scene
 
 import (
-	"image"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/slmrun/slmrun/internal/compute/kernels"
-	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/internal/physics/modes"
 	"github.com/slmrun/slmrun/internal/sensor"
+	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
 )
 
@@ -38,6 +37,24 @@ func (sc *Scene) planTags() error {
 		}
 	}
 	return nil
+}
+
+// TagFrequencies returns those of the tags' spots, or none if the frames have no tags.
+func (sc *Scene) TagFrequencies() (frequencies []r2.Vec) {
+	for i := 0; sc.tagged && i < Tags; i++ {
+		frequencies = append(frequencies, r2.Vec{X: sc.settings.Tag.Spots[i][0], Y: sc.settings.Tag.Spots[i][1]})
+	}
+	return frequencies
+}
+
+// warnOfTagsInBeam tells of a carrier that sends the last plane's light to where the tags are.
+func (sc *Scene) warnOfTagsInBeam(p *Plane, s *profiles.Settings) {
+	const nearest = 10 // λ/D
+	carrier := sensor.Frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)
+	isNear := func(f r2.Vec) bool { return r2.Norm(r2.Sub(f, carrier))*float64(p.Pixels) < nearest }
+	if p == sc.Planes[len(sc.Planes)-1] && slices.ContainsFunc(sc.TagFrequencies(), isNear) {
+		sc.warnf(`the first order falls within %d λ/D of a tag's spot, so each spoils the other; run "slmrun calibrate tag" with this carrier and aperture, or set tag.enabled = false`, nearest)
+	}
 }
 
 // DrawTag puts a tag in the rings of a rendered frame.
@@ -74,7 +91,7 @@ func (sc *Scene) ringConfig(p *Plane, frame int64, tag int) (wrap.Config, error)
 	last := sc.Planes[len(sc.Planes)-1]
 	f := sensor.Frequency(c.Carrier.PeriodPx, c.Carrier.AngleDeg)
 	if p == last {
-		f = r2.Vec{X: sc.settings.Tag.Spots[tag][0], Y: sc.settings.Tag.Spots[tag][1]}
+		f = sc.TagFrequencies()[tag]
 	}
 	for i, panel := range sc.Panels {
 		step := r2.Scale(tilt*float64(tag/3-1), sensor.Frequency(float64(p.Pixels), 180*float64(i)/float64(len(sc.Panels))))
@@ -91,64 +108,4 @@ func (sc *Scene) ringConfig(p *Plane, frame int64, tag int) (wrap.Config, error)
 		c.Carrier.PeriodPx, c.Carrier.AngleDeg = 1/r2.Norm(f), math.Atan2(f.Y, f.X)*180/math.Pi
 	}
 	return c, err
-}
-
-// ringTerms are what a live change can alter of a ring.
-type ringTerms struct {
-	aperture                        image.Rectangle
-	periodPx, angleDeg, focalLength float64
-}
-
-// A ring is the pixels round a plane's aperture, and their grays for each tag.
-type ring struct {
-	ringTerms
-	bounds image.Rectangle
-	runs   [][2]int     // from ≤ i < to, in a frame's Pix
-	grays  [Tags][]byte // the runs end to end; nil until first drawn
-}
-
-func newRing(terms ringTerms, width int, region image.Rectangle, panel Panel) *ring {
-	inner, outer := terms.aperture, terms.aperture.Inset(-width)
-	r, size := &ring{ringTerms: terms, bounds: outer.Intersect(region)}, (panel.Bits+7)/8
-	for y := r.bounds.Min.Y; y < r.bounds.Max.Y; y++ {
-		from, to := disc.Chord(outer.Dx(), y-outer.Min.Y)
-		pieces := [][2]int{{outer.Min.X + from, outer.Min.X + to}}
-		if left, right := disc.Chord(inner.Dx(), y-inner.Min.Y); left < right {
-			pieces = [][2]int{{outer.Min.X + from, inner.Min.X + left}, {inner.Min.X + right, outer.Min.X + to}}
-		}
-		for _, piece := range pieces {
-			if from, to := max(piece[0], region.Min.X), min(piece[1], region.Max.X); from < to {
-				r.runs = append(r.runs, [2]int{size * (y*panel.Width + from), size * (y*panel.Width + to)})
-			}
-		}
-	}
-	return r
-}
-
-func (r *ring) render(tag int, c wrap.Config, micromirrors bool) error {
-	bits := c.LUT.Bits()
-	if c.Region = r.bounds; micromirrors {
-		c.LUT, c.Sign = wholeTurn(bits), 1
-	}
-	hologram, err := wrap.NewHologram(c)
-	if err != nil {
-		return err
-	}
-	whole := wrap.NewFrame(c.Width, c.Height, bits)
-	hologram.Render(whole, nil)
-	for i := 0; micromirrors && i < c.Width*c.Height; i++ { // which are on or off
-		whole.Set(i, 0, whole.At(i, 0)>>(bits-1)*uint16(1<<bits-1))
-	}
-	r.grays[tag] = []byte{}
-	for _, run := range r.runs {
-		r.grays[tag] = append(r.grays[tag], whole.Pix[run[0]:run[1]]...)
-	}
-	return nil
-}
-
-func (r *ring) draw(dst *wrap.Frame, tag int) {
-	grays := r.grays[tag]
-	for _, run := range r.runs {
-		grays = grays[copy(dst.Pix[run[0]:run[1]], grays):]
-	}
 }

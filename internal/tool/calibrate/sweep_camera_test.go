@@ -122,7 +122,7 @@ func fitFile(t *testing.T, path string) (*calibration.Result, error) {
 func TestEveryMethodThroughALiveCameraThatFailsOnce(t *testing.T) {
 	for _, method := range methods {
 		o := SweepOptions{Method: method, Out: filepath.Join(t.TempDir(), "sweep.csv")}
-		if _, err := sweepThroughCamera(t, o, tableCamera{images: 40}); err == nil || !strings.Contains(err.Error(), "unplugged") {
+		if _, err := sweepThroughCamera(t, o, tableCamera{images: 70}); err == nil || !strings.Contains(err.Error(), "unplugged") {
 			t.Fatalf("%s: got %v", method, err)
 		}
 		if _, err := fitFile(t, o.Out); err == nil || !strings.Contains(err.Error(), "unfinished") {
