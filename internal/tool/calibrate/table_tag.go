@@ -21,15 +21,17 @@ import (
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// A ring is wide enough once the amount of a spot has this error, and its peak this share of
-// the flat's, which is ten times the brightest speckle that a halo has so far out.
-const enoughTagNoise, enoughTagPeak = 0.015, 0.02
-
 // A ringTrial is what one width of the ring gave.
 type ringTrial struct {
 	width int
 	// peak is that of a spot over the flat's.
 	noise, peak float64
+}
+
+// suffices reports spots that are read well, and are ten times as bright as the brightest
+// speckle that a halo has so far out. Bright ones may be noisier, since more would be stray light.
+func (t ringTrial) suffices() bool {
+	return t.noise <= 0.015 && t.peak >= 0.02 || t.noise <= 0.04 && t.peak >= 0.1
 }
 
 var errNoRoom = errors.New("the camera has no room for nine spots away from the orders")
@@ -89,7 +91,7 @@ func (s *session) chooseRing(ctx context.Context, found *finding) error {
 			return err
 		}
 		trial := ringTrial{width, reader.Noise(), reader.Height() / flatPeak}
-		if trials = append(trials, trial); trial.noise <= enoughTagNoise && trial.peak >= enoughTagPeak {
+		if trials = append(trials, trial); trial.suffices() {
 			break
 		}
 	}
@@ -102,7 +104,7 @@ func (s *session) chooseRing(ctx context.Context, found *finding) error {
 	values["tag.width_px"], s.folder.Quality.TagNoise = best.width, best.noise
 	maps.Copy(found.Values, values)
 	found.reportf("a ring of %d px gives spots of %.2g %% of the flat's peak, which are read to %.2g %%", best.width, 100*best.peak, 100*best.noise)
-	if best.peak < enoughTagPeak/2 {
+	if best.peak < 0.01 {
 		s.job.Warn("the tags' spots are faint, so a strong halo may hide them and stop a run; widen the beam, or lower aperture.diameter_px")
 	}
 	if _, err := s.learnRing(ctx, values, flat.Exposure); err != nil {
