@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/bench"
+	"github.com/slmrun/slmrun/internal/compute/parallel"
 	"github.com/slmrun/slmrun/internal/device"
 	"github.com/slmrun/slmrun/internal/device/virtual"
 	"github.com/slmrun/slmrun/internal/device/virtual/virtualtest"
@@ -92,6 +93,7 @@ type witnessed struct {
 
 func witnessRun(t *testing.T, s *profiles.Settings) (r witnessed) {
 	dir, w := filepath.Join(t.TempDir(), "run"), &witness{stale: s.Virtual.StaleImages, handed: map[int64]truth{}}
+	parallel.For(2, func(int) {}) // workers born in the bubble would spin for ever on its clock
 	synctest.Test(t, func(t *testing.T) {
 		session := must(run.New(s, run.Options{Out: dir, Warn: func(given ...string) { r.warnings = append(r.warnings, given...) }}))
 		b, open := session.Bench, session.Bench.NewCamera
@@ -145,6 +147,23 @@ func TestNoImageIsKeptUnderAWrongFrame(t *testing.T) {
 		if r.err != nil || r.wrong > 0 || r.byTag != frames || r.unsettled > 0.2 {
 			t.Errorf("%+v", r)
 		}
+	}
+}
+
+// These benches are not calibrated, and the wait covers their longest delay.
+func TestSoundRunsWithoutTagsRaiseNoAlarm(t *testing.T) {
+	runs, alarms := trials(3, 300), 0
+	for seed := range runs {
+		r := witnessRun(t, load("", append(virtualtest.Flawed(seed, 96, 96), fmt.Sprint("seed=", seed), "run.frames=60", "acquisition.flat_every=20",
+			"carrier.period_px=6", fmt.Sprint("turbulence.d_over_r0=", []float64{0.5, 3, 10}[seed%3]), []string{"flow.mode=independent", "flow.speed=1"}[seed%2],
+			"virtual.delay=40ms", "virtual.longest_delay=100ms", "trigger.latency=100ms", "trigger.settle=100ms")...))
+		if r.err != nil || r.wrong > 0 || strings.Contains(fmt.Sprint(r.warnings), "shows no answer") {
+			alarms++
+			t.Logf("bench %d: %+v", seed, r)
+		}
+	}
+	if t.Logf("%d of %d runs raised an alarm", alarms, runs); 100*alarms >= runs {
+		t.Fail()
 	}
 }
 
