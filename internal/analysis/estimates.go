@@ -18,6 +18,7 @@ func (m *measurement) result() *Result {
 	r := &Result{Strength: unmeasured, ShortStrength: unmeasured, Wander: unmeasured, Power: unmeasured,
 		ExpectedStrehl: math.NaN(), ExpectedWander: math.NaN(), Captured: math.NaN(), Independent: 1 / tilt.Mean(float64(s.Screens)), Saturated: m.saturated, Clipped: m.clipped}
 	r.Strehl, r.Scintillation = m.onAxisFigures(tilt)
+	r.Speckles = r.Independent
 	halo := r.Strehl.Value * m.probe.flat.onAxis
 	r.HaloOverNoise, r.HaloCounts = halo/(v.noise*float64(v.canvas.bin)), math.Inf(1)
 	if v.wholeCounts && v.noise*float64(v.canvas.bin) < 0.35 {
@@ -39,6 +40,7 @@ func (m *measurement) result() *Result {
 	}
 	r.Strength = Estimate{fitted.strength, m.strengthError(fitted, tilt)}
 	if s.Layers != nil {
+		m.partOnAxisErrors(r, f, fitted.strength)
 		r.Strength.Error = max(r.Strength.Error, fitted.strength*tiltShare(s.Model, fitted.strength, r.ExpectedWander)/math.Sqrt(r.Independent))
 	}
 	r.Captured = kernels.Dot(f.predict(max(fitted.strength, 1e-9)), m.probe.window) / m.probe.flat.power
@@ -52,6 +54,25 @@ func (m *measurement) result() *Result {
 	}
 	r.Pictures = m.pictures(f, fitted)
 	return r
+}
+
+// partOnAxisErrors refines the errors of the light on the axis under frozen flow. Most of its
+// variance is speckle, which is soon renewed, and only the rest lasts as the tilt does. With
+// q = −d ln(Strehl ratio)/d ln(variance of tilt), the light of a Gaussian spot that wanders
+// has a relative variance of q²/(1 − q²), and d ln(1 + index)/d ln(variance of tilt) = 2q²/(1 + q).
+// The index is taken about the run's own mean, and so holds 1 − 1/n of the scatter of n tilts.
+func (m *measurement) partOnAxisErrors(r *Result, f *fitter, strength float64) {
+	detail := theory.DetailCorrelation(m.series.Layers)
+	r.Strehl, r.Scintillation = m.onAxisFigures(detail)
+	r.Speckles = 1 / detail.Mean(float64(m.series.Screens))
+	transfer := m.series.Model.LongExposure(max(strength, 1e-9))
+	whole, ofTilt := f.convolve(f.flat, transfer, func(lag float64) float64 {
+		return transfer(lag) * strength * squared(math.Pi*lag*r.ExpectedWander)
+	})
+	q := min(max(m.probe.onAxis(ofTilt, 0)/m.probe.onAxis(whole, 0), 0), 0.95)
+	slow := math.Sqrt(max(1/r.Independent-1/r.Speckles, 0))
+	r.StrehlByTilt = r.Strehl.Value * q / math.Sqrt(1-q*q) * slow
+	r.ScintillationByTilt = (1 + r.Scintillation.Value) * 2 * q * q / (1 + q) * slow * (1 - 1/r.Independent)
 }
 
 // tiltShare returns the part of the structure function at r0 that is tilt, from the

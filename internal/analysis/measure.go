@@ -60,6 +60,10 @@ type Result struct {
 	Captured float64
 	// Independent is how many independent screens would give the long exposure as well.
 	Independent float64
+	// Speckles is the same for the errors of Strehl and Scintillation. Under frozen flow the slow
+	// tilt gives each a further error, which is not in their Estimate.
+	Speckles                          float64
+	StrehlByTilt, ScintillationByTilt float64
 	// Saturated counts the images that have a pixel at full scale, and Clipped is
 	// about the share of all light that they lose.
 	Saturated int

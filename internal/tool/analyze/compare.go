@@ -34,6 +34,8 @@ func (c *comparison) conclude() {
 		figure.Measured, figure.Error = Number(estimate.Value), Number(estimate.Error)
 	}
 	c.addTheory()
+	c.Strehl.Error = Number(math.Hypot(float64(c.Strehl.Error), r.StrehlByTilt))
+	c.Scintillation.Error = Number(math.Hypot(float64(c.Scintillation.Error), r.ScintillationByTilt))
 	c.checkImages()
 	c.checkCoverage()
 	c.verdict()
@@ -67,7 +69,7 @@ func (c *comparison) addTheory() {
 		return // the screens cannot be drawn on so few pixels, and nothing is expected
 	}
 	c.scintillation, c.Scintillation.Expected = simulated, Number(simulated.Index)
-	share := Number(1 / math.Sqrt(c.result.Independent))
+	share := Number(1 / math.Sqrt(c.result.Speckles))
 	index := simulated.Index
 	if seen := c.result.Scintillation.Value; seen >= 0 {
 		index = min(index, 2*seen+0.01) // the light may be much calmer than was set
@@ -95,7 +97,9 @@ func (c *comparison) verdict() {
 	if !agrees {
 		c.sayf("D/r0 is measured as %v, which is not what was set; %s", Figure{c.DOverR0.Measured, c.DOverR0.Error, unknown}, c.advice())
 	} else if s := c.Strehl; s.Measured.known() && !e.fromFile {
-		agrees = math.Abs(float64(s.Measured-s.Expected)) <= float64(mostErrors*s.Error*min(max(s.Expected/s.Measured, 1), 2.5)+strehlAllowance*s.Expected)
+		// A tilt that lasts can take nearly all light off the axis, so its share of the error is not capped.
+		spread := max(s.Error*min(max(s.Expected/s.Measured, 1), 2.5), Number(c.result.StrehlByTilt)*s.Expected/s.Measured)
+		agrees = math.Abs(float64(s.Measured-s.Expected)) <= float64(mostErrors*spread+strehlAllowance*s.Expected)
 		if !agrees {
 			c.sayf("the Strehl ratio is %.2g times what the settings give; %s", s.Measured/s.Expected, c.advice())
 		}
