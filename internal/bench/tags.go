@@ -25,7 +25,8 @@ func TagAdvice(err error) string {
 }
 
 // LearnTags shows the flat of a frame with each of the scene's tags, and returns their reader.
-// The last that it shows is that of the frame after.
+// The last that it shows is that of the frame after. It waits the longest for each, since a
+// spot that was learnt on its way up would later pass for steady too soon.
 func (b *Bench) LearnTags(ctx context.Context, frame int64, exposure time.Duration, mayTrigger bool) (*tag.Reader, error) {
 	sc := b.scene
 	places, known := Places(sc.Settings().Camera)
@@ -42,11 +43,13 @@ func (b *Bench) LearnTags(ctx context.Context, frame int64, exposure time.Durati
 		if err := sc.DrawTag(pattern, frame, k); err != nil {
 			return nil, err
 		}
-		img, err := shots.of(ctx, pattern, exposure)
-		if err == nil {
-			glimpses[k], err = tag.Cut(img, windows)
-		}
-		if err != nil {
+		if err := b.Patiently(0, func() error {
+			img, err := shots.of(ctx, pattern, exposure)
+			if err == nil {
+				glimpses[k], err = tag.Cut(img, windows)
+			}
+			return err
+		}); err != nil {
 			return nil, err
 		}
 	}

@@ -90,11 +90,8 @@ func (s *Session) learnTags(ctx context.Context, lag bench.Lag) error {
 		return err
 	}
 	err := learn()
-	if errors.Is(err, tag.ErrFaint) { // or they were late
-		stale := 0
-		if !s.mayAsk() {
-			stale = 2
-		}
+	if errors.Is(err, tag.ErrFaint) && !s.mayAsk() { // or the camera, which had no test for lag, is stale
+		const stale = 2
 		err = s.Bench.Patiently(stale, learn)
 	}
 	switch advice := bench.TagAdvice(err); {

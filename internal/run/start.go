@@ -118,7 +118,11 @@ func (s *Session) prepareImages(ctx context.Context) error {
 	}
 	s.recallLight()
 	lag, err := s.testLag(ctx)
-	if err == nil {
+	switch {
+	case err != nil:
+	case s.readsTags(): // the usual wait is then often too short, and no tag vouches for these images
+		err = s.Bench.Patiently(0, func() error { return s.findBeam(ctx) })
+	default:
 		err = s.findBeam(ctx)
 	}
 	if err != nil {

@@ -147,11 +147,7 @@ func (s *session) learnRing(ctx context.Context, values profiles.Overrides, expo
 		return nil, err
 	}
 	defer s.advance()
-	err = s.bench.Patiently(0, func() (err error) {
-		reader, err = s.bench.LearnTags(ctx, 0, exposure, true)
-		return err
-	})
-	return reader, err
+	return s.bench.LearnTags(ctx, 0, exposure, true)
 }
 
 // plotTags draws the image of the tag that is up, beside the places of all.

@@ -184,9 +184,10 @@ func TestTagsProveModesPlanesAndTriggeredCameras(t *testing.T) {
 		"two panels":    {`planes=[{"slm.monitor"="a"},{"slm.monitor"="b"}]`},
 		"only by wire":  {"trigger.mode=handshake", "camera.exposure=700us", "virtual.stale_images=1"},
 		"two exposures": {"acquisition.exposures=2", "slm.flips=x", "slm.sign=-1"},
+		"a short wait":  {"virtual.longest_delay=0", "virtual.rare_delay=0", "virtual.settling=20ms", "trigger.latency=55ms", "trigger.settle=0"},
 	} {
 		r := witnessRun(t, table.result(slices.Concat(rough, sets, []string{"run.frames=20", "turbulence.d_over_r0=2"})...))
-		if r.err != nil || r.wrong > 0 || r.byTag != 20 || r.repeats == 0 {
+		if r.err != nil || r.wrong > 0 || r.byTag != 20 || r.repeats == 0 || r.unsettled > 0.2 {
 			t.Errorf("%s: %+v", name, r)
 		}
 	}

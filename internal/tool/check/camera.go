@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/bench"
-	"github.com/slmrun/slmrun/internal/pairing/tag"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sensor"
 )
@@ -72,11 +71,7 @@ func testPairing(ctx context.Context, b *bench.Bench, sc *scene.Scene, lag bench
 	if !sc.HasTags() {
 		return []Result{answer}
 	}
-	var reader *tag.Reader
-	err := b.Patiently(0, func() (err error) {
-		reader, err = b.LearnTags(ctx, 0, exposure, true)
-		return err
-	})
+	reader, err := b.LearnTags(ctx, 0, exposure, true)
 	switch advice := bench.TagAdvice(err); {
 	case err == nil:
 	case advice == "":
