@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/slmrun/slmrun/internal/file/raster"
+	"github.com/slmrun/slmrun/internal/file/tiff"
 	"github.com/slmrun/slmrun/internal/sensor"
 )
 
@@ -30,6 +31,7 @@ type arrival struct {
 	fault  error // why there is no raster
 	// mayBeUnfilled is set if it has no checksum, and begins or ends in zeros.
 	mayBeUnfilled bool
+	hasSecondPage bool
 }
 
 // A writer is what has been learnt about the camera's program.
@@ -59,6 +61,7 @@ func (w *writer) finished(file *arrival, folder *listing, name string) bool {
 		w.fillsLater = w.fillsLater || file.mayBeUnfilled && crc != file.crc
 		*file = arrival{name: name, stamp: at, crc: crc, since: time.Now()}
 		file.raster, file.fault = raster.Decode(name, data, nil)
+		file.hasSecondPage = hasSecondPage(data)
 		file.mayBeUnfilled = file.fault == nil && !bytes.HasPrefix(data, []byte("\x89PNG")) && hasZeroEnd(file.raster.Values)
 	case file.fault == nil:
 		if file.mayBeUnfilled {
@@ -67,6 +70,17 @@ func (w *writer) finished(file *arrival, folder *listing, name string) bool {
 		return true
 	}
 	return false
+}
+
+// hasSecondPage reports a TIFF file with a further image. One of another size is a preview.
+func hasSecondPage(data []byte) bool {
+	file, err := tiff.Open(bytes.NewReader(data), int64(len(data)), 2)
+	if err != nil || file.Pages() < 2 {
+		return false
+	}
+	first, err := file.Page(0)
+	second, unfinished := file.Page(1)
+	return err == nil && (unfinished != nil || second.Width == first.Width && second.Height == first.Height)
 }
 
 // hasZeroEnd looks at both ends, since BMP and some FITS files are written from the bottom up.

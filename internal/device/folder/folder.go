@@ -159,6 +159,9 @@ func overdue(file arrival, strays []string, listError error, limit time.Duration
 
 // accept holds a file's time against the last one's, and not against this computer's clock, which a share need not keep.
 func (c *camera) accept(file arrival) (*sensor.Image, error) {
+	if file.hasSecondPage {
+		return nil, fmt.Errorf("%w: %s has a second page, for one trigger; look for noise on the trigger line, and have the camera's program save one image in each file", device.ErrExtraImage, file.name)
+	}
 	modified := time.Unix(0, file.modified)
 	if c.latest == "" && c.armed.Sub(modified) > time.Minute {
 		c.warn(fmt.Sprintf("the first image, %s, is dated %v before its trigger; unless the clock of its computer is behind, it is an old file", file.name, c.armed.Sub(modified).Round(time.Second)))

@@ -3,6 +3,7 @@ package folder
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"image"
 	"image/color"
@@ -257,4 +258,22 @@ func TestAStrayFileBeforeASlowSaveIsNotTakenForTheImage(t *testing.T) {
 			v.save("true.png")
 		})
 	}), "^extra image: stray.png and true.png came for one")
+}
+
+func TestASecondPageIsAnExtraImage(t *testing.T) {
+	v := start(t, 0)
+	err := v.shoot(func() { v.write("a.tif", twoPages(t)) })
+	if check(t, err, "a.tif has a second page"); !errors.Is(err, device.ErrExtraImage) {
+		t.Errorf("%v is no extra image", err)
+	}
+}
+
+// twoPages follows a TIFF file with a copy of its directory, so that its pixels come twice.
+func twoPages(t *testing.T) []byte {
+	data := encode(t, ".TIF", 0)
+	first := int(binary.LittleEndian.Uint32(data[4:]))
+	next := first + 2 + 12*int(binary.LittleEndian.Uint16(data[first:]))
+	both := slices.Concat(data, data[first:next+4])
+	binary.LittleEndian.PutUint32(both[next:], uint32(len(data)))
+	return both
 }
