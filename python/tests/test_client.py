@@ -67,6 +67,7 @@ class ClientTest(Lab):
         panel = Panel(bitdepth=10)
         bridged = {"bridge.address": serve(self, panel, Camera(panel)), "camera": {"kind": "bridge", "exposure": 0.002}}
         with self.start({**bridged, "aperture.coverage": "panel"}, display="bridge", out="night") as run:
+            panel.shown.clear()  # of the patterns of the test for lag
             live = [run.image() for _ in run.steps(3)]
         night = slmrun.RunFolder("night")
         self.assertEqual((len(night), len(panel.shown), night.settings["slm"]["bits"]), (3, 3, 10))
