@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 	"github.com/slmrun/slmrun/wrap"
@@ -83,8 +84,10 @@ func (e *Experiment) Phase(frame int64, plane int) (phase []float32, diameter in
 }
 
 // Gray returns the gray levels of a frame, for each panel; most settings have one.
-// No monitor is asked, so a size that the settings leave out is 1920×1080.
+// No monitor is asked, so a size that the settings leave out is 1920×1080. Of a run
+// folder, the first frame asked for is held against the log, with a warning if it differs.
 func (e *Experiment) Gray(frame int64) ([]*wrap.Frame, error) {
+	isFirst := e.holograms == nil
 	sc, err := e.sceneFor(frame, &e.holograms, scene.Options{})
 	if err != nil {
 		return nil, err
@@ -92,6 +95,11 @@ func (e *Experiment) Gray(frame int64) ([]*wrap.Frame, error) {
 	gray := sc.NewFrames()
 	if err := sc.Render(gray, frame); err != nil {
 		return nil, err
+	}
+	if isFirst {
+		replay := record.OpenReplay(e.settings, e.note)
+		defer replay.Close()
+		replay.Check(frame, record.FrameCRC(gray))
 	}
 	return gray, nil
 }

@@ -1,10 +1,13 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/slmrun/slmrun/internal/badinput"
@@ -21,7 +24,8 @@ type Options struct {
 	// Folder is the run folder, which must be new or empty. Without it, only a run with
 	// a trigger or a camera gets one, under runs/.
 	Folder string
-	// Resume goes on with the run in Folder. Open that folder as the profile.
+	// Resume goes on with the run in Folder. Open that folder as the profile. Images that
+	// are missing or damaged are taken again first.
 	Resume bool
 	// Duration, unless it is 0, stops the run after that time.
 	Duration time.Duration
@@ -34,6 +38,10 @@ type Options struct {
 	Started func(*Running)
 	// Warn, unless nil, is given each of the run's warnings, by one goroutine at a time.
 	Warn func(warning string)
+	// Command and Version are noted in the run folder, so leave out any secret. Version is
+	// that of slmrun, and by default the one that the program was built with.
+	Command []string
+	Version string
 }
 
 // Console configures the live page and remote control.
@@ -51,6 +59,8 @@ type Summary struct {
 	// Frames were shown, and Late of them after they were due. Starved counts the late
 	// ones that had not been made in time.
 	Frames, Late, Starved int64
+	// Repeats counts the images that were taken again because their tag did not prove them.
+	Repeats int64
 	// Next is the frame that would have come next. Complete is set if there is none.
 	Next     int64
 	Complete bool
@@ -61,7 +71,7 @@ type Summary struct {
 	Jitter time.Duration
 	// The round trip lasts from a trigger until the camera is done.
 	MedianRoundTrip, LongestRoundTrip time.Duration
-	// Folder is the run folder, or empty.
+	// Folder is the run folder. It is empty if there is none, or if it was moved during the run.
 	Folder string
 	// Pictures are files that show the last frame to people, as the virtual bench and the camera saw it.
 	Pictures []string
@@ -87,6 +97,9 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 		return nil, badinput.Mark(err)
 	}
 	defer func() { err = errors.Join(err, session.Close()) }()
+	if err := session.FindRetakes(ctx); err != nil {
+		return nil, err
+	}
 	if session.Complete() {
 		return nil, session.MendLog()
 	}
@@ -111,10 +124,12 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 	s, err := session.Run(ctx)
 	err = errors.Join(err, session.Close())
 	summary := &Summary{
-		Frames: s.Frames, Late: s.Late, Starved: s.Starved, Next: s.Next, Complete: s.Complete, Elapsed: s.Elapsed, Rate: s.Rate,
+		Frames: s.Frames, Late: s.Late, Starved: s.Starved, Repeats: s.Repeats, Next: s.Next, Complete: s.Complete, Elapsed: s.Elapsed, Rate: s.Rate,
 		Jitter: s.Jitter, MedianRoundTrip: s.MedianRoundTrip, LongestRoundTrip: s.LongestRoundTrip, Folder: session.Dir,
 	}
-	if s.Frames > 0 {
+	if session.Moved() {
+		summary.Folder = ""
+	} else if s.Frames > 0 {
 		summary.Pictures = session.SavePictures()
 	}
 	if err != nil && server != nil {
@@ -128,6 +143,7 @@ func (e *Experiment) Run(ctx context.Context, o Options) (_ *Summary, err error)
 
 func (e *Experiment) newSession(o Options, warn device.Warn) (*run.Session, error) {
 	options := run.Options{Out: o.Folder, Paused: o.Console != nil && o.Console.Paused, Duration: o.Duration, Warn: warn}
+	options.Command, options.Version = o.Command, cmp.Or(o.Version, moduleVersion())
 	if o.Panel != nil {
 		options.Panel = ownPanel{o.Panel}
 	}
@@ -138,6 +154,17 @@ func (e *Experiment) newSession(o Options, warn device.Warn) (*run.Session, erro
 		return run.Resume(o.Folder, e.Settings(), options)
 	}
 	return run.New(e.Settings(), options)
+}
+
+func moduleVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if version, released := strings.CutPrefix(module.Version, "v"); released && module.Path == "github.com/slmrun/slmrun" {
+				return version
+			}
+		}
+	}
+	return "devel"
 }
 
 func (c *Console) listen(warn device.Warn) (*console.Server, error) {

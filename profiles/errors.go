@@ -1,6 +1,9 @@
 package profiles
 
-import "fmt"
+import (
+	"fmt"
+	"regexp"
+)
 
 // Error is a fault in the settings.
 type Error struct {
@@ -37,6 +40,21 @@ type origin struct {
 
 // IsSet reports whether some layer gave the dotted key.
 func (s *Settings) IsSet(key string) bool { return s.origins[key].rank > rankDefault }
+
+// FileOf returns the path of the profile or bench file that gave the dotted key, or "" if none did.
+func (s *Settings) FileOf(key string) string {
+	from := s.origins[key]
+	if from.rank != rankProfile && from.rank != rankBench {
+		return ""
+	}
+	path := lineSuffix.ReplaceAllString(from.where, "")
+	if _, isBuiltin := FindBuiltin(path); isBuiltin {
+		return ""
+	}
+	return path
+}
+
+var lineSuffix = regexp.MustCompile(`:\d+$`)
 
 // Errorf returns an [*Error] that starts with where key was set, and key.
 func (s *Settings) Errorf(key, format string, args ...any) error {

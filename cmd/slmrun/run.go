@@ -49,7 +49,7 @@ camera always gets one, under runs/ unless --out names it.`,
 	cmd.Flags().Int64Var(&f.start, "start", 0, "begin at frame `K`")
 	cmd.Flags().DurationVar(&f.duration, "duration", 0, "end after this `time`, such as 10s or 8h")
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "keep the settings and the log in this new `folder`")
-	cmd.Flags().StringVar(&f.resume, "resume", "", "go on with the run in this `folder`")
+	cmd.Flags().StringVar(&f.resume, "resume", "", "go on with the run in this `folder`, and take its missing or damaged images again")
 	_ = cmd.MarkFlagDirname("resume")
 	cmd.RunE = func(*cobra.Command, []string) error { return f.run() }
 	root.AddCommand(cmd)
@@ -76,6 +76,7 @@ func (f *runFlags) run() error {
 	}
 	summary, err := do(f.cmd, func(ctx context.Context, j *job.Job) (*experiment.Summary, error) {
 		j.NoteSeed(settings)
+		options.Version, options.Command = j.Version, withoutToken(os.Args[1:])
 		options.Warn = func(warning string) { j.Warn(warning) }
 		return experiment.New(settings).Run(ctx, options)
 	})
@@ -86,6 +87,20 @@ func (f *runFlags) run() error {
 		fmt.Printf("the run in %s is complete\n", f.resume)
 	}
 	return err
+}
+
+// withoutToken returns the command of some arguments as it may be published.
+func withoutToken(args []string) []string {
+	command := []string{root.Name()}
+	for i, arg := range args {
+		if strings.HasPrefix(arg, "--token=") {
+			arg = "--token=…"
+		} else if i > 0 && args[i-1] == "--token" {
+			arg = "…"
+		}
+		command = append(command, arg)
+	}
+	return command
 }
 
 func (f *runFlags) options() (options experiment.Options, err error) {

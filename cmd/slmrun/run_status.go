@@ -106,6 +106,9 @@ func printSummary(s *experiment.Summary) {
 	if s.Starved > 0 {
 		fmt.Printf(" (%d of them not made in time)", s.Starved)
 	}
+	if s.Repeats > 0 {
+		fmt.Printf("\nimages taken again because their tag did not prove them: %d", s.Repeats)
+	}
 	if s.Rate > 0 {
 		fmt.Printf("\nrate %s, jitter %s", formatRate(s.Rate), roundDuration(s.Jitter))
 	}

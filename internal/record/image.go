@@ -3,10 +3,13 @@ package record
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"image/color"
 	"image/png"
+	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -63,7 +66,14 @@ func (w *ImageWriter) Write(dir string, frame int64, img *sensor.Image) error {
 	w.file = appendChunk(w.file, "IHDR", append(header, depth, 0, 0, 0, 0))
 	w.file = appendChunk(w.file, "IDAT", w.compressed.Bytes())
 	w.file = appendChunk(w.file, "IEND", nil)
-	return safefile.Replace(ImagePath(dir, frame), w.file)
+	// A run folder that has gone is not made anew.
+	if err := os.Mkdir(filepath.Join(dir, ImageFolder), 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return safefile.ReplaceBy(ImagePath(dir, frame), func(file io.Writer) error {
+		_, err := file.Write(w.file)
+		return err
+	})
 }
 
 // filter returns the rows as PNG has them, each byte less the one above it.

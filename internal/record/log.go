@@ -1,12 +1,17 @@
 package record
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"sync"
 	"time"
+
+	"github.com/slmrun/slmrun/internal/file/safefile"
+	"github.com/slmrun/slmrun/internal/file/text"
 )
 
 const (
@@ -25,16 +30,17 @@ type storage interface {
 	Sync() error
 }
 
-// A Log writes frames.csv. It is safe for concurrent use.
+// A Log writes frames.csv, or retakes.csv. It is safe for concurrent use.
 //
 // A trigger's row is written as unconfirmed before the trigger fires, and is
 // rewritten in place once the camera is done. The file therefore has one row
 // for each trigger at every instant.
 type Log struct {
-	path string
-	file storage
-	stop chan struct{}
-	done chan struct{}
+	folder *Folder // whose fault refuses further frames
+	path   string
+	file   storage
+	stop   chan struct{}
+	done   chan struct{}
 
 	mu                           sync.Mutex
 	size                         int64  // of the file
@@ -48,26 +54,47 @@ type Log struct {
 
 // CreateLog starts the folder's log, with extraColumns after the fixed seven.
 func (f *Folder) CreateLog(extraColumns []string) (*Log, error) {
-	file, err := os.OpenFile(f.Path(LogName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return f.createLog(LogName, extraColumns)
+}
+
+// createLog takes the place of nothing but the empty log of a run that never began.
+func (f *Folder) createLog(name string, extraColumns []string) (*Log, error) {
+	path := OwnPath(f.dir, name)
+	if err := safefile.CheckAbsent(path); err != nil && !isEmptyLog(path) {
+		return nil, err
+	}
+	if err := safefile.Replace(path, []byte(header(extraColumns)+"\n")); err != nil {
+		return nil, err
+	}
+	file, err := f.hold(name)
 	if err != nil {
 		return nil, err
 	}
-	n, err := file.WriteString(header(extraColumns) + "\n")
-	if err != nil {
-		return nil, errors.Join(err, file.Close(), os.Remove(file.Name()))
-	}
-	return newLog(file.Name(), file, int64(n)), nil
+	return newLog(f, path, file, file.size), nil
+}
+
+func isEmptyLog(path string) bool {
+	data, err := text.ReadFile(path, maxLine)
+	first, rest, _ := bytes.Cut(data, []byte{'\n'})
+	return err == nil && len(rest) == 0 && (len(data) == 0 || bytes.HasPrefix(first, []byte(fixedHeader)))
 }
 
 // ContinueLog opens the folder's log, of which h was read, to add to it. A torn
 // last line is dropped, or replaced by inDoubt if that is not nil: in a
 // triggered run it may be all that is left of a trigger.
 func (f *Folder) ContinueLog(h History, extraColumns []string, inDoubt *Row) (*Log, error) {
-	path := f.Path(LogName)
+	return f.continueLog(LogName, h, extraColumns, inDoubt)
+}
+
+func (f *Folder) continueLog(name string, h History, extraColumns []string, inDoubt *Row) (*Log, error) {
+	path := OwnPath(f.dir, name)
 	if want := header(extraColumns); h.header != want {
 		return nil, fmt.Errorf("%s has the columns %s, but %s calls for %s; one of them has been edited", path, h.header, SettingsName, want)
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err := f.willCut(filepath.Base(path), h.length); err != nil {
+		return nil, err
+	}
+	file, err := f.hold(name)
 	if err != nil {
 		return nil, fmt.Errorf("%w; if a spreadsheet has it open, close it there without saving", err)
 	}
@@ -81,7 +108,7 @@ func (f *Folder) ContinueLog(h History, extraColumns []string, inDoubt *Row) (*L
 		}
 		h.length += int64(len(line))
 	}
-	return newLog(path, file, h.length), nil
+	return newLog(f, path, file, h.length), nil
 }
 
 // mend puts line in place of the torn one at offset. Until the last step the
@@ -97,28 +124,34 @@ func mend(file storage, offset int64, line []byte) error {
 	return err
 }
 
-func newLog(path string, file storage, size int64) *Log {
-	l := &Log{path: path, file: file, size: size, dirty: true, stop: make(chan struct{}), done: make(chan struct{})}
+func newLog(folder *Folder, path string, file storage, size int64) *Log {
+	l := &Log{folder: folder, path: path, file: file, size: size, dirty: true, stop: make(chan struct{}), done: make(chan struct{})}
 	go l.syncRegularly()
 	return l
 }
 
 // Append logs a frame that fired no trigger. Such rows reach the file in
-// batches, within a second.
+// batches, within a second. If the folder has a fault, the row is kept and that is returned.
 func (l *Log) Append(row *Row) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.batch = row.appendLine(l.batch)
 	if len(l.batch) >= batchBytes {
-		return l.flush()
+		_ = l.flush()
 	}
-	return l.failure
+	if l.failure != nil {
+		return l.failure
+	}
+	return l.folder.Fault()
 }
 
 // Announce logs row as unconfirmed. The trigger may fire only if it succeeds.
 func (l *Log) Announce(row *Row) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if err := l.folder.Fault(); err != nil {
+		return err
+	}
 	unconfirmed := *row
 	unconfirmed.Status, unconfirmed.Done = Unconfirmed, 0
 	start := len(l.batch)
@@ -226,6 +259,9 @@ func (l *Log) syncRegularly() {
 			stopped = true
 		}
 		l.sync()
+		if l.folder != nil {
+			l.folder.patrol()
+		}
 	}
 }
 

@@ -60,13 +60,13 @@ func (d *disk) Close() error              { return nil }
 
 func logOn(d *disk) *Log {
 	d.data = []byte(fixedHeader + "\n")
-	return newLog(LogName, d, int64(len(d.data)))
+	return newLog(nil, LogName, d, int64(len(d.data)))
 }
 
 func TestCrashAtAnyByteLosesNoTrigger(t *testing.T) {
 	var fired int64
 	d := &disk{capacity: 1 << 20, watch: func(data []byte) {
-		h, err := read(bytes.NewReader(data), func(row Row) {
+		h, err := read(bytes.NewReader(data), true, func(row Row) {
 			if row.Status == OK && !bytes.Equal(row.appendLine(nil), taken(row.Frame).appendLine(nil)) {
 				t.Errorf("a torn row reads as confirmed:\n%s", data)
 			}
@@ -83,7 +83,7 @@ func TestCrashAtAnyByteLosesNoTrigger(t *testing.T) {
 		must(t, log.Confirm(taken(frame)))
 	}
 	must(t, log.Close())
-	if h, _ := read(bytes.NewReader(d.data), nil); h.Rows != 3 || h.Unconfirmed != 0 || h.Torn {
+	if h, _ := read(bytes.NewReader(d.data), true, nil); h.Rows != 3 || h.Unconfirmed != 0 || h.Torn {
 		t.Errorf("a clean run left %+v", h)
 	}
 }
@@ -102,7 +102,7 @@ func TestFullDiskAtAnyByteLeavesARowForEachTrigger(t *testing.T) {
 		if err := log.Close(); !errors.Is(err, syscall.ENOSPC) {
 			t.Fatalf("closing gave %v", err)
 		}
-		if h, err := read(bytes.NewReader(d.data), nil); err != nil || h.Torn || h.Rows != fired {
+		if h, err := read(bytes.NewReader(d.data), true, nil); err != nil || h.Torn || h.Rows != fired {
 			t.Fatalf("%d triggers, error %v, log:\n%s", fired, err, d.data)
 		}
 	}
@@ -176,7 +176,7 @@ func TestEditedLogIsRefused(t *testing.T) {
 		{",0badf00d", "", "2: 6 columns"},
 		{"9,0.009", "8,0.008", "5: frame 8 comes after frame 8"},
 	} {
-		_, err := read(strings.NewReader(strings.Replace(string(fixture(t)), c.old, c.new, 1)), nil)
+		_, err := read(strings.NewReader(strings.Replace(string(fixture(t)), c.old, c.new, 1)), true, nil)
 		wantError(t, err, c.want)
 	}
 }
@@ -185,14 +185,14 @@ func FuzzRead(f *testing.F) {
 	f.Add(fixture(f))
 	f.Add([]byte(fixedHeader + ",kind\r\n0,0,1,0,0,ok,00000000,flat\r\n1,0"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		h, err := read(bytes.NewReader(data), nil)
+		h, err := read(bytes.NewReader(data), true, nil)
 		if err != nil {
 			return
 		}
 		if h.Torn == (h.length == int64(len(data))) || h.Next(0) < 0 {
 			t.Fatalf("%d bytes read as %+v", len(data), h)
 		}
-		again, err := read(bytes.NewReader(data[:h.length]), nil)
+		again, err := read(bytes.NewReader(data[:h.length]), true, nil)
 		if err != nil || again.Torn || again.Rows != h.Rows || again.Next(0) != h.Next(0) {
 			t.Fatalf("the whole rows of %+v read as %+v, %v", h, again, err)
 		}

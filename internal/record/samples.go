@@ -1,22 +1,17 @@
 package record
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 )
 
 // SamplesName is the table with a row for each image of the camera, in the order stored.
-// Older folders lack it.
+// A later row of a frame supersedes an earlier one. Older folders lack it.
 const SamplesName = "camera.csv"
 
 const samplesHeader = "sample,time_ns,frame,share,proof,crc32"
@@ -30,6 +25,9 @@ const (
 	ByMatch Proof = "match"
 	ByClock Proof = "clock"
 )
+
+// Proofs lists them in that order.
+var Proofs = []Proof{ByTag, ByMatch, ByClock}
 
 // A Sample is one row of that table.
 type Sample struct {
@@ -68,93 +66,60 @@ func parseSample(line string) (s Sample, ok bool) {
 	s.Share, faults[3] = strconv.ParseFloat(cmp.Or(cells[3], "NaN"), 64)
 	crc, faults[4] = strconv.ParseUint(cells[5], 16, 32)
 	s.Proof, s.CRC = Proof(cells[4]), uint32(crc)
-	return s, cmp.Or(faults[:]...) == nil && slices.Contains([]Proof{ByTag, ByMatch, ByClock}, s.Proof)
+	inRange := (s.Frame >= 0 || cells[2] == "") && (s.Share >= 0 && s.Share <= 1 || cells[3] == "")
+	return s, cmp.Or(faults[:]...) == nil && inRange && slices.Contains(Proofs, s.Proof)
+}
+
+// sampleRows accepts the lines of the table, and gives visit each row.
+func sampleRows(visit func(Sample)) func(int64, string) bool {
+	return func(row int64, line string) bool {
+		if row < 0 {
+			return line == samplesHeader
+		}
+		s, ok := parseSample(line)
+		if ok = ok && s.Number == row; ok {
+			visit(s)
+		}
+		return ok
+	}
 }
 
 // ReadSamples gives visit each row of a run folder's table, in constant memory, and
 // passes over a torn last one. Without the table it visits nothing.
 func ReadSamples(dir string, visit func(Sample)) error {
-	file, err := os.Open(filepath.Join(dir, SamplesName))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	_, err = scanSamples(file, func(s Sample) bool {
-		visit(s)
-		return true
-	})
-	if err != nil {
-		return fmt.Errorf("%s: %w", file.Name(), err)
-	}
-	return nil
-}
-
-// scanSamples returns the bytes up to the end of the last row that keep accepted.
-func scanSamples(r io.Reader, keep func(Sample) bool) (size int64, err error) {
-	lines := bufio.NewReaderSize(r, maxLine)
-	for number, next := 1, int64(0); ; number++ {
-		line, length, err := readLine(lines)
-		if errors.Is(err, io.EOF) {
-			return size, nil
-		}
-		s, ok := parseSample(string(line))
-		if err != nil || number == 1 && string(line) != samplesHeader || number > 1 && (!ok || s.Number != next) {
-			return size, fmt.Errorf("line %d is not as slmrun wrote it; restore the file, or move it away", number)
-		}
-		if number > 1 {
-			if !keep(s) {
-				return size, nil
-			}
-			next++
-		}
-		size += length
-	}
+	_, err := readTable(OwnPath(dir, SamplesName), sampleRows(visit))
+	return err
 }
 
 // Samples writes the table.
 type Samples struct {
-	file       *os.File
-	size, next int64
+	file *held
+	next int64
 }
 
-// OpenSamples opens the table for a run that goes on at a frame. It drops any rows from
-// there on, and a torn one, since their images are replaced.
+// OpenSamples opens the table for a run that goes on at a frame. It drops the rows of any
+// frames from there on, and a torn one, since their images are taken again.
 func (f *Folder) OpenSamples(frame int64) (*Samples, error) {
-	file, err := os.OpenFile(f.Path(SamplesName), os.O_RDWR|os.O_CREATE, 0o666)
+	file, rows, err := f.openTable(SamplesName, samplesHeader, sampleRows(func(Sample) {}), func(line string, place int64) string {
+		if s, _ := parseSample(line); s.Frame >= frame {
+			return ""
+		}
+		_, rest, _ := strings.Cut(line, ",")
+		return fmt.Sprintf("%d,%s", place, rest)
+	})
 	if err != nil {
 		return nil, err
 	}
-	t := &Samples{file: file}
-	t.size, err = scanSamples(file, func(s Sample) bool {
-		if s.Frame < frame {
-			t.next++
-		}
-		return s.Frame < frame
-	})
-	if err == nil {
-		err = file.Truncate(t.size)
-	}
-	if err == nil && t.size == 0 {
-		err = t.write([]byte(samplesHeader + "\n"))
-	}
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", file.Name(), err), file.Close())
-	}
-	return t, nil
+	return &Samples{file, rows}, nil
 }
 
 // Append adds a row, with the next number.
 func (t *Samples) Append(s Sample) error {
 	s.Number = t.next
-	t.next++
-	return t.write(s.appendLine(nil))
-}
-
-func (t *Samples) write(line []byte) error {
-	n, err := t.file.WriteAt(line, t.size)
-	t.size += int64(n)
+	err := t.file.append(s.appendLine(nil))
+	if err == nil {
+		t.next++
+	}
 	return err
 }
 

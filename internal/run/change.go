@@ -3,11 +3,11 @@ package run
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"path/filepath"
 
 	"github.com/slmrun/slmrun/internal/badinput"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -55,8 +55,7 @@ func (c *Controller) AddPhase(ctx context.Context, plane int, npy []byte) (chang
 	if len(npy) == 0 {
 		return c.Change(ctx, plane, profiles.Overrides{key: "none"})
 	}
-	digest := sha256.Sum256(npy)
-	given := phaseMap{fmt.Sprintf("phase-%x.npy", digest[:10]), npy}
+	given := phaseMap{record.PhaseMapName(npy), npy}
 	path, err := filepath.Abs(filepath.Join(c.session.Dir, given.name))
 	if err != nil {
 		return changed, err
@@ -114,11 +113,12 @@ func (s *Session) change(l *loop, change profiles.Change, given phaseMap) (Chang
 	if moves {
 		s.images.unmeasurable.Store(true)
 	}
+	s.replay.Close() // the frames differ on purpose
 	s.phaseCopy.note(change)
 	s.settingsCopy.note(change)
 	if err := s.record(change, given); err != nil {
 		// The scene has a change that the record lacks, so no more may be shown.
-		l.fault, l.stopping = fmt.Errorf("cannot record a change: %w; if the disk is full, make room", err), true
+		l.fault, l.stopping = cmp.Or(s.folder.Fault(), fmt.Errorf("cannot record a change: %w; if the disk is full, make room", err)), true
 		return Changed{}, l.fault
 	}
 	l.shared.update(func(s *Status) { s.Changes++ })

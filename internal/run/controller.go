@@ -157,6 +157,8 @@ func (l *loop) refusal(s *step) error {
 		return fmt.Errorf("frame %d was the last: %w", l.end-1, ErrEnded)
 	case !s.seek:
 		return nil
+	case l.isRetaking() && s.frame != l.next:
+		return badinput.Errorf("cannot go to frame %d while missing or damaged images are taken again; step through those first, from frame %d", s.frame, l.next)
 	case s.frame < 0 || s.frame >= l.end:
 		return badinput.Errorf("there is no frame %d: this run has frames 0 to %d", s.frame, l.end-1)
 	case s.frame < l.next && l.log != nil:

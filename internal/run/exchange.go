@@ -11,6 +11,7 @@ import (
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/trigger"
+	"github.com/slmrun/slmrun/wrap"
 )
 
 // interruptGrace is how long an interrupted run waits for the exposure under
@@ -89,30 +90,43 @@ func (l *loop) expose(row *record.Row, repeated bool) error {
 	if l.images != nil && l.images.prover != nil {
 		l.images.prover.begin(row.Frame)
 	}
-	due, next := l.settled(), attempt{frame: row.Frame, place: l.current.place, samePattern: repeated}
-	for {
+	return l.exposeUntilProven(row, l.current.Gray, attempt{frame: row.Frame, place: l.current.place, samePattern: repeated})
+}
+
+func (l *loop) exposeUntilProven(row *record.Row, shown []*wrap.Frame, next attempt) error {
+	for due := l.settled(); ; {
 		if err := l.exposeOnce(row, due, next); !errors.Is(err, errUnproven) {
 			return err
 		}
 		// The light may have only just come, so the crystal gets its time, and ever more.
 		const shortest, longest = 10 * time.Millisecond, 500 * time.Millisecond
 		next.repeat, next.wait = next.repeat+1, max(min(2*next.wait, longest), l.Period+l.Settle, shortest)
-		l.tally.Repeats++
+		if !next.isSpacer {
+			l.tally.Repeats++
+		}
 		due = row.Triggered + int64(next.wait)
 		if l.bench.Panel.Info().Simulated { // whose time passes only so
-			if _, err := l.bench.Panel.Show(&device.Picture{Frame: row.Frame, Gray: l.current.Gray, Wait: l.Period + next.wait}); err != nil {
+			if _, err := l.bench.Panel.Show(&device.Picture{Frame: row.Frame, Gray: shown, Wait: l.Period + next.wait}); err != nil {
 				return err
 			}
 		}
-		for l.cameraAsks && !l.requested {
-			if l.halted() {
-				return errHalted
-			}
-			if err := l.awaitRequest(); err != nil {
-				return err
-			}
+		if err := l.awaitFurtherRequest(); err != nil {
+			return err
 		}
 	}
+}
+
+// awaitFurtherRequest waits for a camera that asks for its frames to ask again.
+func (l *loop) awaitFurtherRequest() error {
+	for l.cameraAsks && !l.requested {
+		if l.halted() {
+			return errHalted
+		}
+		if err := l.awaitRequest(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // An attempt is one exposure of a frame.
@@ -120,6 +134,7 @@ type attempt struct {
 	frame       int64
 	place       scene.Slot
 	samePattern bool
+	isSpacer    bool
 	// repeat counts the frame's earlier exposures, the last of which began a wait before.
 	repeat int
 	wait   time.Duration
@@ -145,7 +160,7 @@ func (l *loop) exposeOnce(row *record.Row, due int64, a attempt) error {
 	l.startExchange(func() (trigger.Shot, error) { return l.capture(a) })
 	l.shared.setActivity(Exposing)
 	switch err := l.awaitDone(); {
-	case errors.Is(err, errUnproven):
+	case errors.Is(err, errUnproven), errors.Is(err, errSpacerSeen):
 		row.Triggered, l.reply, l.requested = l.reply.Triggered.UnixNano(), reply{}, false
 		if l.bench.Trigger == nil {
 			return cmp.Or(l.log.Withdraw(), err)
@@ -176,7 +191,9 @@ func (l *loop) capture(a attempt) (trigger.Shot, error) {
 		return capture.Shot, err
 	}
 	sample, err := l.images.prover.prove(capture.Image, a.frame, a.wait)
-	if err == nil {
+	if err == nil && a.isSpacer {
+		err = errSpacerSeen
+	} else if err == nil {
 		err = l.images.store(sample, a.place, capture.Image, a.samePattern)
 	}
 	return capture.Shot, err

@@ -1,9 +1,7 @@
 package run
 
 import (
-	"bytes"
 	"image"
-	"os"
 
 	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/bench"
@@ -13,22 +11,33 @@ import (
 
 // begin takes the folder, and writes all that precedes the first row.
 func (s *Session) begin() (err error) {
-	if s.folder != nil {
-		return s.continueFolder()
-	}
-	if s.Dir == "" {
+	var calibrations []record.Calibration
+	switch {
+	case s.folder != nil:
+		if err = s.MendLog(); err == nil {
+			err = s.clearWayForImages()
+		}
+	case s.Dir == "":
 		return nil
+	default:
+		if s.folder, err = record.Create(s.Dir); err != nil {
+			return badinput.Mark(err)
+		}
+		s.log, err = s.folder.CreateLog(s.scene.Schedule.Columns())
+		calibrations = calibrationsOf(s.settings)
 	}
-	if s.folder, err = record.Create(s.Dir); err != nil {
-		return badinput.Mark(err)
-	}
-	if s.log, err = s.folder.CreateLog(s.scene.Schedule.Columns()); err != nil {
+	if err != nil {
 		return err
 	}
-	if err := s.folder.WriteAbout(record.About{Camera: s.describeCamera()}); err != nil {
+	inputs, err := recordSettings(s.folder, s.resolved())
+	if err != nil {
 		return err
 	}
-	return recordSettings(s.folder, s.resolved())
+	session := record.Session{Version: s.options.Version, Command: s.options.Command, Next: s.goesOnAt()}
+	if s.retakes != nil {
+		session.Retakes = len(s.retakes.frames)
+	}
+	return s.folder.Begin(session, s.describeCamera(), calibrations, inputs)
 }
 
 func (s *Session) describeCamera() *record.Camera {
@@ -53,27 +62,6 @@ func (s *Session) resolved() *profiles.Settings {
 		settings.Camera.Exposure, settings.Camera.Bits = profiles.Exposure(s.images.exposure), s.Bench.CameraInfo().Bits
 	}
 	return settings
-}
-
-// continueFolder opens an earlier run's log. If a port or a length was given anew, the
-// earlier record is kept beside the one that replaces it.
-func (s *Session) continueFolder() (err error) {
-	path := s.folder.Path(record.SettingsName)
-	before, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	if err := s.MendLog(); err != nil {
-		return err
-	}
-	if err := recordSettings(s.folder, s.resolved()); err != nil {
-		return err
-	}
-	after, err := os.ReadFile(path)
-	if err == nil && !bytes.Equal(before, after) {
-		_, err = s.folder.Store("run-earlier.toml", before)
-	}
-	return err
 }
 
 // MendLog opens a resumed run's log, and puts right a torn last line. Start does

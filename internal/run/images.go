@@ -42,6 +42,7 @@ type imageStore struct {
 	writer   record.ImageWriter
 	figures  *record.Figures // takes the writer's place, unless it is nil
 	samples  *record.Samples
+	folder   *record.Folder
 	previous *sensor.Image
 	earlier  record.ImageShape // of the images before a resume, if there are any
 	// varied is set once two images have differed, and warnedOfCopies once they should have.
@@ -53,6 +54,7 @@ func (st *imageStore) isIdeal() bool { return st.camera.IdealResolution > 0 }
 
 // open begins the tables of a run that goes on at a frame.
 func (st *imageStore) open(folder *record.Folder, frame int64) (err error) {
+	st.folder = folder
 	if st.samples, err = folder.OpenSamples(frame); err == nil && st.settings.Keep == "figures" {
 		st.figures, err = folder.OpenFigures(analysis.FigureColumns, frame)
 	}
@@ -87,6 +89,9 @@ func (st *imageStore) store(sample record.Sample, place scene.Slot, img *sensor.
 	}
 	if st.light.isOut(img, place, st.changes()) {
 		return fmt.Errorf("%s: frame %d: the light has gone, for the image is dark where those before were lit; see to the laser, the shutter and the beam's place", st.camera.Name, frame)
+	}
+	if err := st.folder.Check(); err != nil {
+		return err
 	}
 	// The pixels are looked at while the disk is waited for.
 	looked := make(chan analysis.Figures, 1)

@@ -1,11 +1,14 @@
 package run
 
 import (
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/slmrun/slmrun/internal/file/digest"
 	"github.com/slmrun/slmrun/internal/file/filename"
@@ -14,18 +17,39 @@ import (
 	"github.com/slmrun/slmrun/profiles"
 )
 
-// recordSettings writes run.toml, with a copy of each input file beside it.
-// It alters s, which must be a clone.
-func recordSettings(folder *record.Folder, s *profiles.Settings) error {
+// recordSettings writes run.toml, with a copy of each input file beside it, and returns
+// the names of those that need a checksum. It alters s, which must be a clone.
+func recordSettings(folder *record.Folder, s *profiles.Settings) (inputs []string, err error) {
 	if err := identifyScreens(s); err != nil {
-		return fmt.Errorf("cannot record %s: %w", screensKey, err)
+		return nil, fmt.Errorf("cannot record %s: %w", screensKey, err)
 	}
-	if err := storeInputs(folder, s); err != nil {
-		return err
+	if err := errors.Join(watchOriginals(folder, s), storeInputs(folder, s)); err != nil {
+		return nil, err
 	}
+	_ = s.MapFiles(func(_, path string) (string, error) {
+		if name := filename.File(path); filepath.IsLocal(name) && !record.IsPhaseMap(name) && !slices.Contains(inputs, name) {
+			if info, err := os.Stat(folder.Path(name)); err == nil && !info.IsDir() {
+				inputs = append(inputs, name)
+			}
+		}
+		return path, nil
+	})
 	s.Replay = true
 	const preface = "# The record of a run. \"slmrun --profile\" with this file shows the same frames again.\n"
-	return folder.WriteSettings(append([]byte(preface), s.TOML()...))
+	return inputs, folder.WriteSettings(append([]byte(preface), s.TOML()...))
+}
+
+// watchOriginals guards the inputs that a scene reads again as it goes, and not from their
+// copies. It reads the others once, and guards a file of screens by itself.
+func watchOriginals(folder *record.Folder, s *profiles.Settings) error {
+	return s.MapFiles(func(key, path string) (string, error) {
+		file := filename.File(path)
+		isReadAgain := strings.HasSuffix(key, ".modes") || key == "carrier.phase_map" || key == "path.cn2" && s.Acquisition.SweepKey != ""
+		if !isReadAgain || record.IsPhaseMap(filepath.Base(file)) {
+			return path, nil
+		}
+		return path, folder.Watch(file)
+	})
 }
 
 // recordChange adds a change to run.toml.

@@ -7,6 +7,7 @@ import (
 	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sensor"
+	"github.com/slmrun/slmrun/profiles"
 )
 
 // A lightWatch notices when the light of a run goes out. Turbulence can fade the light too,
@@ -60,18 +61,23 @@ func highestPair(img *sensor.Image) float64 {
 	return float64(highest)
 }
 
-// recallLight shows the watch the last images before a resume, so that a run does not go on in the dark.
+// recallLight shows the watch the sound images round a resume's first frame, so that a run does
+// not go on in the dark.
 func (s *Session) recallLight() {
-	changes := s.settings.Changes
-	for frame := max(s.First-watchedImages, 0); frame < s.First; frame++ {
+	schedule := s.scene.Schedule
+	for frame := max(s.First-watchedImages, 0); frame < min(s.First+watchedImages, s.goesOnAt()); frame++ {
+		parts := func(c profiles.Change) bool { return c.Frame > min(frame, s.First) && c.Frame <= max(frame, s.First) }
+		if s.retakes.has(frame) || schedule.Slot(frame).Point != schedule.Slot(s.First).Point || slices.ContainsFunc(s.settings.Changes, parts) {
+			continue
+		}
 		stored, err := raster.Read(record.ImagePath(s.Dir, frame), nil)
-		if err != nil || len(changes) > 0 && changes[len(changes)-1].Frame > frame {
+		if err != nil {
 			continue
 		}
 		img := sensor.NewImage(stored.Width, stored.Height, 16)
 		for i, counts := range stored.Values {
 			img.Set(i, 0, uint16(counts))
 		}
-		s.images.light.isOut(img, s.scene.Schedule.Slot(frame), 0)
+		s.images.light.isOut(img, schedule.Slot(frame), 0)
 	}
 }

@@ -54,6 +54,8 @@ type loop struct {
 	starved bool // the next frame was not made when it was wanted
 	tally   tally
 
+	retakes *retakes // nil if there are none
+
 	waiter
 	exchange
 }
@@ -102,6 +104,7 @@ func (l *loop) showAll() error {
 		return err
 	}
 	for {
+		l.passSoundFrames()
 		if err := l.awaitTurn(); err != nil {
 			return err
 		}
@@ -171,6 +174,13 @@ func (l *loop) present() error {
 	l.step, l.next = nil, s.row.Frame+1
 	// A further exposure of one pattern need not wait for it to settle again.
 	repeated := l.exposes() && l.current != nil && s.samePattern(l.current)
+	if l.needsSpacer(s.row.Frame) {
+		if err := l.showSpacer(s); err != nil {
+			l.next = s.row.Frame
+			return err
+		}
+		repeated = false
+	}
 	if !repeated {
 		var err error
 		l.began, s.Wait = l.bench.Clock.Now(), l.Steady()

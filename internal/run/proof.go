@@ -120,13 +120,17 @@ func (s *Session) logTriggersOfTags() error {
 	if s.produce(first); first.err != nil {
 		return first.err
 	}
+	log := s.log
+	if s.retakes != nil {
+		log = s.retakes.log
+	} else { // the frame gets its first row, and so can no longer be changed
+		s.history.Rows, s.history.Last = s.history.Rows+int64(len(s.Bench.Fired)), first.row
+	}
 	for _, fired := range s.Bench.Fired {
 		first.row.Triggered = fired.UnixNano()
-		if err := s.log.Announce(&first.row); err != nil {
+		if err := log.Announce(&first.row); err != nil {
 			return err
 		}
 	}
-	// The frame now has a row, and so can no longer be changed.
-	s.history.Rows, s.history.Last = s.history.Rows+int64(len(s.Bench.Fired)), first.row
 	return nil
 }

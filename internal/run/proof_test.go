@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/internal/sensor"
 )
@@ -35,6 +37,7 @@ func runInLight(t *testing.T, open func(Options) (*Session, error), dir string, 
 	s, err := open(options)
 	must(t, err)
 	defer s.Close()
+	must(t, s.FindRetakes(t.Context()))
 	must(t, s.Start(t.Context()))
 	s.Bench.Camera = &unsteadyCamera{Camera: s.Bench.Camera, light: light}
 	summary, err := s.Run(t.Context())
@@ -55,6 +58,10 @@ func TestARunStopsWhenItsLightGoesOutAndDoesNotGoOnInTheDark(t *testing.T) {
 	}
 	if next, err := runInLight(t, resume, dir, func(int64) float64 { return 1 }); next != 40 || err != nil {
 		t.Errorf("in the light again it ended at frame %d with %v", next, err)
+	}
+	must(t, os.Remove(record.ImagePath(dir, 0)))
+	if next, err := runInLight(t, resume, dir, func(int64) float64 { return 0 }); next != 0 || !strings.Contains(fmt.Sprint(err), "the light has gone") {
+		t.Errorf("a retake in the dark ended at frame %d with %v", next, err)
 	}
 }
 

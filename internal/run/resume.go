@@ -38,7 +38,25 @@ func Resume(dir string, settings *profiles.Settings, options Options) (_ *Sessio
 		return nil, err
 	}
 	s.First = s.history.Next(s.First)
-	return s, s.checkHistory()
+	if record.HasCamera(dir, recorded) {
+		s.kept = recorded.Camera.Keep
+	}
+	if err := s.checkHistory(); err != nil {
+		return nil, err
+	}
+	return s, s.checkFiles()
+}
+
+// checkFiles refuses an edited input, which the last frame need not show. The record and
+// the log may have been edited on purpose, as they always could.
+func (s *Session) checkFiles() error {
+	if _, faults := record.Edited(s.Dir, s.folder.About().Inputs); faults != nil {
+		return fmt.Errorf("%w; restore it, or begin a new run with --start %d", faults[0], s.First)
+	}
+	for _, name := range s.folder.Edited() {
+		s.warnings.now(fmt.Sprintf("%s is not as the run left it; it is taken as it is, and the folder keeps a note of that", s.folder.Path(name)))
+	}
+	return nil
 }
 
 // checkSameFrames refuses settings that differ in more than the wiring and the length.

@@ -33,6 +33,9 @@ type Options struct {
 	Camera device.Camera
 	// Warn is given the warnings, by one goroutine at a time.
 	Warn device.Warn
+	// Version and Command are noted in the run folder.
+	Version string
+	Command []string
 }
 
 // A Session is a run from its start, or from a resume, to its next stop. Its methods
@@ -60,7 +63,11 @@ type Session struct {
 	folder  *record.Folder
 	log     *record.Log
 	history record.History
-	inDoubt *record.Row // stands in for a torn last line
+	inDoubt *record.Row    // stands in for a torn last line
+	kept    string         // camera.keep, if a camera took part before a resume
+	retakes *retakes       // nil if there are none
+	replay  *record.Replay // nil unless the settings are the record of another run
+	moved   bool           // the folder, by the time it was closed
 }
 
 // New checks all that can be checked of a new run without showing or writing
@@ -73,6 +80,7 @@ func New(settings *profiles.Settings, options Options) (_ *Session, err error) {
 			return nil, err
 		}
 	}
+	s.replay = record.OpenReplay(settings, s.warnings.later)
 	return s, s.prepare(settings)
 }
 
@@ -100,7 +108,7 @@ func (s *Session) prepare(settings *profiles.Settings) (err error) {
 	if count > 0 {
 		s.end = s.First + count
 	}
-	if s.Dir != "" {
+	if s.replay.Logged(s.First); s.Dir != "" || s.replay != nil { // the log is wound forward before frames are due
 		s.sums = newChecksummer(s.scene.NewFrames())
 	}
 	return nil
@@ -111,7 +119,10 @@ func (s *Session) makeScene() (err error) {
 		return err
 	}
 	s.warnings.now(s.scene.Warnings()...)
-	return nil
+	if s.Dir == "" {
+		return nil
+	}
+	return s.scene.WatchScreens()
 }
 
 // exposes reports a run that has a trigger or a camera.
@@ -134,13 +145,29 @@ func (s *Session) Run(ctx context.Context) (Summary, error) {
 		// And the system should give the presenter a core before it gives the workers one.
 		defer priority.Raise()()
 	}
-	return l.run(ctx)
+	summary, err := l.run(ctx)
+	if s.retakes != nil {
+		err = s.retakes.conclude(s, &summary, err)
+	}
+	if s.folder != nil {
+		if fault := s.scene.ScreensFault(true); fault != nil {
+			s.folder.Stop(screensChanged(fault))
+		}
+		if s.folder.NoteRepeats(summary.Repeats); !errors.Is(err, context.Canceled) {
+			s.folder.NoteFault(err)
+		}
+	}
+	return summary, err
+}
+
+func screensChanged(fault error) error {
+	return fmt.Errorf(`%w; "slmrun inspect" tells whether a frame was spoilt, and --resume goes on with the screens of the record`, fault)
 }
 
 func (s *Session) newLoop() *loop {
 	l := &loop{
 		bench: s.Bench, images: s.images, log: s.log, shared: s.shared, Timing: s.Bench.Timing, warn: s.warnings.later,
-		next: s.First, end: s.end, paused: s.options.Paused, duration: s.options.Duration,
+		next: s.First, end: s.end, paused: s.options.Paused, duration: s.options.Duration, retakes: s.retakes,
 	}
 	t := s.settings.Trigger
 	l.cameraAsks = t.Mode == "external" || t.Mode == "line" && t.Ready != "none"
@@ -160,10 +187,16 @@ func (s *Session) produce(sl *slot) {
 	sl.Frame = sl.row.Frame
 	sl.err = s.scene.Render(sl.Gray, sl.Frame)
 	if sl.err != nil {
+		if fault := s.scene.ScreensFault(false); fault != nil && s.folder != nil {
+			// The frames that wait in the ring may have the new screens too.
+			s.folder.Stop(screensChanged(fault))
+			sl.err = s.folder.Fault()
+		}
 		return
 	}
 	if s.sums != nil {
 		sl.row.CRC = s.sums.sum(sl.Gray)
+		s.replay.Check(sl.Frame, sl.row.CRC)
 	}
 	s.Bench.Pack(&sl.Picture)
 	sl.place = s.scene.Schedule.Slot(sl.Frame)
@@ -181,6 +214,10 @@ func (s *Session) Close() (err error) {
 	if s.log != nil {
 		err = s.log.Close()
 	}
+	if s.retakes != nil && s.retakes.log != nil {
+		err = errors.Join(err, s.retakes.log.Close())
+	}
+	s.replay.Close()
 	if s.images != nil {
 		err = errors.Join(err, s.images.close())
 	}
@@ -188,12 +225,16 @@ func (s *Session) Close() (err error) {
 		err = errors.Join(err, s.Bench.Close())
 	}
 	if s.folder != nil {
+		s.moved = s.folder.Moved()
 		err = errors.Join(err, s.folder.Close())
 	}
-	s.log, s.folder = nil, nil
+	s.log, s.folder, s.retakes = nil, nil, nil
 	s.warnings.pending.Wait()
 	return err
 }
+
+// Moved reports, after Close, that Dir no longer leads to the run's folder.
+func (s *Session) Moved() bool { return s.moved }
 
 func (s *Session) closeOnError(err *error) {
 	if *err != nil {

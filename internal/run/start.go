@@ -31,7 +31,7 @@ func (s *Session) Start(ctx context.Context) error {
 		return err
 	}
 	if s.images != nil {
-		if err := cmp.Or(s.images.open(s.folder, s.First), s.logTriggersOfTags()); err != nil {
+		if err := cmp.Or(s.images.open(s.folder, s.goesOnAt()), s.logTriggersOfTags()); err != nil {
 			return err
 		}
 	}
@@ -94,7 +94,7 @@ func (s *Session) prepareImages(ctx context.Context) error {
 	}
 	settings, info := s.scene.SettingsAt(s.First, 0), s.Bench.CameraInfo()
 	s.images = &imageStore{
-		dir: s.Dir, settings: settings.Camera, camera: info, end: s.end, warn: s.warnings.later, shared: s.shared,
+		dir: s.Dir, settings: settings.Camera, camera: info, end: s.imagesEnd(), warn: s.warnings.later, shared: s.shared,
 		exposure: time.Duration(settings.Camera.Exposure),
 	}
 	if info.Width > 0 && info.Bits > 0 {

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"math"
@@ -60,6 +61,12 @@ func (p *played) SeekStep(step int64, gain float64) error {
 		err = p.ReadWindow(index, image.Rectangle{Max: p.shown}, p.screen)
 	} else {
 		corner, err = p.cut(step)
+	}
+	if p.watch != nil {
+		if err != nil {
+			_ = p.watch.Check() // which may explain it
+		}
+		err = cmp.Or(p.watch.AfterReading(index), err)
 	}
 	if err != nil {
 		return err

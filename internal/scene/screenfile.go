@@ -25,6 +25,7 @@ type screenFile struct {
 	isDisc bool
 	// track is nil for a stack, and for one large screen its way past the aperture.
 	track *track
+	watch *digest.Watch // nil unless WatchScreens was called
 }
 
 // openScreenFiles opens each plane's file, and ends the schedule with the shortest.
@@ -120,6 +121,30 @@ func checkUnchanged(c profiles.Screens) error {
 	hash, err := digest.SHA256(path)
 	if err == nil && !strings.EqualFold(hash, c.FileSHA256) {
 		err = fmt.Errorf("%s has changed: its SHA-256 begins %.12s, and the record's %.12s; %s", path, hash, c.FileSHA256, advice)
+	}
+	return err
+}
+
+// WatchScreens makes the scene fail once a file of screens is written to, for a caller that
+// keeps a record of that file.
+func (sc *Scene) WatchScreens() (err error) {
+	for i, f := range sc.files {
+		if f.watch, err = digest.NewWatch(filename.File(sc.Planes[i].Settings.Screens.File)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ScreensFault returns that failure. The files are not looked at for every frame, so the
+// last one must be followed by a call with look.
+func (sc *Scene) ScreensFault(look bool) (err error) {
+	for _, f := range sc.files {
+		if f.watch != nil && look {
+			err = cmp.Or(err, f.watch.Check())
+		} else if f.watch != nil {
+			err = cmp.Or(err, f.watch.Fault())
+		}
 	}
 	return err
 }

@@ -30,6 +30,11 @@ func DiscardAll() {
 	}
 }
 
+// IsLeftover reports whether name is that of an unfinished file which was to be called whole.
+func IsLeftover(name, whole string) bool {
+	return name != whole && partialPattern.ReplaceAllString(name, "") == whole
+}
+
 // RemoveLeftovers removes the unfinished files that a killed process left in a
 // folder. The caller must know that no other process is writing there.
 func RemoveLeftovers(dir string) {

@@ -3,8 +3,10 @@
 package safefile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -23,13 +25,17 @@ func Create(path string) (*File, error) {
 	if err := CheckAbsent(path); err != nil {
 		return nil, err
 	}
+	if err := makeFolderOf(path); err != nil {
+		return nil, err
+	}
 	return createBeside(path)
 }
 
+func makeFolderOf(path string) error {
+	return cannot("write", path, os.MkdirAll(filepath.Dir(path), 0o777))
+}
+
 func createBeside(path string) (*File, error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, cannot("write", path, err)
-	}
 	file, err := os.OpenFile(partialName(path), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, cannot("write", path, err)
@@ -59,13 +65,16 @@ func (f *File) Discard() {
 }
 
 // WriteFile writes a new file at once.
-func WriteFile(path string, data []byte) error {
+func WriteFile(path string, data []byte) error { return Copy(path, bytes.NewReader(data)) }
+
+// Copy is WriteFile for all that a reader gives.
+func Copy(path string, data io.Reader) error {
 	file, err := Create(path)
 	if err != nil {
 		return err
 	}
 	defer file.Discard()
-	if _, err := file.Write(data); err != nil {
+	if _, err := io.Copy(file, data); err != nil {
 		return cannot("write", path, err)
 	}
 	return file.Commit()
@@ -74,6 +83,17 @@ func WriteFile(path string, data []byte) error {
 // Replace writes the file whether or not it exists. After a crash it holds
 // either the old contents or the new. It keeps permissions and symbolic links.
 func Replace(path string, data []byte) error {
+	if err := makeFolderOf(path); err != nil {
+		return err
+	}
+	return ReplaceBy(path, func(file io.Writer) error {
+		_, err := file.Write(data)
+		return err
+	})
+}
+
+// ReplaceBy is Replace for what fill writes, in a folder that must exist.
+func ReplaceBy(path string, fill func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
@@ -85,8 +105,7 @@ func Replace(path string, data []byte) error {
 	if old, err := os.Stat(path); err == nil {
 		_ = file.Chmod(old.Mode().Perm()) // not every file system has permissions
 	}
-	_, err = file.Write(data)
-	err = errors.Join(err, file.Sync(), file.Close())
+	err = errors.Join(fill(file), file.Sync(), file.Close())
 	if err == nil {
 		err = Rename(file.Name(), path)
 	}

@@ -114,7 +114,8 @@ type Export struct {
 	Request
 	source *source
 	sink   sink
-	record *record // nil for FITS
+	record *record           // nil for FITS
+	made   func(frame int64) // unless nil, is told of each
 }
 
 // Start checks a complete request against the scene and the disk. Every error is
@@ -130,6 +131,9 @@ func Start(sc *scene.Scene, r Request) (e *Export, err error) {
 		return nil, fmt.Errorf("there is no plane %d; they count from 1 to %d", r.Plane+1, len(sc.Planes))
 	case r.Format.isImage() && !r.isFolder() && r.Frames > 1:
 		return nil, fmt.Errorf("%s can hold one frame, not %d; name a folder, with --format %s", r.Path, r.Frames, r.Format)
+	}
+	if err := sc.WatchScreens(); err != nil {
+		return nil, err
 	}
 	e = &Export{Request: r}
 	if e.source, err = newSource(sc, r.Data, r.Plane); err != nil {
@@ -160,10 +164,16 @@ func (e *Export) Run(ctx context.Context, progress func(done int64)) error {
 		if err != nil {
 			return err
 		}
+		if e.made != nil {
+			e.made(e.Start + i)
+		}
 		if err := e.sink.write(e.Start+i, pixels); err != nil {
 			return safefile.CannotWrite(e.Path, err)
 		}
 		progress(i + 1)
+	}
+	if err := e.source.scene.ScreensFault(true); err != nil {
+		return err
 	}
 	if e.record != nil {
 		return e.record.commitWith(e.sink)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/badinput"
 	"github.com/slmrun/slmrun/internal/job"
+	runrecord "github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -44,6 +45,10 @@ func (r Job) Run(ctx context.Context, j *job.Job) (*Export, error) {
 	}
 	j.Send(job.Remark(sc.Summary(r.Start)))
 	j.NoteSeed(r.Settings)
+	if replay := runrecord.OpenReplay(r.Settings, j.Warn); replay != nil {
+		defer replay.Close()
+		e.holdAgainstLog(replay, j.Warn)
+	}
 	err = e.Run(ctx, j.Begin("export", e.Frames))
 	j.Warn(sc.Warnings()...)
 	return e, err

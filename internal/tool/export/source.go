@@ -5,6 +5,7 @@ import (
 
 	"github.com/slmrun/slmrun/internal/file/fits"
 	"github.com/slmrun/slmrun/internal/scene"
+	"github.com/slmrun/slmrun/wrap"
 )
 
 // source gives frames as little-endian bytes, row by row.
@@ -15,6 +16,7 @@ type source struct {
 	bytes               int // of a frame
 	// frame returns a buffer that the next call fills afresh.
 	frame func(number int64) ([]byte, error)
+	gray  []*wrap.Frame // of every panel, which frame fills too; nil for phase
 }
 
 func newSource(sc *scene.Scene, data Data, plane int) (*source, error) {
@@ -26,13 +28,13 @@ func newSource(sc *scene.Scene, data Data, plane int) (*source, error) {
 				return nil, err
 			}
 			return binary.Append(buffer[:0], binary.LittleEndian, phase)
-		}}, nil
+		}, nil}, nil
 	}
 
 	index := sc.Planes[plane].Panel
 	panel, frames := sc.Panels[index], sc.NewFrames()
 	gray := frames[index]
-	s := &source{scene: sc, element: fits.Uint8, width: panel.Width, height: panel.Height, bits: panel.Bits, bytes: len(gray.Pix)}
+	s := &source{scene: sc, element: fits.Uint8, width: panel.Width, height: panel.Height, bits: panel.Bits, bytes: len(gray.Pix), gray: frames}
 	pack := func(dst []byte) { copy(dst, gray.Pix) }
 	if data == RGB {
 		encoding, err := panel.Video()
