@@ -28,6 +28,7 @@ var commandSynonyms = map[string]string{
 	"propagate":           "simulate propagation",
 	"validate":            "verify stats statistics prove",
 	"analyze":             "analyse analysis evaluate report results plot crosstalk",
+	"inspect":             "summary methods provenance integrity fsck checksum",
 	"calibrate":           "calibration lut gamma",
 	"calibrate sweep":     "lut gamma phase response measure",
 	"calibrate settle":    "latency delay timing settling",
