@@ -1,4 +1,6 @@
 import struct
+import subprocess
+import sys
 import unittest
 import zlib
 
@@ -7,6 +9,7 @@ from support import Lab
 
 import slmrun
 from slmrun import _png
+from slmrun._program import find_program
 
 
 class FolderTest(Lab):
@@ -58,11 +61,63 @@ class FolderTest(Lab):
         record.write_bytes(record.read_bytes().replace(b"seed = 3", b"seed = 4"))
         with self.assertRaisesRegex(slmrun.Error, "does not come out as it was shown"):
             slmrun.RunFolder("night").gray(0)
+        slmrun.RunFolder("night").phase(0)
+        self.assertIn("run.toml changed after the run", sys.stderr.getvalue())
+        self.assertIn("run.toml is not as the run left it", sys.stderr.getvalue())
         log.write_text(log.read_text().replace(",ok,", ",", 1))
         with self.assertRaisesRegex(slmrun.Error, "frames.csv:2: 6 columns"):
             slmrun.RunFolder("night")
         with self.assertRaisesRegex(slmrun.Error, "not a run folder"):
             slmrun.RunFolder(".")
+
+    def take_images(self):
+        with self.start({"camera": {"kind": "virtual", "exposure": "1 ms"}}, display="virtual", out="night") as run:
+            return [run.image() for _ in run.steps(3)]
+
+    def resume(self):
+        return subprocess.run([find_program(), "--resume=night", "--frames=3"], capture_output=True).returncode
+
+    def test_an_image_must_have_its_checksum_until_it_is_taken_again(self):
+        images, camera = self.take_images(), self.dir / "night" / "camera"
+        (camera / "000001.png").write_bytes((camera / "000002.png").read_bytes())
+        with self.assertRaisesRegex(slmrun.Error, "000001.png is not the image that was taken of frame 1"):
+            slmrun.RunFolder("night").image(1)
+        self.assertEqual(self.resume(), 0)
+        night = slmrun.RunFolder("night")
+        np.testing.assert_array_equal([night.image(row.frame) for row in night], images)
+        self.assertEqual(([s.frame for s in night.samples], [row.frame for row in night.retakes]), ([0, 1, 2, 1], [1]))
+        self.assertEqual((night.sample(1).sample, night.sample(1).proof), (3, "clock"))
+
+    def test_refuses_what_the_program_refuses(self):
+        self.take_images()
+        slmrun.RunFolder("night")
+        self.assertNotIn("is not as the run left it", sys.stderr.getvalue())
+        for name, old, new in [
+            ("frames.csv", b"frame,", b"\xef\xbb\xbfframe,"),
+            ("frames.csv", b"\n1,", b"\n0,"),
+            ("frames.csv", b"\n0,", b"\n7,"),
+            ("frames.csv", b"\n0,", b"\n-1,"),
+            ("frames.csv", b"\n1,", b"\n 1,"),
+            ("frames.csv", b"\n1,", b"\n0_1,"),
+            ("frames.csv", b"\n", b"\r"),
+            ("camera.csv", b"\n1,", b"\n2,"),
+            ("camera.csv", b"clock", b"faith"),
+            ("frames.csv", b"\n", b",remark\n"),
+            ("about.json", b'"began": "20', b'"began": "'),
+            ("camera.csv", b",,clock", b",1.5,clock"),
+            ("about.json", b'"first_frame": 0', b'"first_frame": "0"'),
+            ("about.json", b'"frames.csv"', b'"../frames.csv"'),
+            ("about.json", b'"version": 1', b'"version": 2'),
+            ("about.json", b"{", b""),
+            ("run.toml", b"version = 1", b"version = 2"),
+        ]:
+            path = self.dir / "night" / name
+            whole = path.read_bytes()
+            path.write_bytes(whole.replace(old, new))
+            with self.subTest(name=name, new=new):
+                self.assertEqual(self.resume(), 2)
+                self.assertRaisesRegex(slmrun.Error, name, slmrun.RunFolder, "night")
+            path.write_bytes(whole)
 
 
 def encode_png(image, filters):

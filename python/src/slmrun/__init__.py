@@ -11,7 +11,8 @@
 """
 
 from ._client import Changed, Run, Shown, Status, join, start
-from ._folder import Row, RunFolder
+from ._folder import RunFolder
 from ._program import Error
+from ._tables import Row, Sample
 
-__all__ = ["Changed", "Error", "Row", "Run", "RunFolder", "Shown", "Status", "join", "start"]
+__all__ = ["Changed", "Error", "Row", "Run", "RunFolder", "Sample", "Shown", "Status", "join", "start"]

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import copy
-import csv
 import importlib
+import re
 import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,24 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _png
+from ._about import check_about
 from ._program import Error, PathLike, call
+from ._tables import Row, Sample, read_figures, read_log, read_samples
 from ._values import dotted
 
-_FIXED_COLUMNS = ["frame", "time_s", "shown_ns", "triggered_ns", "done_ns", "status", "crc32"]
-
-
-@dataclass(frozen=True)
-class Row:
-    """A line of frames.csv. extra holds the further columns by name, such as "kind" and "turbulence.r0"."""
-
-    frame: int
-    time_s: float
-    shown_ns: int
-    triggered_ns: int
-    done_ns: int
-    status: str
-    crc32: int
-    extra: dict[str, int | float | str]
+_VERSION = 1  # of run.toml
 
 
 class RunFolder:
@@ -47,11 +33,35 @@ class RunFolder:
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
-        log = _read_log(self.path / "frames.csv")
+        try:
+            (self.path / "frames.csv").stat()
+            self._record = (self.path / "run.toml").read_bytes()
+        except OSError as fault:
+            raise Error(f"{self.path} is not a run folder: {fault}") from None
+        self._check_version()
+        check_about(self._own_path("about.json"))
+        log = read_log(self.path / "frames.csv")
         self.rows = [row for row in log if row.status != "unconfirmed"]
         self.unconfirmed = [row for row in log if row.status == "unconfirmed"]
         """The rows of triggers that may have fired, and whose frames were to be taken again."""
         self._by_frame = {row.frame: row for row in self.rows}
+        retakes, samples = self._own_path("retakes.csv"), self._own_path("camera.csv")
+        self.retakes = read_log(retakes, in_order=False) if retakes.exists() else []
+        """The rows of triggers that took a missing or damaged image again."""
+        self._retake_by_frame = {row.frame: row for row in self.retakes}
+        self.samples = read_samples(samples) if samples.exists() else []
+        """The rows of camera.csv, which older folders lack. A later row of a frame supersedes an earlier one."""
+        self._sample_by_frame = {sample.frame: sample for sample in self.samples}
+
+    def _own_path(self, name: str) -> Path:
+        """Return where one of slmrun's files is. In an older folder an input may have its name."""
+        named = re.findall(f'(description = )?"{re.escape(name)}(?:"|::)'.encode(), self._record, re.IGNORECASE)
+        return self.path / (f"slmrun-{name}" if b"" in named else name)
+
+    def _check_version(self) -> None:
+        stated = re.search(rb"^version *= *([0-9]+)", self._record, re.MULTILINE)
+        if stated and int(stated[1]) > _VERSION:
+            raise Error(f"{self.path / 'run.toml'} has version {int(stated[1])}, and this package reads {_VERSION}")
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -74,8 +84,8 @@ class RunFolder:
             raise Error("reading run.toml needs Python 3.11, or else: pip install tomli") from None
         path = self.path / "run.toml"
         try:
-            tree: dict[str, Any] = toml.loads(path.read_text(encoding="utf-8-sig"))
-        except (OSError, ValueError) as fault:
+            tree: dict[str, Any] = toml.loads(self._record.decode("utf-8-sig"))
+        except ValueError as fault:
             raise Error(f"cannot read {path}: {fault}") from None
         return tree
 
@@ -94,15 +104,28 @@ class RunFolder:
             tree.setdefault(table, {})[name] = value
         return tree
 
+    def sample(self, frame: int) -> Sample:
+        """Return the row of camera.csv for a confirmed frame's image."""
+        if self[frame].frame not in self._sample_by_frame:
+            raise Error(f"{self._own_path('camera.csv')} has no row for frame {frame}; older folders lack the file")
+        return self._sample_by_frame[frame]
+
     def image(self, frame: int) -> NDArray[np.uint8 | np.uint16]:
-        """Return the camera's image of a confirmed frame, in its own counts."""
+        """Return the camera's image of a confirmed frame, in its own counts. It must have its checksum, if any."""
         path = self.path / "camera" / f"{self[frame].frame:06d}.png"
+        advice = f"slmrun --resume {self.path} takes it again"
+        if self._retake_by_frame.get(frame, self[frame]).status == "unconfirmed":
+            raise Error(f"{path} was being taken again when the run stopped; {advice}")
         try:
-            return _png.decode(path.read_bytes())
+            image = _png.decode(path.read_bytes())
         except FileNotFoundError:
             raise Error(f'there is no {path}; a run keeps none without a camera, or with keep = "figures"') from None
         except (OSError, ValueError) as fault:
             raise Error(f"cannot read {path}: {fault}") from None
+        sample = self._sample_by_frame.get(frame)
+        if sample and zlib.crc32(image.astype(image.dtype.newbyteorder("<")).tobytes()) != sample.crc32:
+            raise Error(f"{path} is not the image that was taken of frame {frame}: it lacks its checksum; {advice}")
+        return image
 
     def figures(self, frame: int) -> dict[str, float]:
         """Return a frame's row of figures.csv, which camera.keep = "figures" stores in place of its image."""
@@ -113,14 +136,9 @@ class RunFolder:
     @cached_property
     def _figures(self) -> dict[int, dict[str, float]]:
         path = self.path / "figures.csv"
-        try:
-            whole_lines = path.read_text(encoding="utf-8-sig").split("\n")[:-1]
-            return {
-                int(row.pop("frame")): {name: float(cell or "nan") for name, cell in row.items()}
-                for row in csv.DictReader(whole_lines)
-            }
-        except (OSError, ValueError, KeyError, TypeError) as fault:
-            raise Error(f'cannot read {path}, which only a run with camera.keep = "figures" has: {fault}') from None
+        if not path.exists():
+            raise Error(f'cannot read {path}, which only a run with camera.keep = "figures" has')
+        return read_figures(path)
 
     def phase(self, frame: int, plane: int = 1) -> NDArray[np.float32]:
         """Return a frame's turbulence, which the slmrun program makes again: d×d radians, 0 outside the circle."""
@@ -132,10 +150,10 @@ class RunFolder:
         return self._export("phase", start, count, plane)
 
     def gray(self, frame: int, plane: int = 1) -> NDArray[np.uint8 | np.uint16]:
-        """Return the gray levels that the panel showed. With one plane they are held against the row's checksum."""
+        """Return the gray levels that the panel showed, which slmrun holds against the row's checksum."""
         row = self[frame]
         gray: NDArray[np.uint8 | np.uint16] = self._export("gray", frame, 1, plane)[0]
-        if zlib.crc32(gray.tobytes()) != row.crc32 and not self._has_planes():
+        if zlib.crc32(gray.tobytes()) != row.crc32 and not self._has_planes():  # which slmrun 1.0 does not notice
             raise Error(
                 f"frame {frame} of {self.path} does not come out as it was shown; was run.toml or an input edited?"
             )
@@ -148,43 +166,10 @@ class RunFolder:
         with tempfile.TemporaryDirectory(prefix="slmrun-") as scratch:
             out = Path(scratch, "frames.npy")
             span = [f"--start={start}", f"--frames={count}", f"--plane={plane}"]
-            call(["export", f"--profile={self.path / 'run.toml'}", f"--data={data}", f"--out={out}", *span])
+            said = call(["export", f"--profile={self.path / 'run.toml'}", f"--data={data}", f"--out={out}", *span])
             array: NDArray[Any] = np.load(out)
-            return array
-
-
-def _read_log(path: Path) -> list[Row]:
-    try:
-        # What follows the last line ending is a row that was being written.
-        *lines, torn = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
-    except OSError as fault:
-        raise Error(f"{path.parent} is not a run folder: {fault}") from None
-    columns = lines[0].split(",") if lines else []
-    if columns[: len(_FIXED_COLUMNS)] != _FIXED_COLUMNS:
-        raise Error(f"{path}:1: not a frame log: it must begin with the line {','.join(_FIXED_COLUMNS)}")
-    rows = []
-    for number, line in enumerate(lines[1:], start=2):
-        try:
-            rows.append(_parse_row(line.split(","), columns))
-        except ValueError as fault:
-            if number < len(lines) or torn:
-                raise Error(f"{path}:{number}: {fault}; the log has been edited: restore it") from None
-    return rows
-
-
-def _parse_row(cells: list[str], columns: list[str]) -> Row:
-    if len(cells) != len(columns):
-        raise ValueError(f"{len(cells)} columns where the header has {len(columns)}")
-    frame, time_s, shown_ns, triggered_ns, done_ns, status, crc32, *further = cells
-    if status not in ("ok", "late", "unconfirmed") or len(crc32) != 8:
-        raise ValueError(f"the status and the checksum cannot be {status!r} and {crc32!r}")
-    extra = dict(zip(columns[len(_FIXED_COLUMNS) :], map(_parse_cell, further)))
-    return Row(int(frame), float(time_s), int(shown_ns), int(triggered_ns), int(done_ns), status, int(crc32, 16), extra)
-
-
-def _parse_cell(text: str) -> int | float | str:
-    with suppress(ValueError):
-        return int(text)
-    with suppress(ValueError):
-        return float(text)
-    return text
+        if differs := re.search(r"^warning: these are not the frames that the run showed: ([^\r\n]*)", said, re.M):
+            if data == "gray":
+                raise Error(f"frame {start} of {self.path} does not come out as it was shown: {differs[1]}")
+            print("slmrun:", differs[0], file=sys.stderr)  # an edited LUT leaves the phase as it was
+        return array

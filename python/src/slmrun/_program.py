@@ -34,11 +34,13 @@ def find_program() -> str:
     raise Error("the slmrun program is not on the PATH; add its folder, or set $SLMRUN to its path")
 
 
-def call(arguments: Sequence[str]) -> None:
-    """Run a command to its end, and raise its message if it fails."""
+def call(arguments: Sequence[str]) -> str:
+    """Run a command to its end, and return its standard error. If it fails, raise that."""
     result = subprocess.run([find_program(), *arguments], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    said = result.stderr.decode(errors="replace").strip()
     if result.returncode != 0:
-        raise Error(result.stderr.decode(errors="replace").strip())
+        raise Error(said)
+    return said
 
 
 class Child:
