@@ -152,7 +152,7 @@ func (s *sweeper) record(ctx context.Context, detector Detector, begin func() fu
 		return err
 	}
 	s.Progress = begin()
-	return errors.Join(s.Procedure.Run(ctx, file, detector, first), file.Sync(), file.Close())
+	return errors.Join(s.Run(ctx, file, detector, first), file.Sync(), file.Close())
 }
 
 // openFile returns the file, ready for its next row, and the number of that reading.

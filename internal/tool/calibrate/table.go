@@ -210,7 +210,7 @@ func (s *session) open(ctx context.Context, benchFile string) (err error) {
 		return err
 	}
 	b.Warn(s.scene.Warnings()...)
-	if (len(s.scene.Planes) > 1 || len(s.Settings.Planes) > 0) && !(s.isOnly(Tag) && s.knowsCamera()) {
+	if (len(s.scene.Planes) > 1 || len(s.Settings.Planes) > 0) && (!s.isOnly(Tag) || !s.knowsCamera()) {
 		return s.Settings.Errorf("planes", "cannot be calibrated together; calibrate each panel alone, with settings that have no [[planes]] and no path.planes")
 	}
 	if s.folder, err = openFolder(s.Out, s.Settings, s.frame.Bits, camera, benchFile); err != nil {
