@@ -233,7 +233,8 @@ func (p *paragraph) calibration() {
 	}
 	slm := p.planes[0].SLM
 	if slm.LUT != "" {
-		p.say("Phase was turned into gray levels by a look-up table", when(q.LUTUncertainty > 0 && slm.LUT == p.s.SLM.LUT, ", measured with an uncertainty of %.2g rad rms", q.LUTUncertainty))
+		roundedUp := math.Ceil(1000*q.LUTUncertainty) / 1000 // as in the LUT's own report
+		p.say("Phase was turned into gray levels by a look-up table", when(q.LUTUncertainty > 0 && slm.LUT == p.s.SLM.LUT, ", measured with an uncertainty of %.3f rad rms", roundedUp))
 	}
 	if isMeasured := q.Aberration > 0 && slm.Flatness == p.s.SLM.Flatness; slm.Flatness != "" {
 		p.say("A correction map removed the static aberration", when(isMeasured, " of %.2f rad rms", q.Aberration),
