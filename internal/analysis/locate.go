@@ -20,12 +20,17 @@ type Optics struct {
 	PointSampled bool
 	// Carrier is the distance from the zero order to the first in λ/D, or 0.
 	Carrier float64
+	// Tag is the distance from the first order to the nearest spot of a tag in λ/D, or 0.
+	Tag float64
 	// Spot, unless nil, is the column and row near which the first order should be.
 	Spot *[2]float64
 	Beam theory.Beam
 	// Extent is the width of the turbulent light in diameters, if that is more than 1.
 	Extent float64
 }
+
+// Room returns the distance from the first order to the nearest other spot in λ/D, or 0 if there is none.
+func (o Optics) Room() float64 { return min(cmp.Or(o.Carrier, o.Tag), cmp.Or(o.Tag, o.Carrier)) }
 
 // A survey is the first look at a few flats and screens, on the whole sensor.
 type survey struct {
@@ -91,7 +96,7 @@ func (s *survey) light(p image.Point) float64 { return smoothedAt(s.flat, p) - s
 func (s *survey) findFirstOrder(optics Optics) {
 	within := s.flat.Bounds()
 	if spot := optics.Spot; spot != nil && image.Pt(int(spot[0]), int(spot[1])).In(within.Inset(1)) {
-		within = squareAbout(image.Pt(int(spot[0]), int(spot[1])), 2+int(cmp.Or(0.4*optics.Carrier, 40)*optics.Resolution))
+		within = squareAbout(image.Pt(int(spot[0]), int(spot[1])), 2+int(cmp.Or(0.4*optics.Room(), 40)*optics.Resolution))
 	}
 	dimmed, loss := s.best(within, func(p image.Point) float64 { return smoothedAt(s.flat, p) - smoothedAt(s.screens, p) })
 	if optics.Carrier > 0 && loss > max(4*s.noise, 0.02*s.light(dimmed)) {

@@ -72,8 +72,8 @@ func scaleOfFlat(s *survey, optics Optics) (resolution, relativeError float64) {
 		return 0, 0
 	}
 	reach := min(36*s.width, 256)
-	if optics.Carrier > 0 {
-		reach = min(reach, 1.5*optics.Carrier*s.width)
+	if optics.Room() > 0 {
+		reach = min(reach, 1.5*optics.Room()*s.width)
 	}
 	c := canvas{center: s.peak, reach: int(reach) + 8, bin: 1, sensor: s.flat.Bounds()}
 	light := make([]float32, c.area())

@@ -35,8 +35,8 @@ type View struct {
 	HotPixels int
 	// ClippedAtZero is set if the camera cuts its own noise off at 0 counts.
 	ClippedAtZero bool
-	// NearOrder is set if another order, and not the sensor, limits the field.
-	NearOrder bool
+	// NearOrder is set if another order, and not the sensor, limits the field, and NearTag if a tag's spot does.
+	NearOrder, NearTag bool
 	// Margin is the distance from the spot to the nearest edge of the image, in the spot's widths.
 	Margin float64
 
@@ -79,7 +79,7 @@ func Locate(images Images, flats, screens []int, optics Optics) (*View, error) {
 	return v, nil
 }
 
-// layOut makes the canvas as large as the sensor and the other orders allow.
+// layOut makes the canvas as large as the sensor, the other orders and the tags allow.
 func (v *View) layOut(s *survey) {
 	// An Airy pattern's best Gaussian has a standard deviation of 0.43 λ/D.
 	resolution, sensor := cmp.Or(v.Scale.Resolution, s.width/0.43), s.flat.Bounds()
@@ -90,6 +90,9 @@ func (v *View) layOut(s *survey) {
 		if _, found := s.otherOrder(0.8*distance, 1.2*distance); found {
 			reach, v.NearOrder = 0.7*distance, true
 		}
+	}
+	if distance := v.optics.Tag * resolution; distance > 0 && 0.7*distance < reach {
+		reach, v.NearOrder, v.NearTag = 0.7*distance, false, true
 	}
 	v.canvas = canvas{center: s.peak, reach: min(max(int(reach)/bin, 8), longestReach), bin: bin, sensor: sensor}
 	v.resolution, v.width = resolution/float64(bin), s.width/float64(bin)

@@ -64,7 +64,7 @@ func (p *projection) placeProbe() (probe crosstalk.Probe, err error) {
 
 	// A calibrated camera narrows the search, and tells the first order from its mirror image.
 	if at := p.optics.Spot; at != nil && p.optics.Carrier > 0 {
-		window = sensor.Around(r2.Vec{X: at[0], Y: at[1]}, p.optics.Carrier*p.optics.Resolution/3)
+		window = sensor.Around(r2.Vec{X: at[0], Y: at[1]}, p.optics.Room()*p.optics.Resolution/3)
 	}
 	axis, err := crosstalk.Find(p.samples(func(crosstalk.Reading) bool { return true }), window)
 	if errors.Is(err, crosstalk.ErrNotFound) { // perhaps it is the screens that are at fault

@@ -92,6 +92,8 @@ func (c *comparison) checkCoverage() {
 	limit := "leaves the sensor; use a shorter lens, a larger camera.region_px, or center the first order"
 	if v.NearOrder {
 		limit = "reaches the next order; use a finer carrier.period_px, a larger aperture, or weaker turbulence"
+	} else if v.NearTag {
+		limit = "reaches the tags' spots; run slmrun calibrate tag with a larger camera.region_px, or use weaker turbulence"
 	}
 	switch {
 	case v.Scale.Source == analysis.Unknown:

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/slmrun/slmrun/internal/analysis"
 	"github.com/slmrun/slmrun/internal/analysis/theory"
 	"github.com/slmrun/slmrun/internal/bench"
@@ -59,6 +61,12 @@ func (r *Run) opticsAt(frame int64) (o analysis.Optics, scaleKeys string) {
 	if s.Carrier.PeriodPx > 0 {
 		o.Carrier = d / s.Carrier.PeriodPx
 	}
+	carrier := sensor.Frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)
+	for _, spot := range r.scene.TagFrequencies() {
+		if distance := d * r2.Norm(r2.Sub(spot, carrier)); !r.hasIdealCamera() && (o.Tag == 0 || distance < o.Tag) {
+			o.Tag = distance
+		}
+	}
 	if s.Aperture.Coverage == "panel" && !r.hasIdealCamera() {
 		o.Extent = math.Hypot(float64(plane.Region.Dx()), float64(plane.Region.Dy())) / d
 	}
@@ -68,7 +76,7 @@ func (r *Run) opticsAt(frame int64) (o analysis.Optics, scaleKeys string) {
 		o.Resolution, o.Spot, o.PointSampled, scaleKeys = ideal.Resolution, &ideal.Axis, true, "the virtual trigger's camera"
 	case camera.AxesPx != nil:
 		o.Resolution, scaleKeys = places.Scale()/d, "camera.axes_px"
-		if at := places.Within(bench.Origin(camera)).At(sensor.Frequency(s.Carrier.PeriodPx, s.Carrier.AngleDeg)); located {
+		if at := places.Within(bench.Origin(camera)).At(carrier); located {
 			o.Spot = &[2]float64{at.X, at.Y}
 		}
 	case camera.Pixel > 0 && camera.FocalLength > 0 && s.SLM.Pitch > 0 && s.SLM.Wavelength > 0:
