@@ -23,7 +23,11 @@ func init() {
 the Strehl ratio, wander and scintillation with their standard errors, beside theory.
 The run needs flats (acquisition.flat_every); the profile bench_check has them.
 
-Exit status: 1 if the light disagrees with the settings, 2 if it could not be measured.`,
+Each image is first matched with its frame. Those that are missing, damaged, dark or of
+another frame are left out, and a shift of the whole run is named.
+
+Exit status: 1 if the light disagrees with the settings, or the images are shifted or
+too often wrong; 2 if it could not be measured.`,
 		Example: `  slmrun run bench_check --out check
   slmrun analyze check --out report
   slmrun analyze check --images D:/camera/tonight --format pdf --out report`,

@@ -19,7 +19,7 @@ type Options struct {
 	Out string
 	// PlotFormat is png, svg or pdf.
 	PlotFormat string
-	// Progress, unless nil, is told how many images have been measured.
+	// Progress, unless nil, is told how many images have been read. Each is read twice.
 	Progress func(images int64)
 }
 
@@ -29,6 +29,7 @@ type pass struct {
 	Options
 	images    analysis.Images
 	stretches []*stretch
+	pairs     *pairs
 	report    *Report
 	out       *safefile.Dir // nil if nothing is written
 	table     *bufio.Writer // with a row for each image
@@ -55,6 +56,10 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 		defer out.Discard()
 		a.out = out
 	}
+	if err := a.pair(ctx); err != nil {
+		return nil, err
+	}
+	a.report.Matching, a.report.Messages = a.summarize()
 	for _, s := range measured {
 		a.report.Points = append(a.report.Points, a.newPoint(s))
 	}
@@ -69,6 +74,9 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 			if err := a.measure(ctx, s, a.report.Points[i]); err != nil {
 				return err
 			}
+			if a.report.Matching.Doubtful {
+				a.report.Points[i].withholdAgreement()
+			}
 		}
 		return a.table.Flush()
 	})
@@ -79,7 +87,8 @@ func (r *Run) Analyze(ctx context.Context, o Options) (*Report, error) {
 	if a.out == nil {
 		return a.report, nil
 	}
-	if err := errors.Join(a.write("report.json", a.report.writeJSON), a.write("points.csv", a.report.writePoints), a.plotSummary()); err != nil {
+	if err := errors.Join(a.write("report.json", a.report.writeJSON), a.write("points.csv", a.report.writePoints), a.plotSummary(),
+		a.write("match.csv", a.writeMatches), a.plotMatches()); err != nil {
 		return nil, err
 	}
 	return a.report, a.out.Commit()
@@ -110,6 +119,10 @@ func (a *pass) newPoint(s *stretch) *Point {
 
 // measure fills in a point. What keeps it from being measured is a message, and no error.
 func (a *pass) measure(ctx context.Context, s *stretch, p *Point) (err error) {
+	if len(s.screens) == 0 {
+		p.sayf("every image with turbulence was left out")
+		return nil
+	}
 	if a.receivesModes() {
 		p.Crosstalk, err = a.measureCrosstalk(ctx, s, p)
 		return err
@@ -125,6 +138,10 @@ func (a *pass) measure(ctx context.Context, s *stretch, p *Point) (err error) {
 	}
 	p.DOverR0.Expected, p.ShortDOverR0.Expected = Number(expected.dOverR0), Number(expected.dOverR0)
 	flats, screens := sharing(a.stretches, s)
+	if len(flats) == 0 && a.settings.Acquisition.FlatEvery > 0 {
+		p.sayf("no image of a flat is left, and every figure is measured against them")
+		return nil
+	}
 	if len(flats) == 0 {
 		p.sayf("there are no flats, and every figure is measured against them; run again with acquisition.flat_every = 10")
 		return nil
@@ -149,15 +166,18 @@ func (a *pass) measure(ctx context.Context, s *stretch, p *Point) (err error) {
 	}
 	c := comparison{Point: p, view: a.view, result: result, expected: expected, screens: s.steps, hasCarrier: optics.Carrier > 0 || a.hasIdealCamera()}
 	c.conclude()
+	if a.report.Matching.Moved > 0 {
+		withdraw(&p.Wander, &p.Scintillation)
+	}
 	return a.plotPoint(&c)
 }
 
-const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,saturated"
+const imageColumns = "frame,point,realisation,time_s,power,on_axis,x_px,y_px,saturated,match"
 
 // addRow writes the figures of one image. The table's errors wait for its Flush.
 func (a *pass) addRow(index int, f analysis.ImageFigures) {
 	slot := a.scene.Schedule.Slot(a.frames[index])
-	fmt.Fprintf(a.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d\n", a.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, f.Saturated)
+	fmt.Fprintf(a.table, "%d,%d,%d,%.12g,%.5g,%.5g,%.4f,%.4f,%d,%s\n", a.frames[index], slot.Point, slot.Realisation, slot.Time, f.Power, f.OnAxis, f.X, f.Y, f.Saturated, a.matchCell(index))
 	a.done++
 	if a.Progress != nil {
 		a.Progress(a.done)

@@ -48,8 +48,9 @@ func analyzed(t testing.TB, dir, images string, sets ...string) *Report {
 // flawed returns a bench with every flaw left uncorrected but the delay, on which the
 // run would have to wait. The second result is its camera's geometry, as calibrate
 // camera would give it.
-func flawed(t *testing.T, seed, pixels int) (sets, geometry []string) {
+func flawed(t *testing.T, seed, pixels int, more ...string) (sets, geometry []string) {
 	sets = append(virtualtest.Flawed(seed, pixels, pixels), "virtual.delay=0", "virtual.settling=0", "carrier.period_px=8", "carrier.angle_deg=45", fmt.Sprint("seed=", seed))
+	sets = append(sets, more...)
 	settings, _, err := profiles.Load(profiles.Sources{NoBench: true, Sets: sets})
 	check(t, err)
 	sc, err := scene.New(settings, scene.Options{NoTurbulence: true})

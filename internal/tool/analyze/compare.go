@@ -105,6 +105,11 @@ func (c *comparison) verdict() {
 		}
 	}
 	c.judge(agrees)
+	// A limit of 1 would pass a panel that shows nothing, and half the strength passes only by a wide one.
+	if agrees && (limit >= 1 || strength.Value < 0.5) {
+		c.sayf("the errors are too wide to tell whether the light agrees with the settings")
+		c.withholdAgreement()
+	}
 }
 
 func (c *comparison) advice() string {

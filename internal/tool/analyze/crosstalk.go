@@ -169,6 +169,9 @@ func (p *projection) judge(c *Crosstalk, result *crosstalk.Result) {
 	p.point.judge(fault == "")
 	if fault != "" {
 		p.point.sayf("the crosstalk is not that of the screens: %s", fault)
+	} else if 3*slices.Max(slices.Concat(result.DifferenceError...)) > max(crosstalkTolerance, slices.Max(slices.Concat(result.Expected...))) {
+		p.point.sayf("the errors are too wide to tell whether the crosstalk is that of the screens")
+		p.point.withholdAgreement()
 	}
 	if result.IndependentScreens < leastIndependentScreens {
 		p.point.sayf(`the screens are worth fewer than %d independent ones, so the crosstalk's errors are rough, and too small if anything; take more, with flow.mode = "independent"`, leastIndependentScreens)

@@ -132,7 +132,7 @@ func (m shadedMatrix) Plot(canvas draw.Canvas, p *plot.Plot) {
 }
 
 // crosstalkColumns heads images.csv in a run with receive modes.
-const crosstalkColumns = "frame,point,realisation,time_s,transmit,receive,measured,expected"
+const crosstalkColumns = "frame,point,realisation,time_s,transmit,receive,measured,expected,match"
 
 // addRows writes the share of the power in each image with turbulence. The table's
 // errors wait for its Flush.
@@ -140,6 +140,6 @@ func (p *projection) addRows(result *crosstalk.Result) {
 	for i := p.point.Flats; i < len(p.readings); i++ {
 		r, frame := p.readings[i], p.frames[p.indices[i]]
 		slot := p.scene.Schedule.Slot(frame)
-		fmt.Fprintf(p.table, "%d,%d,%d,%.12g,%d,%d,%.5g,%.5g\n", frame, slot.Point, slot.Realisation, slot.Time, r.Transmit, r.Receive, r.Power/result.Units[r.Transmit], r.Overlap)
+		fmt.Fprintf(p.table, "%d,%d,%d,%.12g,%d,%d,%.5g,%.5g,%s\n", frame, slot.Point, slot.Realisation, slot.Time, r.Transmit, r.Receive, r.Power/result.Units[r.Transmit], r.Overlap, p.matchCell(p.indices[i]))
 	}
 }

@@ -3,6 +3,7 @@ package analyze
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/slmrun/slmrun/internal/badinput"
@@ -29,7 +30,7 @@ func (r Job) Run(ctx context.Context, j *job.Job) (*Report, error) {
 	}
 	defer func() { _ = run.Close() }()
 	j.Warn(warnings...)
-	r.Progress = j.Begin("analyze", int64(run.Images()))
+	r.Progress = j.Begin("analyze", 2*int64(run.Images()))
 	report, err := run.Analyze(ctx, r.Options)
 	if err != nil {
 		return nil, err
@@ -38,10 +39,14 @@ func (r Job) Run(ctx context.Context, j *job.Job) (*Report, error) {
 	return report, nil
 }
 
-// Verdict returns an error if the light disagrees with the settings, and bad input if it
-// could not be measured.
+// Verdict returns an error if the images are not of their frames or the light disagrees with
+// the settings, and bad input if it could not be measured.
 func (r *Report) Verdict() error {
 	switch {
+	case r.Matching.Shift != 0:
+		return fmt.Errorf("the images are shifted: they show %s", offsetName(r.Matching.Shift))
+	case r.Matching.Doubtful:
+		return errors.New("too many images are not of their frames")
 	case r.Disagrees():
 		return errors.New("the light disagrees with the settings")
 	case !r.Measured():

@@ -108,6 +108,13 @@ func (p *Point) sayf(format string, args ...any) {
 // judge records a comparison with the settings. One that fails outweighs any others.
 func (p *Point) judge(agrees bool) { p.Agrees = new(agrees && (p.Agrees == nil || *p.Agrees)) }
 
+// withholdAgreement leaves a disagreement standing, and no other verdict.
+func (p *Point) withholdAgreement() {
+	if p.Agrees != nil && *p.Agrees {
+		p.Agrees = nil
+	}
+}
+
 func (p *Point) figures() []*Figure {
 	return []*Figure{&p.DOverR0, &p.ShortDOverR0, &p.Strehl, &p.Wander, &p.Scintillation}
 }
@@ -117,11 +124,12 @@ var figureNames = []string{"d_over_r0", "d_over_r0_short_exposure", "strehl", "w
 
 // A Report is the contents of report.json.
 type Report struct {
-	Version  int      `json:"version"`
-	Run      string   `json:"run"`
-	SweepKey string   `json:"sweep_key,omitempty"`
-	Points   []*Point `json:"points"`
-	// Messages holds those of all points, each once, with the points that it is about.
+	Version  int       `json:"version"`
+	Run      string    `json:"run"`
+	SweepKey string    `json:"sweep_key,omitempty"`
+	Points   []*Point  `json:"points"`
+	Matching *Matching `json:"matching"`
+	// Messages holds those of the matching, and then those of all points, each once, with the points that it is about.
 	Messages []string `json:"messages"`
 }
 
@@ -132,12 +140,12 @@ func (r *Report) Disagrees() bool {
 
 // Measured reports whether the strength of any point could be measured.
 func (r *Report) Measured() bool {
-	return slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Agrees != nil || p.DOverR0.Measured.known() })
+	return slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Crosstalk != nil || p.DOverR0.Measured.known() })
 }
 
-// gatherMessages fills Messages.
+// gatherMessages adds those of the points to Messages.
 func (r *Report) gatherMessages() {
-	r.Messages = []string{}
+	r.Messages = append([]string{}, r.Messages...)
 	var texts []string
 	about := map[string][]string{}
 	for _, p := range r.Points {
@@ -164,8 +172,16 @@ func (r *Report) nameOf(p *Point) string {
 	return strconv.Itoa(p.Index)
 }
 
-// WriteText writes the table for the operator.
+// WriteText writes the table for the operator, and a line on the matching.
 func (r *Report) WriteText(w io.Writer) error {
+	if err := r.writeTable(w); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintln(w, r.Matching)
+	return err
+}
+
+func (r *Report) writeTable(w io.Writer) error {
 	if slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Crosstalk != nil }) {
 		var err error
 		for _, p := range r.Points {

@@ -25,6 +25,7 @@ type Run struct {
 	scene    *scene.Scene
 	// frames holds the confirmed frames in order. An image's index is its place here.
 	frames []int64
+	stored []stored
 	// places holds where each of them is in another program's images; nil for the run's own.
 	places []int
 	stack  *raster.Stack
@@ -54,6 +55,7 @@ func Open(dir, images string, sets []string) (_ *Run, warnings []string, err err
 	history, err := record.ReadFile(filepath.Join(dir, record.LogName), func(logged record.Row) {
 		if logged.Status != record.Unconfirmed {
 			r.frames, rows = append(r.frames, logged.Frame), append(rows, row)
+			r.stored = append(r.stored, stored{time: cmp.Or(logged.Triggered, logged.Shown)})
 		}
 		row++
 	})
@@ -79,7 +81,10 @@ func (r *Run) openOwnImages() (err error) {
 		}
 		return fmt.Errorf("%s holds no images; run again with a camera.kind, or name another program's images with --images", r.dir)
 	}
-	r.stack, err = raster.OpenStack(record.ImagePath(r.dir, r.frames[0]))
+	if err := r.readSamples(); err != nil {
+		return err
+	}
+	r.stack, err = r.openTypical()
 	return err
 }
 

@@ -17,7 +17,7 @@ type stretch struct {
 	optics string
 	// Both lists hold indices into Run.frames. Frames with the turbulence off count as flats.
 	screens, flats []int
-	// steps counts the different screens.
+	// steps counts the different screens that were kept.
 	steps int
 }
 
@@ -26,13 +26,12 @@ func (r *Run) stretches() (all []*stretch) {
 	changes := r.settings.Changes
 	var current *stretch
 	var changed int
-	var step int64
 	var enabled bool
 	for index, frame := range r.frames {
 		slot := r.scene.Schedule.Slot(frame)
 		now := sort.Search(len(changes), func(i int) bool { return changes[i].Frame > frame })
 		if current == nil || slot.Point != current.point || now != changed {
-			current, changed, step = &stretch{point: slot.Point, first: frame, optics: r.opticsName(frame)}, now, -1
+			current, changed = &stretch{point: slot.Point, first: frame, optics: r.opticsName(frame)}, now
 			all, enabled = append(all, current), r.isTurbulent(frame)
 		}
 		if slot.Flat || !enabled {
@@ -40,12 +39,20 @@ func (r *Run) stretches() (all []*stretch) {
 			continue
 		}
 		current.screens = append(current.screens, index)
-		if slot.Step != step {
-			current.steps++
-		}
-		step = slot.Step
 	}
 	return all
+}
+
+// keep leaves a stretch the frames that have an image, and counts its screens.
+func (r *Run) keep(s *stretch, hasImage func(index int) bool) {
+	lacks := func(index int) bool { return !hasImage(index) }
+	s.screens, s.flats = slices.DeleteFunc(s.screens, lacks), slices.DeleteFunc(s.flats, lacks)
+	step := int64(-1)
+	for _, index := range s.screens {
+		if now := r.scene.Schedule.Slot(r.frames[index]).Step; now != step {
+			s.steps, step = s.steps+1, now
+		}
+	}
 }
 
 func (r *Run) isTurbulent(frame int64) bool {
