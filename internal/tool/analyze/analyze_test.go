@@ -88,7 +88,7 @@ func TestTheScaleWhereNoSettingGivesIt(t *testing.T) {
 		"":                                {"virtual.camera_sampling=2.6", "virtual.beam_radius_px=45"},
 	} {
 		p := analyzed(t, shoot(t, 96, 20, append(sets, "turbulence.d_over_r0=2")...), "").Points[0]
-		if p.ScaleFrom != want || p.DOverR0.Measured.known() == (want == "") || !p.Strehl.Measured.known() || math.Abs(float64(p.Resolution)/2.6-1) > 0.015 {
+		if p.ScaleFrom != want || p.DOverR0.Measured.Known() == (want == "") || !p.Strehl.Measured.Known() || math.Abs(float64(p.Resolution)/2.6-1) > 0.015 {
 			t.Errorf("want %q, got %g px from %q, and D/r0 = %v", want, p.Resolution, p.ScaleFrom, p.DOverR0)
 		}
 	}

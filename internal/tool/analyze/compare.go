@@ -88,7 +88,7 @@ func (c *comparison) verdict() {
 	case e.fromFile:
 		c.sayf("the screens come from a file, so D/r0 is fitted with Kolmogorov's spectrum, and the errors take successive screens as independent")
 	}
-	if !c.DOverR0.Measured.known() || !c.DOverR0.Expected.known() {
+	if !c.DOverR0.Measured.Known() || !c.DOverR0.Expected.Known() {
 		return
 	}
 	// A sample that comes out low by chance has a low error too.
@@ -96,7 +96,7 @@ func (c *comparison) verdict() {
 	agrees := math.Abs(strength.Value-1) <= limit
 	if !agrees {
 		c.sayf("D/r0 is measured as %v, which is not what was set; %s", Figure{c.DOverR0.Measured, c.DOverR0.Error, unknown}, c.advice())
-	} else if s := c.Strehl; s.Measured.known() && !e.fromFile {
+	} else if s := c.Strehl; s.Measured.Known() && !e.fromFile {
 		// A tilt that lasts can take nearly all light off the axis, so its share of the error is not capped.
 		spread := max(s.Error*min(max(s.Expected/s.Measured, 1), 2.5), Number(c.result.StrehlByTilt)*s.Expected/s.Measured)
 		agrees = math.Abs(float64(s.Measured-s.Expected)) <= float64(mostErrors*spread+strehlAllowance*s.Expected)

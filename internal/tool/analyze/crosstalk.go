@@ -69,7 +69,7 @@ func (a *pass) measureCrosstalk(ctx context.Context, s *stretch, point *Point) (
 		return c, err
 	}
 	name, title := "crosstalk-"+a.report.nameOf(point), "Measured"
-	if point.Value.known() {
+	if point.Value.Known() {
 		title += fmt.Sprintf(" at %s = %g", a.report.SweepKey, point.Value)
 	}
 	return c, errors.Join(a.write(name+".csv", c.writeTable), a.plot(name, 3, c.charts(title)...))

@@ -65,7 +65,7 @@ func (c *Crosstalk) writeTable(w io.Writer) error {
 		for r := range c.Receive {
 			row := []string{strconv.Itoa(t), strconv.Itoa(r), string(c.Transmit[t]), string(c.Receive[r])}
 			for _, m := range []crosstalk.Matrix{c.Measured, c.Error, c.Expected, c.Flat} {
-				row = append(row, Number(m[t][r]).cell())
+				row = append(row, Number(m[t][r]).Cell())
 			}
 			rows = append(rows, row)
 		}

@@ -16,7 +16,7 @@ import (
 
 // matchCell is the last cell of a frame's row in images.csv.
 func (a *pass) matchCell(index int) string {
-	return Number(a.pairs.Images[a.pairs.image[index]].Match).cell()
+	return Number(a.pairs.Images[a.pairs.image[index]].Match).Cell()
 }
 
 // pointingOf is unknown without a match.
@@ -38,7 +38,7 @@ func (a *pass) writeMatches(w io.Writer) error {
 			shows = strconv.FormatInt(a.frames[f.Shows], 10)
 		}
 		x, y := pointingOf(f)
-		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%s,%s,%s\n", a.frames[file], a.stored[i].time, p.state(i), shows, Number(f.Match).cell(), Number(f.Control).cell(), Number(f.Light).cell(), x.cell(), y.cell())
+		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%s,%s,%s\n", a.frames[file], a.stored[i].time, p.state(i), shows, Number(f.Match).Cell(), Number(f.Control).Cell(), Number(f.Light).Cell(), x.Cell(), y.Cell())
 	}
 	return table.Flush()
 }
@@ -64,7 +64,7 @@ func (a *pass) plotMatches() error {
 		for first, size := 0, len(p.Images)/mostGroups+1; first < len(p.Images); first += size {
 			low, high := -1, -1
 			for i := first; i < min(first+size, len(p.Images)); i++ {
-				if v := value(p.Images[i]); p.state(i) == state && v.known() {
+				if v := value(p.Images[i]); p.state(i) == state && v.Known() {
 					if low < 0 || v < value(p.Images[low]) {
 						low = i
 					}

@@ -93,7 +93,7 @@ func (a *pass) summarize() (m *Matching, messages []string) {
 		}
 	}
 	switch m.Match, m.Control = median(matches), median(controls); {
-	case m.Match.known():
+	case m.Match.Known():
 	case matches == nil:
 		m.NotMatched = "none with turbulence is left"
 	default:

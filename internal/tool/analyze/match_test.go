@@ -210,7 +210,7 @@ func TestABumpedMirrorShows(t *testing.T) {
 		check(t, err)
 		pointings = append(pointings, x)
 	}
-	if moved := median(pointings[bumped:]) - median(pointings[:bumped]); report.Matching.leftOut() > 0 || report.Points[0].Wander.Measured.known() || math.Abs(float64(moved)-step/resolution) > 0.1 {
+	if moved := median(pointings[bumped:]) - median(pointings[:bumped]); report.Matching.leftOut() > 0 || report.Points[0].Wander.Measured.Known() || math.Abs(float64(moved)-step/resolution) > 0.1 {
 		t.Errorf("the pointing moves by %.2f λ/D: %q", moved, report.Messages)
 	}
 }

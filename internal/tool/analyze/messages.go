@@ -76,11 +76,11 @@ func (c *comparison) checkImages() {
 	case r.HaloCounts < faintestRounded:
 		c.sayf("the halo peaks at %.2g counts, and with no noise to dither them its wings are rounded to 0; use more bits", r.HaloCounts)
 		withdraw(c.figures()...)
-	case v.Scale.Source != analysis.Unknown && !(c.Wander.Measured.known() && c.Scintillation.Measured.known()) && c.DOverR0.Measured.known() && c.Strehl.Measured.known():
+	case v.Scale.Source != analysis.Unknown && !(c.Wander.Measured.Known() && c.Scintillation.Measured.Known()) && c.DOverR0.Measured.Known() && c.Strehl.Measured.Known():
 		c.sayf("single images are too noisy for wander or scintillation; use more light or more bits")
 	}
 
-	if power := r.Power; math.Abs(power.Value-1) > 0.12+mostErrors*power.Error && c.Strehl.Measured.known() && r.Captured >= 0.9 {
+	if power := r.Power; math.Abs(power.Value-1) > 0.12+mostErrors*power.Error && c.Strehl.Measured.Known() && r.Captured >= 0.9 {
 		c.sayf("the screens have %.0f %% of the flats' light, so the exposure or the laser changed, or an iris cuts the halo; the Strehl ratio is scaled to equal light", 100*power.Value)
 		c.Strehl.Measured, c.Strehl.Error = c.Strehl.Measured/Number(power.Value), c.Strehl.Error/Number(power.Value)
 	}
@@ -124,7 +124,7 @@ func (c *comparison) checkCoverage() {
 		c.sayf("too few frames: %d screens leave wide errors; take 100 or more", c.screens)
 	}
 
-	if c.Wander.Measured.known() && c.Wander.Expected.known() && !r.IdealFlat {
+	if c.Wander.Measured.Known() && c.Wander.Expected.Known() && !r.IdealFlat {
 		c.sayf("the flat is wider than the settings' beam would make it. D/r0 and the Strehl ratio allow for that, but the theory of wander and scintillation does not; slmrun calibrate wavefront measures the beam and the aberration")
 	}
 }

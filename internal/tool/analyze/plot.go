@@ -31,7 +31,7 @@ func (a *pass) plotPoint(c *comparison) error {
 		text := []byte("lag_over_d,transfer,fitted,expected\n")
 		for i, lag := range pictures.Lags {
 			expected := Number(set(lag)) + 0*c.DOverR0.Expected // unknown if that is
-			text = fmt.Appendf(text, "%.5g,%.5g,%.5g,%s\n", lag, pictures.Transfer[i], fitted(lag), expected.cell())
+			text = fmt.Appendf(text, "%.5g,%.5g,%.5g,%s\n", lag, pictures.Transfer[i], fitted(lag), expected.Cell())
 		}
 		_, err := w.Write(text)
 		return err
@@ -43,10 +43,10 @@ func (a *pass) plotPoint(c *comparison) error {
 	transfer := chart.New("Transfer function over the flat's", "lag / D", "ratio")
 	transfer.Points("measured", chart.Blue, pictures.Lags, pictures.Transfer, nil)
 	lags := floats.Span(make([]float64, 100), 0, slices.Max(append([]float64{0.01}, pictures.Lags...)))
-	if f := c.DOverR0; f.Measured.known() {
+	if f := c.DOverR0; f.Measured.Known() {
 		transfer.Line(fmt.Sprintf("fit, D/r0 = %v", Figure{f.Measured, f.Error, unknown}), chart.Red, lags, mapped(lags, fitted))
 	}
-	if f := c.DOverR0; f.Expected.known() {
+	if f := c.DOverR0; f.Expected.Known() {
 		transfer.Dashed(fmt.Sprintf("Fried, D/r0 = %.3g", f.Expected), chart.Black, lags, mapped(lags, set))
 	}
 	transfer.Legend.Left, transfer.Legend.XOffs, transfer.Y.Min, transfer.Y.Max = false, -4, min(transfer.Y.Min, 0), max(transfer.Y.Max, 1.05)
@@ -78,7 +78,7 @@ func spotChart(title string, spot *raster.Raster, pitch float64) *chart.Chart {
 // does not tell the points apart, against their number.
 func (a *pass) plotSummary() error {
 	points := slices.Clone(a.report.Points)
-	if !slices.ContainsFunc(points, func(p *Point) bool { return p.DOverR0.Measured.known() || p.Strehl.Measured.known() }) {
+	if !slices.ContainsFunc(points, func(p *Point) bool { return p.DOverR0.Measured.Known() || p.Strehl.Measured.Known() }) {
 		return nil
 	}
 	slices.SortStableFunc(points, func(a, b *Point) int { return cmp.Compare(a.DOverR0.Expected, b.DOverR0.Expected) })

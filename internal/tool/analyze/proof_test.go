@@ -65,7 +65,7 @@ func TestStrengthOverFlawedBenches(t *testing.T) {
 				report := analyzed(t, dir, "", geometry...)
 				p := report.Points[0]
 				t.Logf("bench %d: D/r0 %v, Strehl ratio %v", bench, p.DOverR0, p.Strehl)
-				if p.DOverR0.Measured.known() {
+				if p.DOverR0.Measured.Known() {
 					excesses = append(excesses, drawnExcess(t, dir, c.dOverR0))
 				} else {
 					t.Log(report.Messages)

@@ -9,32 +9,16 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/slmrun/slmrun/internal/file/number"
 )
 
 const reportVersion = 1
 
 // A Number is NaN where it is not known, which JSON gives as null.
-type Number float64
+type Number = number.Rounded
 
 var unknown = Number(math.NaN())
-
-func (n Number) known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
-
-// MarshalJSON gives six digits.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.known() {
-		return []byte("null"), nil
-	}
-	return []byte(n.cell()), nil
-}
-
-// cell is the number in a table, and empty if it is not known.
-func (n Number) cell() string {
-	if !n.known() {
-		return ""
-	}
-	return strconv.FormatFloat(float64(n), 'g', 6, 64)
-}
 
 // A Figure is what the images gave, with its standard error, beside what theory expects.
 type Figure struct {
@@ -55,12 +39,12 @@ func withdraw(figures ...*Figure) {
 // String gives the digits that the error leaves, as in "9.9 ± 0.2 (10.0)".
 func (f Figure) String() string {
 	text, decimals := "-", 2-int(math.Floor(math.Log10(float64(f.Expected)+1e-9)))
-	if f.Measured.known() {
+	if f.Measured.Known() {
 		// An error that begins with a 1 or a 2 gets a second digit.
 		decimals = -int(math.Floor(math.Log10(float64(f.Error)/3 + 1e-9)))
 		text = fmt.Sprintf("%.*f ± %.*f", max(decimals, 0), f.Measured, max(decimals, 0), f.Error)
 	}
-	if f.Expected.known() {
+	if f.Expected.Known() {
 		text += fmt.Sprintf(" (%.*f)", max(decimals, 0), f.Expected)
 	}
 	return text
@@ -140,7 +124,7 @@ func (r *Report) Disagrees() bool {
 
 // Measured reports whether the strength of any point could be measured.
 func (r *Report) Measured() bool {
-	return slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Crosstalk != nil || p.DOverR0.Measured.known() })
+	return slices.ContainsFunc(r.Points, func(p *Point) bool { return p.Crosstalk != nil || p.DOverR0.Measured.Known() })
 }
 
 // gatherMessages adds those of the points to Messages.
@@ -216,9 +200,9 @@ func (r *Report) writePoints(w io.Writer) error {
 		fmt.Fprintf(&text, ",%s,%[1]s_error,%[1]s_expected", name)
 	}
 	for _, p := range r.Points {
-		fmt.Fprintf(&text, "\n%d,%s,%d,%d", p.Index, p.Value.cell(), p.FirstFrame, p.Images)
+		fmt.Fprintf(&text, "\n%d,%s,%d,%d", p.Index, p.Value.Cell(), p.FirstFrame, p.Images)
 		for _, f := range p.figures() {
-			fmt.Fprintf(&text, ",%s,%s,%s", f.Measured.cell(), f.Error.cell(), f.Expected.cell())
+			fmt.Fprintf(&text, ",%s,%s,%s", f.Measured.Cell(), f.Error.Cell(), f.Expected.Cell())
 		}
 	}
 	_, err := fmt.Fprintln(w, text.String())

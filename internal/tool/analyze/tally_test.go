@@ -21,7 +21,7 @@ const falseAlarm = 1e-3
 type tally struct{ ratios, errors, pulls []float64 }
 
 func (s *tally) add(f Figure) {
-	if f.Measured.known() && f.Expected.known() {
+	if f.Measured.Known() && f.Expected.Known() {
 		ratio := float64(f.Measured / f.Expected)
 		s.ratios, s.errors = append(s.ratios, ratio), append(s.errors, float64(f.Error/f.Expected))
 		s.pulls = append(s.pulls, math.Log(ratio)*float64(f.Measured/f.Error))

@@ -3,45 +3,37 @@ package plan
 import (
 	"encoding/json"
 	"math"
+
+	"github.com/slmrun/slmrun/internal/file/number"
 )
 
 // reportVersion is that of the JSON report's format.
 const reportVersion = 1
 
-// A number is null in JSON where it is infinite.
-type number float64
-
-func (n number) MarshalJSON() ([]byte, error) {
-	if math.IsInf(float64(n), 0) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
 // positive is null where a figure is 0 for not applying.
-func positive(value float64) number {
+func positive(value float64) number.Exact {
 	if value == 0 {
-		return number(math.Inf(1))
+		return number.Exact(math.Inf(1))
 	}
-	return number(value)
+	return number.Exact(value)
 }
 
 type figuresJSON struct {
-	R0          number `json:"r0_m"`
-	SphericalR0 number `json:"spherical_r0_m"`
-	EffectiveR0 number `json:"effective_r0_m,omitempty"`
-	Rytov       number `json:"rytov_variance"`
-	Isoplanatic number `json:"isoplanatic_angle_rad"`
-	Tau0        number `json:"tau0_s"`
-	Greenwood   number `json:"greenwood_hz"`
+	R0          number.Exact `json:"r0_m"`
+	SphericalR0 number.Exact `json:"spherical_r0_m"`
+	EffectiveR0 number.Exact `json:"effective_r0_m,omitempty"`
+	Rytov       number.Exact `json:"rytov_variance"`
+	Isoplanatic number.Exact `json:"isoplanatic_angle_rad"`
+	Tau0        number.Exact `json:"tau0_s"`
+	Greenwood   number.Exact `json:"greenwood_hz"`
 }
 
 type beamJSON struct {
-	Radius number `json:"vacuum_radius_m"`
+	Radius number.Exact `json:"vacuum_radius_m"`
 	// A Laguerre-Gauss beam has no light on its axis, and so neither index.
-	Scintillation *float64 `json:"scintillation_index"`
-	FromWander    *float64 `json:"wander_scintillation_index"`
-	Wander        number   `json:"wander_m"`
+	Scintillation *float64     `json:"scintillation_index"`
+	FromWander    *float64     `json:"wander_scintillation_index"`
+	Wander        number.Exact `json:"wander_m"`
 }
 
 type layerJSON struct {
@@ -52,10 +44,10 @@ type layerJSON struct {
 }
 
 type planeJSON struct {
-	Position number      `json:"position_m"`
-	R0       number      `json:"r0_m"`
-	R0Px     number      `json:"r0_px"`
-	Layers   []layerJSON `json:"layers,omitempty"`
+	Position number.Exact `json:"position_m"`
+	R0       number.Exact `json:"r0_m"`
+	R0Px     number.Exact `json:"r0_px"`
+	Layers   []layerJSON  `json:"layers,omitempty"`
 }
 
 type tableJSON struct {
@@ -67,14 +59,14 @@ type tableJSON struct {
 }
 
 func (c column) figuresJSON() figuresJSON {
-	return figuresJSON{number(c.R0), number(c.SphericalR0), number(c.effectiveR0), number(c.Rytov), number(c.Isoplanatic), positive(c.tau0), positive(c.greenwood)}
+	return figuresJSON{number.Exact(c.R0), number.Exact(c.SphericalR0), number.Exact(c.effectiveR0), number.Exact(c.Rytov), number.Exact(c.Isoplanatic), positive(c.tau0), positive(c.greenwood)}
 }
 
 func (c column) beamJSON() *beamJSON {
 	if c.beam == nil {
 		return nil
 	}
-	b := &beamJSON{Radius: number(c.beam.Radius), Wander: number(c.beam.Wander)}
+	b := &beamJSON{Radius: number.Exact(c.beam.Radius), Wander: number.Exact(c.beam.Wander)}
 	if c.hasAxis {
 		b.Scintillation, b.FromWander = &c.beam.Scintillation, new(c.beam.WanderScintillation())
 	}
@@ -102,7 +94,7 @@ func (p *Plan) JSON() ([]byte, error) {
 	}
 	gaps := []float64{r.Planes[0].Position * p.along}
 	for i, each := range r.Planes {
-		plane := planeJSON{Position: number(each.Position), R0: number(each.R0), R0Px: number(each.R0 / p.pixel)}
+		plane := planeJSON{Position: number.Exact(each.Position), R0: number.Exact(each.R0), R0Px: number.Exact(each.R0 / p.pixel)}
 		for _, l := range p.layers(i) {
 			plane.Layers = append(plane.Layers, layerJSON{l.At, l.Strength, l.Speed, l.DirectionDeg})
 		}

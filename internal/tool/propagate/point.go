@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/slmrun/slmrun/internal/file/number"
 	"github.com/slmrun/slmrun/internal/physics/disc"
 	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/internal/scene"
@@ -168,7 +169,7 @@ func (p *point) results() (results []*Result) {
 			r.Transmit = string(p.settings.Transmit.Modes[i])
 		}
 		for j, mean := range b.crosstalk {
-			if estimate := mean.Estimate(); isFinite(estimate.Value) {
+			if estimate := mean.Estimate(); number.Known(estimate.Value) {
 				r.Crosstalk = append(r.Crosstalk, Crosstalk{string(p.settings.Receive.Modes[j]), estimate, b.vacuum[j]})
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/slmrun/slmrun/internal/file/number"
 	"github.com/slmrun/slmrun/internal/physics/optics"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -43,11 +44,9 @@ func (r *Result) figures() []figure {
 		{"overlap", "overlap with vacuum", false, m.Overlap, none},
 	}
 	return slices.DeleteFunc(all, func(f figure) bool {
-		return !isFinite(f.Value) && !(f.key == wanderKey && f.theory > r.Theory.Scintillation/100)
+		return !number.Known(f.Value) && !(f.key == wanderKey && f.theory > r.Theory.Scintillation/100)
 	})
 }
-
-func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // String returns the figures as a table.
 func (r *Result) String() string {
@@ -68,11 +67,11 @@ func (r *Result) String() string {
 			scale, unit = 1e3, " mm"
 		}
 		theory := ""
-		if isFinite(f.theory) {
+		if number.Known(f.theory) {
 			theory = fmt.Sprintf("%.4g%s", scale*f.theory, unit)
 		}
 		measured := ""
-		if isFinite(f.Value) {
+		if number.Known(f.Value) {
 			measured = withError(scale*f.Value, scale*f.Error) + unit
 		}
 		row(f.title, measured, theory)
@@ -97,7 +96,7 @@ var trailingSpace = regexp.MustCompile(`(?m) +$`)
 // to the fifth decimal, where float32 fields end.
 func withError(value, err float64) string {
 	const mostDecimals = 5
-	if !isFinite(err) {
+	if !number.Known(err) {
 		return fmt.Sprintf("%.*f", mostDecimals-1, value)
 	}
 	decimals := int(min(max(1-math.Floor(math.Log10(err)), 0), mostDecimals))
@@ -112,13 +111,6 @@ type entry struct {
 	Error   *float64 `json:"error,omitempty"`
 	Theory  *float64 `json:"theory,omitempty"`
 	Vacuum  *float64 `json:"vacuum,omitempty"`
-}
-
-func known(v float64) *float64 {
-	if !isFinite(v) {
-		return nil
-	}
-	return &v
 }
 
 // WriteJSON writes the results, with the settings that repeat them.
@@ -141,16 +133,16 @@ func WriteJSON(w io.Writer, settings *profiles.Settings, results []*Result) erro
 	for _, r := range results {
 		out := result{First: r.First, Last: r.Last, Transmit: r.Transmit, Pitch: r.Pitch, Figures: map[string]entry{}}
 		if r.SweepKey != "" {
-			out.SweepValue = known(r.SweepValue)
+			out.SweepValue = number.Optional(r.SweepValue)
 		}
 		for _, f := range r.figures() {
-			out.Figures[f.key] = entry{Value: known(f.Value), Error: known(f.Error), Theory: known(f.theory)}
+			out.Figures[f.key] = entry{Value: number.Optional(f.Value), Error: number.Optional(f.Error), Theory: number.Optional(f.theory)}
 		}
 		for _, s := range r.Measured.OAM {
-			out.OAM = append(out.OAM, entry{Charge: &s.Charge, Value: known(s.Value), Error: known(s.Error)})
+			out.OAM = append(out.OAM, entry{Charge: &s.Charge, Value: number.Optional(s.Value), Error: number.Optional(s.Error)})
 		}
 		for _, c := range r.Crosstalk {
-			out.Crosstalk = append(out.Crosstalk, entry{Receive: c.Receive, Value: known(c.Value), Error: known(c.Error), Vacuum: known(c.Vacuum)})
+			out.Crosstalk = append(out.Crosstalk, entry{Receive: c.Receive, Value: number.Optional(c.Value), Error: number.Optional(c.Error), Vacuum: number.Optional(c.Vacuum)})
 		}
 		report.Results = append(report.Results, out)
 	}
