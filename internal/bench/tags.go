@@ -56,9 +56,9 @@ func (b *Bench) LearnTags(ctx context.Context, frame int64, exposure time.Durati
 	return tag.Learn(windows, glimpses)
 }
 
-// Patiently does some work with the longest waits, and with at least so many stale images dropped.
+// Patiently does some work with waits that suit the slowest panel, and with at least so many stale images dropped.
 func (b *Bench) Patiently(stale int, work func() error) error {
 	defer func(usual allowance) { b.allowed = usual }(b.allowed)
-	b.allowed = allowance{slowestPanel, max(stale, b.allowed.stale)}
+	b.allowed = allowance{max(slowestPanel-b.Timing.Steady(), b.allowed.wait), max(stale, b.allowed.stale)}
 	return work()
 }

@@ -82,8 +82,9 @@ func (s *session) chooseRing(ctx context.Context, found *finding) error {
 	}
 	values := profiles.Overrides{"tag.enabled": true, "tag.spots": spots}
 	var trials []ringTrial
+	var shown int
 	for _, width := range widths {
-		values["tag.width_px"] = width
+		values["tag.width_px"], shown = width, width
 		reader, err := s.learnRing(ctx, values, flat.Exposure)
 		if errors.Is(err, tag.ErrFaint) {
 			continue
@@ -107,7 +108,9 @@ func (s *session) chooseRing(ctx context.Context, found *finding) error {
 	if best.peak < 0.01 {
 		s.job.Warn("the tags' spots are faint, so a strong halo may hide them and stop a run; widen the beam, or lower aperture.diameter_px")
 	}
-	if _, err := s.learnRing(ctx, values, flat.Exposure); err != nil {
+	if shown == best.width {
+		s.advance()
+	} else if _, err := s.learnRing(ctx, values, flat.Exposure); err != nil {
 		return err
 	}
 	return s.plotTags(ctx, frequencies, flat.Exposure)
