@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -17,8 +18,17 @@ import (
 	"github.com/slmrun/slmrun/trigger/triggertest"
 )
 
+// letChildrenHangUp undoes nohup for the programs that the tests start. A signal that is
+// ignored stays so in a child, and one that is caught does not.
+func letChildrenHangUp() {
+	if signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
+}
+
 // The pipe is closed first, as when Ctrl-C has ended the tee that it leads to.
 func TestEveryFrameShownIsLoggedOnEveryWayOut(t *testing.T) {
+	letChildrenHangUp()
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGHUP, syscall.SIGTERM} {
 		t.Run(signal.String(), func(t *testing.T) {
 			t.Parallel()
@@ -60,6 +70,7 @@ func (l *lab) ask(method, url string, into any) {
 }
 
 func TestAHangUpLeavesNoPartOfAnExport(t *testing.T) {
+	letChildrenHangUp()
 	l := newLab(t)
 	p := l.start("slmrun export --set aperture.diameter_px=16 --frames 1000000 --out phase.npy")
 	files := func() []string { names, _ := filepath.Glob(filepath.Join(l.dir, "*")); return names }
