@@ -41,7 +41,7 @@ func (m *matcher) shiftOfFlats(images []int) int {
 	for _, t := range trials {
 		plainlyAlike := 4*t.unlike < none.unlike && t.sharpness > 0.9*none.sharpness
 		// Noise can hide a likeness, but not that nearly every image is much sharper than the rest.
-		plainlySharp := t.pairs >= 3 && t.dull > 1.5*max(usual, none.sharpness)
+		plainlySharp := (t.pairs >= 3 || 2*t.unlike < none.unlike) && t.dull > 1.5*max(usual, none.sharpness)
 		if t.unlike < best.unlike && (plainlyAlike || plainlySharp) {
 			best = t
 		}

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -47,9 +46,9 @@ var kindsOfRun = []kindOfRun{
 	{"shaken flow", 20, 128, 60, frozenFlow + "flow.speed=10"},
 }
 
-// knownMisses are the benches whose shift the manual counts as missed. Neither has a calibration.
-// The first has no tilt to follow, and the second only twelve screens under its modes.
-var knownMisses = []int{41009, 41309}
+// knownMiss is the bench whose shift the manual counts as misjudged. Some of its pairs of modes
+// are too dark for a centroid, so two shifts give the lit images the same screens.
+const knownMiss = 41309
 
 // shake moves each image of a run by up to a pixel each way, about 0.3 λ/D rms, as an unsteady table would.
 func shake(t *testing.T, dir string, seed int) {
@@ -97,7 +96,7 @@ func TestMatchingOnFlawedBenches(t *testing.T) {
 				shift := []int{-1, 1, -2, -1, 4}[bench/2%5]
 				if m := matched(t, dir, dealt(t, dir, func(frame int) int { return frame + shift }), geometry...); m.Shift == shift {
 					named++
-				} else if slices.Contains(knownMisses, seed) {
+				} else if seed == knownMiss && m.Shift != 0 && m.Doubtful {
 					t.Logf("bench %d is shifted by %d, and taken for %d", seed, shift, m.Shift)
 				} else if m.Shift != 0 || kind.name != "slow flow alone" { // where a beam off its centre gives the same light
 					t.Errorf("bench %d is shifted by %d: %v: %q", seed, shift, m, m.messages)
