@@ -98,7 +98,7 @@ func TestMatchingOnFlawedBenches(t *testing.T) {
 					named++
 				} else if seed == knownMiss && m.Shift != 0 && m.Doubtful {
 					t.Logf("bench %d is shifted by %d, and taken for %d", seed, shift, m.Shift)
-				} else if m.Shift != 0 || kind.name != "slow flow alone" { // where a beam off its centre gives the same light
+				} else if !m.ShiftUntested {
 					t.Errorf("bench %d is shifted by %d: %v: %q", seed, shift, m, m.messages)
 				}
 				if sound.judgedSingly() && !strings.Contains(kind.sets, "flat_every=0") && !strings.Contains(kind.sets, frozenFlow) {

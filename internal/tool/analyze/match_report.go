@@ -20,6 +20,8 @@ type Matching struct {
 	Control Number `json:"control"`
 	// Shift is the frame that each image shows, less the one that it was stored for. The figures allow for it.
 	Shift int `json:"shift"`
+	// ShiftUntested is set under slow flow without flats or tags, where a small shift gives the light of a beam that is off centre.
+	ShiftUntested bool `json:"shift_untested"`
 	// Unrelated is set if the images do not follow the run's screens at all.
 	Unrelated bool `json:"unrelated"`
 	// Doubtful is set if wrong images may have slipped through: many were found, or a shift
@@ -49,6 +51,9 @@ func (m *Matching) String() string {
 		if !m.judgedSingly() {
 			text += ", which is too close to judge single images"
 		}
+	}
+	if m.ShiftUntested {
+		text += "; under this slow flow a shift of a few frames can pass, which flats or tags would show"
 	}
 	if m.leftOut() > 0 {
 		text += fmt.Sprintf("; %d of %d are left out", m.leftOut(), m.Images)
@@ -86,7 +91,9 @@ func (a *pass) summarize() (m *Matching, messages []string) {
 		}
 	}
 	var matches, controls []float64
+	m.ShiftUntested = p.Flowing && m.Shift == 0 && slices.ContainsFunc(a.stored, func(s stored) bool { return !s.tagged })
 	for _, s := range a.stretches {
+		m.ShiftUntested = m.ShiftUntested && len(s.flats) == 0
 		for _, index := range s.screens {
 			f := p.Images[p.image[index]]
 			matches, controls = append(matches, float64(f.Match)), append(controls, float64(f.Control))

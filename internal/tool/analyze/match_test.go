@@ -116,6 +116,8 @@ func TestAShiftUnderSlowFlow(t *testing.T) {
 		for _, shift := range shifts {
 			if m := matched(t, dir, dealt(t, dir, func(frame int) int { return frame + shift })); m.Shift != shift {
 				t.Errorf("%q: a shift of %d is taken for %d", sets, shift, m.Shift)
+			} else if m.ShiftUntested != (sets != "" && shift == 0) {
+				t.Errorf("%q at a shift of %d: %v", sets, shift, m)
 			}
 		}
 	}
