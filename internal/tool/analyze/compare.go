@@ -73,6 +73,9 @@ func (c *comparison) addTheory() {
 	index := simulated.Index
 	if seen := c.result.Scintillation.Value; seen >= 0 {
 		index = min(index, 2*seen+0.01) // the light may be much calmer than was set
+		if !c.result.IdealFlat {        // and theory's index is that of another beam
+			index = min(index, seen+c.result.Scintillation.Error)
+		}
 	}
 	c.Strehl.Error = max(c.Strehl.Error, c.Strehl.Measured*share*Number(math.Sqrt(index)))
 	c.Scintillation.Error = max(c.Scintillation.Error, c.Scintillation.Measured*share*Number(simulated.Scatter))
