@@ -17,6 +17,7 @@ import (
 	"github.com/slmrun/slmrun/internal/bench"
 	"github.com/slmrun/slmrun/internal/device/kinds"
 	"github.com/slmrun/slmrun/internal/job"
+	"github.com/slmrun/slmrun/internal/record"
 	"github.com/slmrun/slmrun/internal/scene"
 	"github.com/slmrun/slmrun/profiles"
 )
@@ -60,18 +61,10 @@ type Calibration struct {
 	Quality Quality
 }
 
-// Quality says how good a calibration is. A figure is 0 if its step was not taken.
-type Quality struct {
-	// MapMissPx is the rms distance by which the spots miss the camera's map.
-	MapMissPx float64 `json:"map_miss_px,omitzero"`
-	// LUTUncertainty, and the Aberration that was corrected, are in rad rms.
-	LUTUncertainty float64 `json:"lut_uncertainty_rad,omitzero"`
-	Aberration     float64 `json:"aberration_rad,omitzero"`
-	StrehlBefore   float64 `json:"strehl_before,omitzero"`
-	StrehlAfter    float64 `json:"strehl_after,omitzero"`
-	// TagNoise is the rms error of a tag's spot, over its light.
-	TagNoise float64 `json:"tag_noise,omitzero"`
-}
+// Quality says how good a calibration is, as a run's record keeps it. A figure is 0 if its step
+// was not taken. Each is an rms, but for the Strehl ratios: the spots' miss of the camera's map,
+// the LUT's uncertainty, the aberration that was corrected, and a tag's error over its light.
+type Quality = record.Quality
 
 // A StepReport is the event of a step that is done.
 type StepReport struct {
